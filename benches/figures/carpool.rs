@@ -1,0 +1,3 @@
+//! carpool
+
+pub fn measure() {}

@@ -1,0 +1,3 @@
+//! coalition
+
+pub fn measure() {}

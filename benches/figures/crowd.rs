@@ -1,0 +1,3 @@
+//! crowd
+
+pub fn measure() {}

@@ -1,0 +1,3 @@
+//! roster
+
+pub fn measure() {}

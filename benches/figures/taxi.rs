@@ -1,0 +1,3 @@
+//! taxi
+
+pub fn measure() {}

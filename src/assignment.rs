@@ -1,0 +1,1 @@
+//! Who takes what: exact matching and distributed solvers, over plain costs.

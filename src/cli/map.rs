@@ -1,0 +1,8 @@
+//! `flotille map`.
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {}
+
+pub(super) fn run(command: Command) -> crate::Result<()> {
+    match command {}
+}

@@ -1,0 +1,1 @@
+//! Agents, the radio and the runtimes.

@@ -1,0 +1,5 @@
+//! The `flotille` command.
+
+fn main() -> std::process::ExitCode {
+    flotille::cli::main()
+}

@@ -1,0 +1,142 @@
+//! Charts as data: a study says what to show, and the report decides how it looks.
+
+use crate::units::Point;
+
+/// A chart, stored as `charts/NAME.svg` and `charts/NAME.png`, and shown on the page.
+#[derive(Debug, Clone)]
+pub(crate) struct Figure {
+    pub(crate) name: String,
+    pub(crate) title: String,
+    /// How to read it, or whom to credit. May be empty.
+    pub(crate) caption: String,
+    pub(crate) plot: Plot,
+}
+
+impl Figure {
+    pub(crate) fn new(name: impl Into<String>, title: impl Into<String>, plot: Plot) -> Self {
+        Self { name: name.into(), title: title.into(), caption: String::new(), plot }
+    }
+
+    pub(crate) fn caption(self, caption: impl Into<String>) -> Self {
+        Self { caption: caption.into(), ..self }
+    }
+}
+
+/// The kinds of chart.
+#[derive(Debug, Clone)]
+pub(crate) enum Plot {
+    /// A line a series, with a band where samples have intervals.
+    Lines { x: Axis, y: Axis, series: Vec<Series> },
+    /// A dot a sample.
+    Scatter { x: Axis, y: Axis, series: Vec<Series> },
+    /// Areas piled on each other; all series have the same `x` values.
+    Stack { x: Axis, y: Axis, series: Vec<Series> },
+    /// Bars side by side, with whiskers for intervals; a sample's `x` is the index of its category.
+    Bars { x: Axis, categories: Vec<String>, y: Axis, series: Vec<Series> },
+    /// Counts in bins of equal width from `start`.
+    Histogram { x: Axis, y: Axis, start: f64, width: f64, counts: Vec<u64> },
+    /// A value for each row and column: `values[row][column]`.
+    Heat {
+        x: Axis,
+        columns: Vec<String>,
+        y: Axis,
+        rows: Vec<String>,
+        scale: Axis,
+        values: Vec<Vec<Option<f64>>>,
+    },
+    /// Layers drawn in order, north up, at one scale in both directions, with a scale bar.
+    Map { layers: Vec<Layer> },
+    /// Spans of time on named rows.
+    Timeline { x: Axis, rows: Vec<String>, lanes: Vec<Lane> },
+}
+
+/// An axis. Its label includes the unit: `Wait (s)`.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Axis {
+    pub(crate) label: String,
+    /// Left out: fitted to the data.
+    pub(crate) range: Option<(f64, f64)>,
+    pub(crate) logarithmic: bool,
+}
+
+impl Axis {
+    pub(crate) fn new(label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..Self::default() }
+    }
+}
+
+/// A colour of the palette, which suits colour-blind readers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Colour {
+    /// The n-th distinct colour: blue, vermilion, green, orange, sky blue, purple, and so on.
+    Series(usize),
+    /// Near black.
+    Ink,
+    /// Light grey, for backgrounds such as streets.
+    Faint,
+}
+
+/// Samples that share a colour and a line of the legend.
+#[derive(Debug, Clone)]
+pub(crate) struct Series {
+    pub(crate) label: String,
+    pub(crate) colour: Colour,
+    /// 0 is a solid line with round marks; others tell apart series of one colour.
+    pub(crate) pattern: usize,
+    pub(crate) samples: Vec<Sample>,
+}
+
+impl Series {
+    pub(crate) fn new(
+        label: impl Into<String>,
+        colour: Colour,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        let samples = points.into_iter().map(|(x, y)| Sample { x, y, half_width: None }).collect();
+        Self { label: label.into(), colour, pattern: 0, samples }
+    }
+}
+
+/// One value, with the half-width of its 95% interval if it has one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Sample {
+    pub(crate) x: f64,
+    pub(crate) y: f64,
+    pub(crate) half_width: Option<f64>,
+}
+
+/// Shapes of a map that share a colour. An empty label keeps them out of the legend.
+#[derive(Debug, Clone)]
+pub(crate) struct Layer {
+    pub(crate) label: String,
+    pub(crate) colour: Colour,
+    pub(crate) shapes: Shapes,
+    /// Whether the view must hold all of it. With no such layer, the view holds everything.
+    pub(crate) framed: bool,
+}
+
+/// What a layer draws. Widths and radii are in pixels.
+#[derive(Debug, Clone)]
+pub(crate) enum Shapes {
+    Lines {
+        paths: Vec<Vec<Point>>,
+        width: u32,
+    },
+    /// Each polygon is its outer ring, then its holes.
+    Areas {
+        polygons: Vec<Vec<Vec<Point>>>,
+    },
+    /// Dots, each with a text beside it that may be empty.
+    Marks {
+        places: Vec<(Point, String)>,
+        radius: u32,
+    },
+}
+
+/// Spans of a timeline that share a colour: row, start and end.
+#[derive(Debug, Clone)]
+pub(crate) struct Lane {
+    pub(crate) label: String,
+    pub(crate) colour: Colour,
+    pub(crate) spans: Vec<(usize, f64, f64)>,
+}

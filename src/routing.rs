@@ -1,0 +1,3 @@
+//! Ways through a network.
+
+pub(crate) mod oracle;

@@ -1,0 +1,1 @@
+//! Travel times between any two nodes.

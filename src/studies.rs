@@ -1,0 +1,21 @@
+//! The five studies. Each turns its kind of scenario into an [`Outcome`]; none imports another.
+
+pub mod carpool;
+pub mod coalition;
+pub mod crowd;
+pub mod roster;
+mod study;
+pub mod taxi;
+
+#[cfg(doc)]
+use crate::report::Outcome;
+pub(crate) use study::{Detail, Goal, Registry, Run, Study};
+
+/// Adds every built-in study to a registry.
+pub(crate) fn register(registry: &mut impl Registry) {
+    taxi::register(registry);
+    carpool::register(registry);
+    crowd::register(registry);
+    coalition::register(registry);
+    roster::register(registry);
+}

@@ -1,0 +1,3 @@
+//! The carpool study.
+
+pub(super) fn register(_registry: &mut impl super::Registry) {}

@@ -1,0 +1,3 @@
+//! The coalition study.
+
+pub(super) fn register(_registry: &mut impl super::Registry) {}

@@ -1,0 +1,3 @@
+//! The crowd study.
+
+pub(super) fn register(_registry: &mut impl super::Registry) {}

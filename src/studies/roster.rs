@@ -1,0 +1,3 @@
+//! The roster study.
+
+pub(super) fn register(_registry: &mut impl super::Registry) {}

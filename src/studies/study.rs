@@ -1,0 +1,70 @@
+//! What a study must provide to be run, checked, swept and reported like the others.
+
+use std::io::Write;
+
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::report::Outcome;
+use crate::{InputError, Result};
+
+/// One kind of scenario. A value lives for a whole command and is shared by a sweep's threads, so
+/// it is where files that were read once are kept.
+pub(crate) trait Study: Send + Sync + 'static {
+    /// The value of the scenario's `kind`.
+    const KIND: &'static str;
+    /// The dotted keys that hold a path or a list of paths. They arrive resolved, and are hashed.
+    const PATH_KEYS: &'static [&'static str];
+    /// The question that a planner asks of a sweep, if there is one.
+    const GOAL: Option<Goal> = None;
+
+    /// Every key but `kind`, `name`, `seed` and `[sweep]`, which all scenarios share. Unknown keys
+    /// are denied, and each key's doc comment is its description in the schema.
+    type Scenario: Serialize + DeserializeOwned + JsonSchema + Clone + Send + Sync;
+
+    /// Validates values and files without running, and returns warnings. An error about a value
+    /// has its dotted key as its place.
+    fn check(&self, scenario: &Self::Scenario) -> Result<Vec<String>, InputError>;
+
+    /// Resets the keys that cannot change the metrics, so that a sweep computes equal runs once.
+    fn forget_unused(&self, _scenario: &mut Self::Scenario) {}
+
+    /// Runs a scenario that passed `check`.
+    fn run(&self, scenario: &Self::Scenario, run: Run<'_>) -> Result<Outcome>;
+}
+
+/// What one run is asked for, beside its scenario.
+pub(crate) struct Run<'a> {
+    pub(crate) seed: u64,
+    pub(crate) detail: Detail,
+    /// Where to write every event and message, as JSON lines.
+    pub(crate) trace: Option<&'a mut (dyn Write + Send)>,
+    /// Told the share done, from 0 to 1, now and then.
+    pub(crate) progress: &'a (dyn Fn(f64) + Sync),
+}
+
+/// How much of an outcome is wanted. The metrics are the same either way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    Metrics,
+    /// Also tables, figures and panels.
+    Full,
+}
+
+/// "What is the smallest `lever` at which `metric` reaches a target?"
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Goal {
+    /// A dotted key: `fleet.size`.
+    pub(crate) lever: &'static str,
+    /// What the lever counts: `taxis`.
+    pub(crate) noun: &'static str,
+    pub(crate) metric: &'static str,
+    pub(crate) default_target: f64,
+}
+
+/// Whatever keeps studies by their kind.
+pub(crate) trait Registry {
+    /// Adds a study, in place of any other of its kind.
+    fn add<S: Study>(&mut self, study: S);
+}

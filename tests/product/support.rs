@@ -1,0 +1,55 @@
+//! Running the binary as a user would.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+
+/// What a command left behind.
+pub struct Ended {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Ended {
+    /// Standard output of a command that must have succeeded.
+    #[track_caller]
+    pub fn text(self) -> String {
+        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        self.stdout
+    }
+
+    #[track_caller]
+    pub fn json(self) -> Value {
+        serde_json::from_str(&self.text()).expect("standard output is one JSON value")
+    }
+
+    /// Asserts that the command ended with `status`, and that its message holds each of `words`.
+    #[track_caller]
+    pub fn fails(self, status: i32, words: &[&str]) {
+        assert_eq!(self.status, Some(status), "{}", self.stderr);
+        for word in words {
+            assert!(self.stderr.contains(word), "`{word}` is not in: {}", self.stderr);
+        }
+    }
+}
+
+/// Runs `flotille` in `folder`.
+pub fn flotille(folder: impl AsRef<Path>, arguments: &[&str]) -> Ended {
+    let output = Command::new(env!("CARGO_BIN_EXE_flotille"))
+        .current_dir(folder)
+        .args(arguments)
+        .output()
+        .unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ended { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+/// A file of the reference data, such as `data/maps/krems.osm`. Tests that use it are `#[ignore]`d.
+pub fn reference(name: &str) -> String {
+    let root = std::env::var_os("FLOTILLE_TEST_DATA")
+        .expect("FLOTILLE_TEST_DATA names the reference data");
+    let path = PathBuf::from(root).join(name).canonicalize();
+    path.unwrap_or_else(|error| panic!("{name}: {error}")).to_str().unwrap().to_owned()
+}
