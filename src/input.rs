@@ -1,8 +1,24 @@
 //! Users' files: finding them, decoding them, and reading tables as people save them.
+//!
+//! Whatever a spreadsheet or an editor does to a file is undone here, once, for every reader. What
+//! could mean two things is refused with its cause, never guessed.
 
 pub(crate) mod bundled;
+mod calendar;
+mod document;
 mod file;
 mod memo;
+mod names;
+mod number;
+mod skipped;
+mod table;
+mod text;
 
-pub(crate) use file::read_bytes;
+pub(crate) use calendar::{DateOrder, Moment, parse_moment, parse_time, parse_weekday};
+pub(crate) use document::Document;
+pub(crate) use file::{gunzip, read_bytes, read_text, unpack};
 pub(crate) use memo::Memo;
+pub(crate) use names::{did_you_mean, fold, nearest, quoted};
+pub(crate) use skipped::Skipped;
+pub(crate) use table::{CellError, Column, Dates, Names, Row, Table};
+pub(crate) use text::decode;
