@@ -3,8 +3,11 @@
 mod carpool;
 mod coalition;
 mod map;
+mod output;
 mod roster;
 mod route;
+mod scenario;
+mod terminal;
 mod trajectory;
 
 use std::process::ExitCode;
@@ -24,6 +27,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     #[command(flatten)]
+    Scenario(scenario::Command),
+    #[command(flatten)]
     Map(map::Command),
     #[command(flatten)]
     Route(route::Command),
@@ -40,12 +45,13 @@ enum Command {
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
     let Err(error) = dispatch(Arguments::parse().command) else { return ExitCode::SUCCESS };
-    eprintln!("error: {error}");
+    terminal::remark(&format!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
 }
 
 fn dispatch(command: Command) -> Result<()> {
     match command {
+        Command::Scenario(command) => scenario::run(command),
         Command::Map(command) => map::run(command),
         Command::Route(command) => route::run(command),
         Command::Carpool(command) => carpool::run(command),

@@ -1,6 +1,48 @@
 //! From what a run found to what people read: tables, charts and one page. Knows no study.
 
 pub(crate) mod figure;
+pub(crate) mod folder;
+pub(crate) mod number;
 pub(crate) mod outcome;
+mod sheet;
 
+use std::path::PathBuf;
+
+pub(crate) use folder::{Destination, Folder};
 pub use outcome::Outcome;
+use outcome::Table;
+use serde_json::Value;
+
+use crate::Result;
+
+/// The version of everything stored. It rises when an older flotille would misread a newer file.
+pub(crate) const FORMAT: u32 = 1;
+
+/// The version of flotille.
+pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+const PAGE: &str = "report.html";
+
+/// Stores an outcome, with the object `summary` as `summary.json`, and returns the path of its page.
+pub(crate) fn store(mut folder: Folder, outcome: &Outcome, summary: &Value) -> Result<PathBuf> {
+    for table in &outcome.tables {
+        write_table(&mut folder, table)?;
+    }
+    for attachment in &outcome.attachments {
+        folder.write(&attachment.name, &attachment.content)?;
+    }
+    if !outcome.scenario.is_empty() {
+        folder.write("scenario.toml", outcome.scenario.as_bytes())?;
+    }
+    let mut versioned = serde_json::Map::from_iter([("format".to_owned(), FORMAT.into())]);
+    versioned.extend(summary.as_object().cloned().unwrap_or_default());
+    folder.write("summary.json", format!("{:#}\n", Value::from(versioned)).as_bytes())?;
+    Ok(folder.keep().join(PAGE))
+}
+
+/// Stores a table as `NAME.csv`.
+pub(crate) fn write_table(folder: &mut Folder, table: &Table) -> Result<()> {
+    let name = format!("{}.csv", table.name);
+    let failed = folder::cannot_write(&folder.path().join(&name));
+    folder.stream(&name, |out| sheet::write(table, out).map_err(failed))
+}

@@ -1,5 +1,7 @@
 //! What a run or a solver hands to the report.
 
+use serde_json::{Map, Value};
+
 use super::figure::Figure;
 
 /// The results of one run.
@@ -17,12 +19,27 @@ pub struct Outcome {
     pub(crate) notes: Vec<String>,
     /// Sentences for standard error and for the page.
     pub(crate) warnings: Vec<String>,
+    /// The user's name for the scenario, if any. Not for a study to fill.
+    pub(crate) name: String,
+    /// The text of `scenario.toml`, if there is one. Not for a study to fill.
+    pub(crate) scenario: String,
 }
 
 impl Outcome {
     /// The value of a metric such as `qos`, or `None` if it is unknown or undefined for this run.
     pub fn metric(&self, key: &str) -> Option<f64> {
         self.metrics.iter().find(|metric| metric.key == key)?.value
+    }
+
+    /// Each metric under its key: a number, or null where it is undefined.
+    pub(crate) fn metrics_as_json(&self) -> Map<String, Value> {
+        let json = |metric: &Metric| match metric.value {
+            Some(count) if metric.unit == Unit::Count && count.fract() == 0.0 => {
+                (count as i64).into()
+            }
+            value => value.into(),
+        };
+        self.metrics.iter().map(|metric| (metric.key.clone(), json(metric))).collect()
     }
 }
 

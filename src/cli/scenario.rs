@@ -1,0 +1,77 @@
+//! `flotille run` and `check`.
+
+use std::path::PathBuf;
+
+use super::output::{self, Output};
+use super::terminal::{self, Progress};
+use crate::Result;
+use crate::experiment::{Experiment, RunOptions};
+
+#[derive(clap::Subcommand)]
+pub(super) enum Command {
+    /// Run a scenario once, and write its report
+    #[command(
+        after_help = "Example:\n  flotille run taxi --set fleet.size=12 --set allocator.kind=central"
+    )]
+    Run {
+        #[command(flatten)]
+        scenario: Scenario,
+        #[command(flatten)]
+        output: Output,
+        /// Also store every event and message, in trace.jsonl
+        #[arg(long, conflicts_with = "no_files")]
+        trace: bool,
+    },
+    /// Validate a scenario and its files without running it
+    #[command(after_help = "Example:\n  flotille check taxi --set radio.range_m=100")]
+    Check(Scenario),
+}
+
+/// A scenario and the changes to it.
+#[derive(clap::Args)]
+pub(super) struct Scenario {
+    /// A scenario file, or a bundled example (`flotille new` lists them)
+    scenario: PathBuf,
+    /// Give a dotted key another value: a TOML value or a bare word
+    #[arg(long, value_name = "KEY=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+}
+
+impl Scenario {
+    pub(super) fn open(&self) -> Result<Experiment> {
+        let experiment = Experiment::open(&self.scenario)?;
+        Ok(self.set.iter().fold(experiment, |experiment, (key, value)| experiment.set(key, value)))
+    }
+}
+
+/// Splits `KEY=VALUE`.
+pub(super) fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let pair = text.split_once('=').filter(|(key, _)| !key.trim().is_empty());
+    let (key, value) = pair.ok_or("expected a key, `=` and a value, such as fleet.size=12")?;
+    Ok((key.trim().to_owned(), value.to_owned()))
+}
+
+pub(super) fn run(command: Command) -> Result<()> {
+    match command {
+        Command::Run { scenario, output, trace } => run_once(&scenario.open()?, &output, trace),
+        Command::Check(scenario) => {
+            terminal::warn(&scenario.open()?.check()?);
+            terminal::print(&format!("{} is valid.", scenario.scenario.display()))
+        }
+    }
+}
+
+fn run_once(experiment: &Experiment, output: &Output, trace: bool) -> Result<()> {
+    let finished = {
+        let bar = Progress::new("Running");
+        let destination = output.destination();
+        experiment.run_with(RunOptions {
+            destination,
+            trace,
+            progress: &|share| bar.show(share),
+        })?
+    };
+    terminal::warn(&finished.outcome.warnings);
+    let text = terminal::headlines(&finished.outcome);
+    output::answer(output.json.then_some(&finished.summary), &text, finished.report.as_deref())
+}
