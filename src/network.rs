@@ -1,1 +1,18 @@
-//! Streets and timetables.
+//! Streets and timetables: reading them, and holding them in a form that is quick to search.
+//!
+//! Nothing here knows of searches or of simulations.
+
+mod generate;
+mod lists;
+mod maps;
+mod osm;
+mod streets;
+mod travel;
+
+pub(crate) use generate::{Blueprint, Layout};
+pub(crate) use lists::Lists;
+pub use maps::MapSettings;
+pub(crate) use maps::Maps;
+pub(crate) use osm::OsmMap;
+pub use streets::{NodeId, StreetArc, Streets};
+pub use travel::Travel;
