@@ -1,5 +1,6 @@
 //! The five studies. Each turns its kind of scenario into an [`Outcome`]; none imports another.
 
+pub(crate) mod budget;
 pub mod carpool;
 pub mod coalition;
 pub mod crowd;
