@@ -5,6 +5,7 @@
 mod generate;
 mod lists;
 mod maps;
+mod mode;
 mod osm;
 mod streets;
 mod travel;
@@ -13,6 +14,7 @@ pub(crate) use generate::{Blueprint, Layout};
 pub(crate) use lists::Lists;
 pub use maps::MapSettings;
 pub(crate) use maps::Maps;
+pub use mode::Mode;
 pub(crate) use osm::OsmMap;
 pub use streets::{NodeId, StreetArc, Streets};
 pub use travel::Travel;

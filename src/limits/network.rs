@@ -1,7 +1,5 @@
 //! Limits on maps, feeds and the questions asked of them.
 
-/// The most XML that a `.osm.gz` may unpack to. Larger maps are read as `.osm.pbf`.
-pub(crate) const MAP_XML_BYTES: u64 = 1 << 30;
 /// The most that one block of a `.osm.pbf` may unpack to, as the format lays down.
 pub(crate) const MAP_BLOCK_BYTES: u64 = 32 << 20;
 /// The most nodes in a map file, on streets or not.

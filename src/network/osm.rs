@@ -6,14 +6,11 @@ mod pbf;
 mod write;
 mod xml;
 
-use std::io::Read;
+use std::borrow::Cow;
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
-
 use crate::InputError;
-use crate::input::read_bytes;
-use crate::limits::network::MAP_XML_BYTES;
+use crate::input::{decode, gunzip, read_bytes};
 use crate::units::LatLon;
 
 /// The `generator` of a file whose streets are made up.
@@ -84,7 +81,7 @@ keys! {
 
 impl OsmMap {
     pub(crate) fn read(path: &Path) -> Result<Self, InputError> {
-        let mut map = Self::parse(&read_bytes(path)?).map_err(|error| error.in_file(path))?;
+        let mut map = Self::parse(read_bytes(path)?).map_err(|error| error.in_file(path))?;
         map.sort();
         Ok(map)
     }
@@ -95,27 +92,17 @@ impl OsmMap {
         self.ways.sort_by_key(|way| way.id);
     }
 
-    fn parse(bytes: &[u8]) -> Result<Self, InputError> {
+    fn parse(bytes: Cow<[u8]>) -> Result<Self, InputError> {
         let packed = |packer: &str| {
             let cause = format!("this is a {packer} archive, not an OpenStreetMap file");
             Err(InputError::new(cause, "unpack it, and give the .osm or .osm.pbf file inside"))
         };
-        match bytes {
-            [0x1f, 0x8b, ..] => Self::parse_unpacked(&gunzip(bytes)?),
+        let bytes = gunzip(bytes)?;
+        match *bytes {
             [b'B', b'Z', b'h', ..] => packed("bzip2"),
             [b'P', b'K', 3, 4, ..] => packed("zip"),
-            _ => Self::parse_unpacked(bytes),
-        }
-    }
-
-    fn parse_unpacked(bytes: &[u8]) -> Result<Self, InputError> {
-        if bytes.trim_ascii().is_empty() {
-            return Err(InputError::new("the file is empty", "download or export the map again"));
-        }
-        if pbf::is_pbf(bytes) {
-            pbf::parse(bytes)
-        } else {
-            xml::parse(&String::from_utf8_lossy(bytes))
+            _ if pbf::is_pbf(&bytes) => pbf::parse(&bytes),
+            _ => xml::parse(&decode(bytes).map_err(|_| foreign())?),
         }
     }
 
@@ -165,18 +152,11 @@ impl Way {
     }
 }
 
-fn gunzip(bytes: &[u8]) -> Result<Vec<u8>, InputError> {
-    let mut unpacked = Vec::with_capacity(bytes.len().saturating_mul(8).min(1 << 26));
-    let read = MultiGzDecoder::new(bytes).take(MAP_XML_BYTES + 1).read_to_end(&mut unpacked);
-    if read.map_err(|error| damaged(format!("its gzip data cannot be unpacked ({error})")))? as u64
-        > MAP_XML_BYTES
-    {
-        return Err(InputError::new(
-            format!("the map unpacks to more than the limit of {} MiB", MAP_XML_BYTES >> 20),
-            "use the .osm.pbf form of the map, or a smaller area",
-        ));
-    }
-    Ok(unpacked)
+fn foreign() -> InputError {
+    InputError::new(
+        "this is not an OpenStreetMap file",
+        "give a .osm.pbf, .osm or .osm.gz file, such as an export of openstreetmap.org",
+    )
 }
 
 fn damaged(how: impl std::fmt::Display) -> InputError {

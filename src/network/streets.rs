@@ -81,6 +81,11 @@ impl Streets {
         Self::of(&OsmMap::read(path)?, travel, speed_kmh).map_err(|error| error.in_file(path))
     }
 
+    /// The way of travelling that the graph is for.
+    pub fn travel(&self) -> Travel {
+        self.travel
+    }
+
     /// How many nodes there are: at least two.
     pub fn node_count(&self) -> usize {
         self.places.len()

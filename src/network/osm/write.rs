@@ -39,9 +39,12 @@ impl OsmMap {
         cut
     }
 
-    /// The number of nodes and of ways.
-    pub(crate) fn size(&self) -> (usize, usize) {
-        (self.nodes.len(), self.ways.len())
+    pub(crate) fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(crate) fn way_count(&self) -> usize {
+        self.ways.len()
     }
 
     /// The bytes of a `.osm` file, or of a `.osm.gz` file if `packed`.

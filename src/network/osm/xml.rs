@@ -6,7 +6,7 @@ use std::str::FromStr;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, escape};
 
-use super::{GENERATOR, Key, Node, OsmMap, Way, damaged};
+use super::{GENERATOR, Key, Node, OsmMap, Way, damaged, foreign};
 use crate::InputError;
 use crate::units::LatLon;
 
@@ -27,12 +27,7 @@ fn read_root(reader: &mut Reader<&[u8]>) -> Result<bool, InputError> {
     let root = loop {
         match reader.read_event() {
             Ok(Event::Start(root)) if root.name().0 == "osm" => break root,
-            Ok(Event::Start(_) | Event::Eof) | Err(_) => {
-                return Err(InputError::new(
-                    "this is not an OpenStreetMap file",
-                    "give a .osm.pbf, .osm or .osm.gz file, such as an export of openstreetmap.org",
-                ));
-            }
+            Ok(Event::Start(_) | Event::Eof) | Err(_) => return Err(foreign()),
             Ok(_) => {}
         }
     };
