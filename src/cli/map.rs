@@ -131,7 +131,7 @@ impl Info {
         let span =
             format!("From {:.5},{:.5} to {:.5},{:.5}.", low.lat, low.lon, high.lat, high.lon);
         outcome.notes.insert(0, span);
-        let text = terminal::headlines(&outcome) + &outcome.notes.join("\n");
+        let text = format!("{}{}", terminal::headlines(&outcome), outcome.notes.join("\n"));
         self.output.deliver(folder, &outcome, &json.into(), &text)
     }
 }
