@@ -12,13 +12,14 @@ mod trajectory;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
 use crate::{Error, Result};
 
 /// Simulates fleets that share out work over a short, lossy radio.
 #[derive(Parser)]
-#[command(version)]
+#[command(version, after_help = "Example:\n  flotille run taxi")]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -40,6 +41,12 @@ enum Command {
     Coalition(coalition::Command),
     #[command(flatten)]
     Roster(roster::Command),
+    /// Print a script that completes commands and options in a shell
+    #[command(after_help = "Example:\n  source <(flotille completions bash)")]
+    Completions {
+        /// The shell that will read it
+        shell: Shell,
+    },
 }
 
 /// Runs the command that the process was given.
@@ -58,5 +65,12 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Trajectory(command) => trajectory::run(command),
         Command::Coalition(command) => coalition::run(command),
         Command::Roster(command) => roster::run(command),
+        Command::Completions { shell } => print_completions(shell),
     }
+}
+
+fn print_completions(shell: Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "flotille", &mut script);
+    terminal::print(&String::from_utf8_lossy(&script))
 }

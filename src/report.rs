@@ -1,9 +1,11 @@
 //! From what a run found to what people read: tables, charts and one page. Knows no study.
 
+mod chart;
 pub(crate) mod figure;
 pub(crate) mod folder;
 pub(crate) mod number;
 pub(crate) mod outcome;
+mod page;
 mod sheet;
 
 use std::path::PathBuf;
@@ -21,23 +23,37 @@ pub(crate) const FORMAT: u32 = 1;
 /// The version of flotille.
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-const PAGE: &str = "report.html";
+pub(crate) const PAGE: &str = "report.html";
+pub(crate) const SCENARIO: &str = "scenario.toml";
 
 /// Stores an outcome, with the object `summary` as `summary.json`, and returns the path of its page.
 pub(crate) fn store(mut folder: Folder, outcome: &Outcome, summary: &Value) -> Result<PathBuf> {
-    for table in &outcome.tables {
-        write_table(&mut folder, table)?;
+    write(&mut folder, outcome)?;
+    let mut versioned = serde_json::Map::from_iter([("format".to_owned(), FORMAT.into())]);
+    versioned.extend(summary.as_object().cloned().unwrap_or_default());
+    folder.write("summary.json", format!("{:#}\n", Value::from(versioned)).as_bytes())?;
+    Ok(folder.keep().join(PAGE))
+}
+
+/// Writes the tables, attachments, charts and page of an outcome.
+pub(crate) fn write(folder: &mut Folder, outcome: &Outcome) -> Result<()> {
+    for table in outcome.tables.iter().filter(|table| !table.name.is_empty()) {
+        write_table(folder, table)?;
     }
     for attachment in &outcome.attachments {
         folder.write(&attachment.name, &attachment.content)?;
     }
     if !outcome.scenario.is_empty() {
-        folder.write("scenario.toml", outcome.scenario.as_bytes())?;
+        folder.write(SCENARIO, outcome.scenario.as_bytes())?;
     }
-    let mut versioned = serde_json::Map::from_iter([("format".to_owned(), FORMAT.into())]);
-    versioned.extend(summary.as_object().cloned().unwrap_or_default());
-    folder.write("summary.json", format!("{:#}\n", Value::from(versioned)).as_bytes())?;
-    Ok(folder.keep().join(PAGE))
+    let mut figures = Vec::new();
+    for figure in &outcome.figures {
+        let pictures = chart::draw(figure)?;
+        folder.write(&format!("charts/{}.svg", figure.name), pictures.svg.as_bytes())?;
+        folder.write(&format!("charts/{}.png", figure.name), &pictures.png)?;
+        figures.push((figure, pictures));
+    }
+    folder.write(PAGE, page::Page::new(outcome, figures).to_string().as_bytes())
 }
 
 /// Stores a table as `NAME.csv`.

@@ -1,11 +1,11 @@
-//! `flotille run` and `check`.
+//! `flotille run`, `check`, `new` and `schema`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::output::{self, Output};
 use super::terminal::{self, Progress};
 use crate::Result;
-use crate::experiment::{Experiment, RunOptions};
+use crate::experiment::{Experiment, RunOptions, examples, schema};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -25,6 +25,18 @@ pub(super) enum Command {
     /// Validate a scenario and its files without running it
     #[command(after_help = "Example:\n  flotille check taxi --set radio.range_m=100")]
     Check(Scenario),
+    /// Write a bundled example and its data, ready to edit; without a name, list the examples
+    #[command(after_help = "Example:\n  flotille new taxi my-study")]
+    New {
+        /// The name of the example
+        example: Option<String>,
+        /// Where to write it [default: the working folder]
+        #[arg(value_name = "DIR")]
+        folder: Option<PathBuf>,
+    },
+    /// Print the JSON schema of scenarios, for an editor
+    #[command(after_help = "Example:\n  flotille schema > flotille.schema.json")]
+    Schema,
 }
 
 /// A scenario and the changes to it.
@@ -58,6 +70,11 @@ pub(super) fn run(command: Command) -> Result<()> {
             terminal::warn(&scenario.open()?.check()?);
             terminal::print(&format!("{} is valid.", scenario.scenario.display()))
         }
+        Command::New { example: None, .. } => list_examples(),
+        Command::New { example: Some(name), folder } => {
+            write_example(&name, &folder.unwrap_or_default())
+        }
+        Command::Schema => terminal::print_json(&schema::of_all_kinds()),
     }
 }
 
@@ -74,4 +91,19 @@ fn run_once(experiment: &Experiment, output: &Output, trace: bool) -> Result<()>
     terminal::warn(&finished.outcome.warnings);
     let text = terminal::headlines(&finished.outcome);
     output::answer(output.json.then_some(&finished.summary), &text, finished.report.as_deref())
+}
+
+fn list_examples() -> Result<()> {
+    let row = |name: &str| [name.to_owned(), examples::description(name)];
+    let rows: Vec<_> = examples::names().into_iter().map(row).collect();
+    terminal::print(&format!(
+        "{}Write one with: flotille new EXAMPLE [DIR]",
+        terminal::table(&rows)
+    ))
+}
+
+fn write_example(name: &str, folder: &Path) -> Result<()> {
+    let files = examples::write(name, folder)?;
+    let lines: String = files.iter().map(|file| format!("Wrote {}\n", file.display())).collect();
+    terminal::print(&format!("{lines}Edit it, then: flotille run {}", files[0].display()))
 }

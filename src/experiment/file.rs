@@ -27,7 +27,7 @@ impl ScenarioFile {
             let remedy = "give the TOML scenario here, and name maps and tables inside it";
             return Err(InputError::new(cause, remedy).in_file(path));
         }
-        let text = String::from_utf8_lossy(&input::read_bytes(&path)?).into_owned();
+        let text = input::read_text(&path)?;
         match text.parse::<Table>() {
             Ok(keys) => Ok(Self { path, text, keys: keys.into() }),
             Err(error) => Err(not_toml(&text, &error).in_file(path)),

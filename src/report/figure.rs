@@ -70,6 +70,8 @@ impl Axis {
 pub(crate) enum Colour {
     /// The n-th distinct colour: blue, vermilion, green, orange, sky blue, purple, and so on.
     Series(usize),
+    /// One of `steps` shades of a series' colour, from light to dark.
+    Shade { series: usize, step: usize, steps: usize },
     /// Near black.
     Ink,
     /// Light grey, for backgrounds such as streets.

@@ -15,6 +15,8 @@ pub struct Outcome {
     pub(crate) figures: Vec<Figure>,
     pub(crate) panels: Vec<Panel>,
     pub(crate) attachments: Vec<Attachment>,
+    /// Sentences for the top of the page: the answer in words.
+    pub(crate) findings: Vec<String>,
     /// Sentences for the page: what was dropped or sampled, and credit for data.
     pub(crate) notes: Vec<String>,
     /// Sentences for standard error and for the page.
@@ -91,7 +93,7 @@ pub(crate) enum Unit {
     Plain,
 }
 
-/// Rows that become `NAME.csv`.
+/// Rows that become `NAME.csv`. A table with an empty name stands only on the page.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Table {
     pub(crate) name: String,
