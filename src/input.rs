@@ -15,7 +15,7 @@ mod table;
 mod text;
 
 pub(crate) use calendar::{DateOrder, Moment, parse_moment, parse_time, parse_weekday};
-pub(crate) use document::Document;
+pub(crate) use document::{Document, deserialize};
 pub(crate) use file::{gunzip, read_bytes, read_text, unpack};
 pub(crate) use memo::Memo;
 pub(crate) use names::{did_you_mean, fold, nearest, quoted};

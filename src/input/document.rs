@@ -31,6 +31,14 @@ impl Document {
         }
     }
 
+    pub(crate) fn file(&self) -> &Path {
+        &self.file
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
     /// The keys and values as the file has them.
     pub(crate) fn table(&self) -> &toml::Table {
         &self.table
@@ -46,13 +54,7 @@ impl Document {
         &self,
         edited: &toml::Table,
     ) -> Result<T, InputError> {
-        serde_path_to_error::deserialize(edited.clone()).map_err(|error| {
-            let explained = explain(error.inner().message());
-            match error.path().iter().next() {
-                Some(_) => self.locate(explained.at(error.path().to_string()), edited),
-                None => explained.in_file(&self.file),
-            }
-        })
+        deserialize(edited.clone()).map_err(|error| self.locate(error, edited))
     }
 
     /// Adds the file and the line to an error whose place is a key, such as `tasks[2].reward`. A
@@ -71,16 +73,31 @@ impl Document {
 
     fn line_of(&self, key: &str) -> Option<usize> {
         let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
-        let (mut value, mut start) = (&root, 0);
-        for step in steps(key) {
-            let inner = match value {
-                DeValue::Array(items) => items.get(step.parse::<usize>().ok()?)?,
-                _ => value.get(step)?,
-            };
-            (value, start) = (inner.get_ref(), inner.span().start);
-        }
-        Some(line_at(&self.text, start))
+        Some(line_at(&self.text, offset_of(&root, &steps(key).collect::<Vec<_>>())?))
     }
+}
+
+/// A table as a `T`. The place of an error is the dotted key at fault.
+pub(crate) fn deserialize<T: DeserializeOwned>(table: toml::Table) -> Result<T, InputError> {
+    serde_path_to_error::deserialize(table).map_err(|error| {
+        let explained = explain(error.inner().message());
+        match error.path().iter().next() {
+            Some(_) => explained.at(error.path().to_string()),
+            None => explained,
+        }
+    })
+}
+
+/// Where the value at these steps starts. A quoted name, as in `"fleet.size" = 8`, spans several.
+fn offset_of(value: &DeValue<'_>, steps: &[&str]) -> Option<usize> {
+    (1..=steps.len()).find_map(|length| {
+        let (name, rest) = (steps[..length].join("."), &steps[length..]);
+        let inner = match value {
+            DeValue::Array(items) => items.get(name.parse::<usize>().ok()?)?,
+            _ => value.get(name.as_str())?,
+        };
+        if rest.is_empty() { Some(inner.span().start) } else { offset_of(inner.get_ref(), rest) }
+    })
 }
 
 fn steps(key: &str) -> impl Iterator<Item = &str> {

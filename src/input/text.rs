@@ -66,7 +66,7 @@ fn decode_legacy(bytes: &[u8]) -> String {
     }
     if sound > stray {
         let mend = |chunk: std::str::Utf8Chunk<'_>| {
-            chunk.valid().to_owned() + &decode_as(WINDOWS_1252, chunk.invalid())
+            chunk.valid().to_owned() + decode_as(WINDOWS_1252, chunk.invalid()).as_str()
         };
         return bytes.utf8_chunks().map(mend).collect();
     }
