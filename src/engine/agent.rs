@@ -1,0 +1,185 @@
+//! What an agent is, and all that it can do: nothing here leads to the world or to another agent.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::Random;
+use crate::units::Seconds;
+
+/// An agent's address. Agents are numbered from 0 in the order in which they appear.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+pub struct AgentId(u32);
+
+impl AgentId {
+    pub(crate) const fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    /// The agent's number.
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Something that agents tell each other. It is serialised only for the trace.
+pub trait Message: Serialize + Send + Sync + 'static {
+    /// Its size on the air, without headers. Override this if the message holds a list.
+    fn bytes(&self) -> usize {
+        size_of_val(self)
+    }
+}
+
+/// The vocabulary of one study.
+pub(crate) trait Protocol: Sized + 'static {
+    /// From agent to agent, over a link that can lose it.
+    type Message: Message;
+    /// From an agent to its later self.
+    type Timer: Send;
+    /// From the world to an agent: what it senses.
+    type Percept: Send;
+    /// From an agent to the world, which may refuse it.
+    type Action: Send;
+}
+
+/// A state machine without I/O.
+pub(crate) trait Agent<P: Protocol>: Send {
+    /// Called once, before anything else.
+    fn handle_start(&mut self, _context: &mut Context<'_, P>) {}
+    /// Called at each tick, while the agent has asked for that with [`Context::set_ticking`].
+    fn handle_tick(&mut self, _context: &mut Context<'_, P>) {}
+    fn handle_message(
+        &mut self,
+        _from: AgentId,
+        _message: &P::Message,
+        _context: &mut Context<'_, P>,
+    ) {
+    }
+    fn handle_timer(&mut self, _timer: P::Timer, _context: &mut Context<'_, P>) {}
+    fn handle_percept(&mut self, _percept: P::Percept, _context: &mut Context<'_, P>) {}
+}
+
+/// An agent's clock, dice, radio and hands. What it asks for happens when its handler returns.
+pub(crate) struct Context<'a, P: Protocol> {
+    id: AgentId,
+    now: Seconds,
+    seed: u64,
+    random: &'a mut Option<Box<Random>>,
+    effects: &'a mut Vec<Effect<P>>,
+}
+
+impl<P: Protocol> Context<'_, P> {
+    pub(crate) fn id(&self) -> AgentId {
+        self.id
+    }
+
+    pub(crate) fn now(&self) -> Seconds {
+        self.now
+    }
+
+    /// This agent's own stream.
+    pub(crate) fn random(&mut self) -> &mut Random {
+        self.random
+            .get_or_insert_with(|| Box::new(Random::new(self.seed, "agent", self.id.0.into())))
+    }
+
+    /// Sends over the cellular link.
+    pub(crate) fn send(&mut self, to: AgentId, message: P::Message) {
+        self.effects.push(Effect::Send(Way::Cellular(to), message));
+    }
+
+    /// Sends over the short-range radio to all who are in range.
+    pub(crate) fn broadcast(&mut self, message: P::Message) {
+        self.effects.push(Effect::Send(Way::Broadcast, message));
+    }
+
+    /// Sends to the whole connected set: each relay that hears the message repeats it once.
+    pub(crate) fn flood(&mut self, message: P::Message) {
+        self.effects.push(Effect::Send(Way::Flood, message));
+    }
+
+    /// Sends to one member of the connected set, over the fewest hops. Any hop can lose it.
+    pub(crate) fn relay(&mut self, to: AgentId, message: P::Message) {
+        self.effects.push(Effect::Send(Way::Relay(to), message));
+    }
+
+    pub(crate) fn act(&mut self, action: P::Action) {
+        self.effects.push(Effect::Act(action));
+    }
+
+    /// Timers cannot be cancelled: an agent ignores those that it has outlived.
+    pub(crate) fn set_timer(&mut self, delay: Seconds, timer: P::Timer) {
+        self.effects.push(Effect::Timer(self.now + delay.max(Seconds::ZERO), timer));
+    }
+
+    /// Agents start without ticks, so that one with nothing to do costs nothing.
+    pub(crate) fn set_ticking(&mut self, ticking: bool) {
+        self.effects.push(Effect::Ticking(ticking));
+    }
+
+    /// Leaves the simulation for good.
+    pub(crate) fn retire(&mut self) {
+        self.effects.push(Effect::Retire);
+    }
+}
+
+/// How a message travels.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Way {
+    Cellular(AgentId),
+    Broadcast,
+    Flood,
+    Relay(AgentId),
+}
+
+pub(super) enum Effect<P: Protocol> {
+    Send(Way, P::Message),
+    Act(P::Action),
+    Timer(Seconds, P::Timer),
+    Ticking(bool),
+    Retire,
+}
+
+/// A message on its way, shared by its receivers.
+pub(super) struct Envelope<M> {
+    /// Counts the messages of a run, to tie the lines of the trace together.
+    pub(super) serial: u64,
+    pub(super) from: AgentId,
+    pub(super) message: M,
+}
+
+pub(super) enum Input<P: Protocol> {
+    Start,
+    Tick,
+    Message(Arc<Envelope<P::Message>>),
+    Timer(P::Timer),
+    Percept(P::Percept),
+}
+
+/// An agent with what a runtime keeps beside it.
+pub(super) struct Host<P: Protocol> {
+    id: AgentId,
+    seed: u64,
+    agent: Box<dyn Agent<P>>,
+    random: Option<Box<Random>>,
+}
+
+impl<P: Protocol> Host<P> {
+    pub(super) fn new(id: AgentId, seed: u64, agent: Box<dyn Agent<P>>) -> Self {
+        Self { id, seed, agent, random: None }
+    }
+
+    pub(super) fn handle(&mut self, now: Seconds, input: Input<P>, effects: &mut Vec<Effect<P>>) {
+        let context =
+            &mut Context { id: self.id, now, seed: self.seed, random: &mut self.random, effects };
+        match input {
+            Input::Start => self.agent.handle_start(context),
+            Input::Tick => self.agent.handle_tick(context),
+            Input::Message(envelope) => {
+                self.agent.handle_message(envelope.from, &envelope.message, context)
+            }
+            Input::Timer(timer) => self.agent.handle_timer(timer, context),
+            Input::Percept(percept) => self.agent.handle_percept(percept, context),
+        }
+    }
+}
