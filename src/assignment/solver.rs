@@ -1,0 +1,228 @@
+//! One agent's side of a negotiation, in three phases: hellos, the method's own rounds, and a last
+//! quarter in which claims are settled, so that an unfinished or damaged solve still gives an answer.
+
+use std::collections::BTreeMap;
+
+use super::binary_max_sum::BinaryMaxSum;
+use super::dpop::Dpop;
+use super::local_search::{Dsa, Mgm};
+use super::max_sum::MaxSum;
+use super::seat::{Algorithm, Body, Domain, Seat};
+use super::{Bid, Note, Post};
+use crate::engine::{Message, Random};
+
+/// Each hello is sent twice, because all that follows leans on it.
+const HELLO_ROUNDS: u32 = 2;
+
+/// A distributed algorithm.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// One variable an agent and one all-different factor. Exact.
+    MaxSum,
+    /// One variable a bid, and at-most-one factors. Exact if the optimum is unique and rounds suffice.
+    BinaryMaxSum,
+    /// Dynamic programming along a chain of agents. Exact unless it falls back.
+    Dpop,
+    /// Local search in which agents move at random moments.
+    Dsa,
+    /// Local search in which only the greatest of rival gains moves, so that it never gets worse.
+    Mgm,
+}
+
+/// What a negotiation may spend.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Budget {
+    /// Rounds of messages. Fewer than [`Self::MIN_ROUNDS`] count as that many.
+    pub rounds: u32,
+    /// The most rows in a DPOP table.
+    pub dpop_rows: usize,
+}
+
+impl Budget {
+    /// Hellos, one exchange, and the settling of claims.
+    pub const MIN_ROUNDS: u32 = 8;
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self { rounds: 40, dpop_rows: 256 }
+    }
+}
+
+/// One agent's solver: a state machine without I/O.
+///
+/// Call [`step`](Self::step) once a round until [`is_over`](Self::is_over), and hand its posts to the
+/// others' [`receive`](Self::receive). Notes may be lost, late or repeated. If none is, no two
+/// agents end on one task.
+pub struct Solver {
+    seat: Seat,
+    algorithm: Box<dyn Algorithm>,
+    rounds: u32,
+    rounds_used: u32,
+}
+
+impl Solver {
+    /// The solver of agent `me`, which starts from the task that it `holds`, if any.
+    pub fn new(
+        method: Method,
+        budget: Budget,
+        seed: u64,
+        me: usize,
+        bids: &[Bid],
+        holds: Option<usize>,
+    ) -> Self {
+        let mut bids = bids.to_vec();
+        bids.sort_unstable_by_key(|bid| (bid.task, bid.cost));
+        bids.dedup_by_key(|bid| bid.task);
+        bids.sort_unstable();
+        let rounds = budget.rounds.max(Budget::MIN_ROUNDS);
+        let tasks = bids.iter().map(|bid| bid.task).collect();
+        let domain = Domain { tasks, highest_cost: bids.last().map_or(0, |bid| bid.cost) };
+        let seat = Seat {
+            me,
+            choice: bids.iter().copied().find(|bid| Some(bid.task) == holds),
+            bids,
+            round: 0,
+            solving: HELLO_ROUNDS..rounds - (rounds / 4).max(3),
+            domains: BTreeMap::from([(me, domain)]),
+            claims: BTreeMap::new(),
+            outbox: Vec::new(),
+            random: Random::new(seed, "solver", me as u64),
+            fell_back: false,
+        };
+        let algorithm: Box<dyn Algorithm> = match method {
+            Method::MaxSum => Box::<MaxSum>::default(),
+            Method::BinaryMaxSum => Box::<BinaryMaxSum>::default(),
+            Method::Dpop => Box::new(Dpop::new(budget.dpop_rows)),
+            Method::Dsa => Box::new(Dsa),
+            Method::Mgm => Box::<Mgm>::default(),
+        };
+        Self { seat, algorithm, rounds, rounds_used: 0 }
+    }
+
+    /// Takes a note from another agent.
+    pub fn receive(&mut self, from: usize, note: &Note) {
+        match &note.body {
+            Body::Hello(domain) if self.seat.round <= HELLO_ROUNDS => {
+                self.seat.domains.entry(from).or_insert_with(|| domain.clone());
+            }
+            Body::Hello(_) => {}
+            &Body::Claim(bid) => {
+                let claim = self.seat.claims.entry(from).or_insert((note.round, bid));
+                if claim.0 < note.round {
+                    *claim = (note.round, bid);
+                }
+            }
+            _ => self.algorithm.receive(from, note),
+        }
+    }
+
+    /// Plays one round, and returns what to send.
+    pub fn step(&mut self) -> impl Iterator<Item = Post> {
+        if !self.is_over() {
+            let seat = &mut self.seat;
+            match seat.round {
+                ..HELLO_ROUNDS => seat.send(None, Body::Hello(seat.domains[&seat.me].clone())),
+                round if round < seat.solving.end => self.algorithm.step(seat),
+                _ => self.settle(),
+            }
+            self.rounds_used += u32::from(!self.seat.outbox.is_empty());
+            self.seat.round += 1;
+        }
+        self.seat.outbox.drain(..)
+    }
+
+    /// Whether its rounds are spent, or it has nothing to bid on.
+    pub fn is_over(&self) -> bool {
+        self.seat.round >= self.rounds || self.seat.bids.is_empty()
+    }
+
+    /// The task that it would take now.
+    pub fn choice(&self) -> Option<usize> {
+        self.seat.choice.filter(|&bid| !self.seat.is_beaten(bid)).map(Bid::task)
+    }
+
+    /// In how many rounds it has sent a note.
+    pub fn rounds_used(&self) -> u32 {
+        self.rounds_used
+    }
+
+    /// Whether DPOP had to cut a table or the chain short, and so may have missed the optimum.
+    pub fn fell_back(&self) -> bool {
+        self.seat.fell_back
+    }
+
+    /// Says its choice twice. Then it yields to a better claim, and takes a task that nobody claims.
+    fn settle(&mut self) {
+        let seat = &mut self.seat;
+        let (before, played) = (seat.choice, seat.round - seat.solving.end);
+        if played > 0 && before.is_none_or(|bid| seat.is_beaten(bid)) {
+            // A choice made in the last round could not be checked against the others'.
+            let free = seat.bids.iter().copied().find(|bid| seat.rival(bid.task).is_none());
+            seat.choice = free.filter(|_| seat.round + 1 < self.rounds);
+        }
+        let contested = seat.choice.is_some_and(|bid| played < 2 || seat.rival(bid.task).is_some());
+        if contested || seat.choice != before {
+            seat.announce();
+        }
+    }
+}
+
+/// How a negotiation over a perfect network ended.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Negotiation {
+    /// For each agent its task, if it has one.
+    pub choices: Vec<Option<usize>>,
+    /// The rounds in which somebody sent a note.
+    pub rounds: u32,
+    /// Notes sent; one to all counts once.
+    pub messages: u64,
+    /// Their size.
+    pub bytes: u64,
+    /// How many agents [fell back](Solver::fell_back).
+    pub fallbacks: usize,
+}
+
+/// Runs a solver for each list of bids, over a network that loses nothing.
+pub fn negotiate(
+    bids: &[impl AsRef<[Bid]>],
+    method: Method,
+    budget: Budget,
+    seed: u64,
+) -> Negotiation {
+    let solver = |me: usize| Solver::new(method, budget, seed, me, bids[me].as_ref(), None);
+    let mut solvers: Vec<_> = (0..bids.len()).map(solver).collect();
+    let mut result = Negotiation::default();
+    while !solvers.iter().all(Solver::is_over) {
+        let posts = play_round(&mut solvers, || true);
+        result.rounds += u32::from(!posts.is_empty());
+        result.messages += posts.len() as u64;
+        result.bytes += posts.iter().map(|(_, post)| post.note.bytes() as u64).sum::<u64>();
+    }
+    result.choices = solvers.iter().map(Solver::choice).collect();
+    result.fallbacks = solvers.iter().filter(|solver| solver.fell_back()).count();
+    result
+}
+
+/// Steps every solver, delivers each copy for which `arrives` says so, and returns who sent what.
+pub(super) fn play_round(
+    solvers: &mut [Solver],
+    mut arrives: impl FnMut() -> bool,
+) -> Vec<(usize, Post)> {
+    let posts: Vec<_> = solvers
+        .iter_mut()
+        .enumerate()
+        .flat_map(|(from, solver)| solver.step().map(move |post| (from, post)))
+        .collect();
+    for (from, post) in &posts {
+        for (to, solver) in solvers.iter_mut().enumerate() {
+            if post.to.map_or(to != *from, |addressee| addressee == to) && arrives() {
+                solver.receive(*from, &post.note);
+            }
+        }
+    }
+    posts
+}
