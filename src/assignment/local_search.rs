@@ -22,7 +22,7 @@ pub(super) struct Move {
 }
 
 impl Move {
-    /// The move that adds most to the objective. A beaten agent with no better task gives its up.
+    /// The move that adds most to the objective. A beaten agent with no better task gives up its claim.
     fn best(seat: &Seat) -> Option<Self> {
         let rival =
             |bid: Bid| seat.rival(bid.task).map_or(0, |(cost, _)| Bid { cost, ..bid }.worth());

@@ -69,6 +69,11 @@ pub(crate) struct Context<'a, P: Protocol> {
 }
 
 impl<P: Protocol> Context<'_, P> {
+    /// The same context, for a shorter while.
+    pub(crate) fn reborrow(&mut self) -> Context<'_, P> {
+        Context { random: self.random, effects: self.effects, ..*self }
+    }
+
     pub(crate) fn id(&self) -> AgentId {
         self.id
     }

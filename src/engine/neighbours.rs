@@ -69,8 +69,8 @@ impl Neighbours {
             self.beacons.push(agent);
         } else {
             self.listeners.push(Station { agent, radio, at: Point::default(), strip: 0 });
-            self.strip_height = self.strip_height.max(radio.range.as_f64()).max(1.0);
         }
+        self.strip_height = self.strip_height.max(radio.range.as_f64()).max(1.0);
     }
 
     pub(super) fn remove(&mut self, agent: AgentId) {
