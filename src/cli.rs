@@ -7,6 +7,7 @@ mod output;
 mod roster;
 mod route;
 mod scenario;
+mod sweep;
 mod terminal;
 mod trajectory;
 
@@ -29,6 +30,8 @@ struct Arguments {
 enum Command {
     #[command(flatten)]
     Scenario(scenario::Command),
+    #[command(flatten)]
+    Sweep(sweep::Command),
     #[command(flatten)]
     Map(map::Command),
     #[command(flatten)]
@@ -59,6 +62,7 @@ pub fn main() -> ExitCode {
 fn dispatch(command: Command) -> Result<()> {
     match command {
         Command::Scenario(command) => scenario::run(command),
+        Command::Sweep(command) => sweep::run(command),
         Command::Map(command) => map::run(command),
         Command::Route(command) => route::run(command),
         Command::Carpool(command) => carpool::run(command),

@@ -1,41 +1,114 @@
 //! Scenario files, runs and sweeps.
+//!
+//! ```
+//! use flotille::experiment::Experiment;
+//!
+//! let outcome = Experiment::open("taxi")?.set("fleet.size", 12).run()?;
+//! assert!(outcome.metric("qos").is_some_and(|qos| qos > 0.0));
+//!
+//! # let scratch = tempfile::tempdir().unwrap();
+//! # let folder = scratch.path();
+//! let sweep = Experiment::open("taxi")?
+//!     .vary("allocator.kind", ["central", "greedy"])
+//!     .replications(3)
+//!     .baseline("central")
+//!     .sweep(folder)?;
+//! assert_eq!(sweep.runs, 6);
+//! # Ok::<(), flotille::Error>(())
+//! ```
 
 mod catalogue;
 pub(crate) mod examples;
-mod file;
-mod keys;
-mod mistake;
+pub(crate) mod keys;
 mod provenance;
 mod scenario;
 pub(crate) mod schema;
 mod single;
+mod sweep;
+mod template;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use scenario::{Origin, Setting, Template};
-pub(crate) use single::{Finished, RunOptions};
+pub(crate) use single::{Finished, RunOptions, redraw};
+pub use sweep::Sweep;
+pub(crate) use sweep::{Shard, SweepOptions, holds_sweep, merge};
+use template::{Origin, Setting, Template};
 
 use crate::Result;
+use crate::limits::experiment::MAX_JOBS;
 use crate::report::{Destination, Outcome};
 
-/// A scenario, with changes to its keys, ready to be run or swept.
+/// A scenario, with changes to its keys, ready to be run or swept. Mistakes in the changes show
+/// when it is checked, run or swept.
 pub struct Experiment {
     template: Template,
+    variations: Vec<sweep::Variation>,
+    jobs: Option<usize>,
 }
 
 impl Experiment {
-    /// Opens a scenario file, or the bundled example of that name.
+    /// Opens a scenario file, a result folder's scenario, or the bundled example of that name.
     pub fn open(scenario: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self { template: Template::open(scenario.as_ref())? })
+        Ok(Self {
+            template: Template::open(scenario.as_ref())?,
+            variations: Vec::new(),
+            jobs: None,
+        })
     }
 
-    /// Gives a dotted key a value, written as after `--set KEY=`. Mistakes show when it runs.
+    /// Gives a dotted key a value, written as after `--set KEY=`.
     #[must_use]
-    pub fn set(mut self, key: &str, value: impl ToString) -> Self {
+    pub fn set(self, key: &str, value: impl ToString) -> Self {
         let value = self.template.parse_value(key, &value.to_string());
-        let setting = Setting { key: key.to_owned(), value, origin: Origin::Option("--set") };
+        self.set_by("--set", key, value)
+    }
+
+    /// Sets a key for an option, which an error about the key will name.
+    pub(crate) fn set_by(
+        mut self,
+        option: &'static str,
+        key: &str,
+        value: impl Into<toml::Value>,
+    ) -> Self {
+        let setting =
+            Setting { key: key.to_owned(), value: value.into(), origin: Origin::Option(option) };
         self.template.settings.push(setting);
         self
+    }
+
+    /// Adds an axis of values, or of ranges such as `8..18:2`. The first replaces the scenario's own.
+    #[must_use]
+    pub fn vary(mut self, key: &str, values: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.variations
+            .push((key.to_owned(), values.into_iter().map(|value| value.to_string()).collect()));
+        self
+    }
+
+    /// How many seeds each combination is run with.
+    #[must_use]
+    pub fn replications(self, count: u64) -> Self {
+        self.set_by(
+            "--replications",
+            "sweep.replications",
+            i64::try_from(count).unwrap_or(i64::MAX),
+        )
+    }
+
+    /// What the rest is compared with, seed by seed: a case's name, a varied value or `KEY=VALUE`.
+    #[must_use]
+    pub fn baseline(self, baseline: &str) -> Self {
+        self.set_by("--baseline", "sweep.baseline", baseline)
+    }
+
+    /// How many runs are computed at once; by default, one for each core. Results are the same.
+    #[must_use]
+    pub fn jobs(self, count: usize) -> Self {
+        Self { jobs: Some(count.clamp(1, MAX_JOBS)), ..self }
+    }
+
+    /// Validates the scenario, its files and every combination of its sweep, and returns warnings.
+    pub fn check(&self) -> Result<Vec<String>> {
+        sweep::check(self)
     }
 
     /// Runs the scenario once, and stores nothing.
@@ -48,16 +121,35 @@ impl Experiment {
         self.run_quietly(Some(Destination::At(folder.as_ref().to_owned())))
     }
 
+    /// Runs every combination, and stores the tables and the report in a folder. If the folder
+    /// holds part of the same sweep, only the rest is computed.
+    pub fn sweep(&self, folder: impl AsRef<Path>) -> Result<Sweep> {
+        let destination = Destination::At(folder.as_ref().to_owned());
+        self.sweep_with(SweepOptions { destination, shard: None, progress: &|_| {} })
+    }
+
     fn run_quietly(&self, destination: Option<Destination>) -> Result<Outcome> {
         Ok(self.run_with(RunOptions { destination, trace: false, progress: &|_| {} })?.outcome)
     }
 
     pub(crate) fn run_with(&self, options: RunOptions<'_>) -> Result<Finished> {
+        // A run does not use the table, but a mistake in it is still one.
+        self.template.sweep()?;
         single::run(&self.template.scenario(&[])?, options)
     }
 
-    /// Validates the scenario and its files without running it, and returns warnings.
-    pub fn check(&self) -> Result<Vec<String>> {
-        Ok(self.template.scenario(&[])?.check()?)
+    pub(crate) fn sweep_with(&self, options: SweepOptions<'_>) -> Result<Sweep> {
+        sweep::run(self, options)
+    }
+
+    /// Prepares a folder for a Slurm array of `tasks` calls of `program`, and returns the script
+    /// that submits it.
+    pub(crate) fn prepare_slurm(
+        &self,
+        destination: &Destination,
+        program: &Path,
+        tasks: usize,
+    ) -> Result<(Sweep, PathBuf)> {
+        sweep::prepare_slurm(self, destination, program, tasks)
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod number;
 pub(crate) mod outcome;
 mod page;
 mod sheet;
+pub(crate) mod statistics;
 
 use std::path::PathBuf;
 
@@ -24,6 +25,7 @@ pub(crate) const FORMAT: u32 = 1;
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub(crate) const PAGE: &str = "report.html";
+pub(crate) const SUMMARY: &str = "summary.json";
 pub(crate) const SCENARIO: &str = "scenario.toml";
 
 /// Stores an outcome, with the object `summary` as `summary.json`, and returns the path of its page.
@@ -31,7 +33,7 @@ pub(crate) fn store(mut folder: Folder, outcome: &Outcome, summary: &Value) -> R
     write(&mut folder, outcome)?;
     let mut versioned = serde_json::Map::from_iter([("format".to_owned(), FORMAT.into())]);
     versioned.extend(summary.as_object().cloned().unwrap_or_default());
-    folder.write("summary.json", format!("{:#}\n", Value::from(versioned)).as_bytes())?;
+    folder.write(SUMMARY, format!("{:#}\n", Value::from(versioned)).as_bytes())?;
     Ok(folder.keep().join(PAGE))
 }
 
@@ -46,6 +48,11 @@ pub(crate) fn write(folder: &mut Folder, outcome: &Outcome) -> Result<()> {
     if !outcome.scenario.is_empty() {
         folder.write(SCENARIO, outcome.scenario.as_bytes())?;
     }
+    write_page(folder, outcome)
+}
+
+/// Writes the charts and the page.
+pub(crate) fn write_page(folder: &mut Folder, outcome: &Outcome) -> Result<()> {
     let mut figures = Vec::new();
     for figure in &outcome.figures {
         let pictures = chart::draw(figure)?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::output::{self, Output};
 use super::terminal::{self, Progress};
 use crate::Result;
-use crate::experiment::{Experiment, RunOptions, examples, schema};
+use crate::experiment::{Experiment, Finished, RunOptions, examples, schema};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -52,6 +52,13 @@ pub(super) struct Scenario {
 impl Scenario {
     pub(super) fn open(&self) -> Result<Experiment> {
         let experiment = Experiment::open(&self.scenario)?;
+        let namesake = self.scenario.with_extension("toml");
+        if !self.scenario.exists() && namesake.exists() {
+            terminal::warn(&[format!(
+                "This is the bundled example. For your own file, write {}.",
+                namesake.display()
+            )]);
+        }
         Ok(self.set.iter().fold(experiment, |experiment, (key, value)| experiment.set(key, value)))
     }
 }
@@ -88,14 +95,18 @@ fn run_once(experiment: &Experiment, output: &Output, trace: bool) -> Result<()>
             progress: &|share| bar.show(share),
         })?
     };
+    show(&finished, output.json)
+}
+
+pub(super) fn show(finished: &Finished, json: bool) -> Result<()> {
     terminal::warn(&finished.outcome.warnings);
     let text = terminal::headlines(&finished.outcome);
-    output::answer(output.json.then_some(&finished.summary), &text, finished.report.as_deref())
+    output::answer(json.then_some(&finished.summary), &text, finished.report.as_deref())
 }
 
 fn list_examples() -> Result<()> {
-    let row = |name: &str| [name.to_owned(), examples::description(name)];
-    let rows: Vec<_> = examples::names().into_iter().map(row).collect();
+    let rows: Vec<_> =
+        examples::descriptions().into_iter().map(|(name, text)| [name.into(), text]).collect();
     terminal::print(&format!(
         "{}Write one with: flotille new EXAMPLE [DIR]",
         terminal::table(&rows)
@@ -105,5 +116,12 @@ fn list_examples() -> Result<()> {
 fn write_example(name: &str, folder: &Path) -> Result<()> {
     let files = examples::write(name, folder)?;
     let lines: String = files.iter().map(|file| format!("Wrote {}\n", file.display())).collect();
-    terminal::print(&format!("{lines}Edit it, then: flotille run {}", files[0].display()))
+    let next = match files[0].ends_with(format!("{name}.toml")) {
+        true => format!(
+            "Edit it, then give `flotille run` or `flotille sweep` its path: {}",
+            files[0].display()
+        ),
+        false => "Its README.md says how to use it.".to_owned(),
+    };
+    terminal::print(&format!("{lines}{next}"))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use schemars::{Schema, SchemaGenerator};
 use toml::{Table, Value};
 
-use super::mistake;
+use crate::input;
 use crate::report::Outcome;
 use crate::studies::{self, Goal, Registry, Run, Study};
 use crate::{InputError, Result};
@@ -48,7 +48,7 @@ impl<S: Study> AnyStudy for S {
     }
 
     fn read(self: Arc<Self>, keys: Table) -> Result<Box<dyn AnyScenario>, InputError> {
-        let scenario = mistake::deserialize(keys, &*self)?;
+        let scenario = input::deserialize(keys)?;
         Ok(Box::new(Bound { study: self, scenario }))
     }
 }

@@ -1,4 +1,6 @@
 //! The bundled examples: listing them, and writing one out with its data.
+//!
+//! An example is a scenario, `scenarios/NAME.toml`, or a solver's input: a folder with a `README.md`.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -7,7 +9,7 @@ use std::path::{Path, PathBuf};
 use toml::Value;
 
 use super::keys;
-use super::scenario::Template;
+use super::template::Template;
 use crate::input::{self, bundled};
 use crate::report::Folder;
 use crate::{InputError, Result};
@@ -15,47 +17,55 @@ use crate::{InputError, Result};
 /// Says where the maps come from, and on what terms.
 const MAP_CREDITS: &str = "maps/README.md";
 
-/// The names by which commands know the examples.
-pub(crate) fn names() -> Vec<&'static str> {
-    let stem = |name: &'static str| name.strip_prefix("scenarios/")?.strip_suffix(".toml");
-    let is_scenario =
-        |content: &[u8]| content.split(|&byte| byte == b'\n').any(|line| line.starts_with(b"kind"));
-    let mut names: Vec<_> = (bundled::FILES.iter())
-        .filter_map(|(name, content)| {
-            stem(name).filter(|stem| !stem.contains('/') && is_scenario(content))
-        })
-        .collect();
-    names.sort_unstable();
-    names
+/// Each example's name, and the content of the file that ends its name with `suffix`.
+fn ending_in(suffix: &str) -> impl Iterator<Item = (&'static str, &'static [u8])> {
+    bundled::FILES.iter().filter_map(move |(file, content)| {
+        let name = file.strip_prefix("scenarios/")?.strip_suffix(suffix)?;
+        (!name.contains('/')).then_some((name, *content))
+    })
 }
 
-/// The path of the example with this name, if there is one.
+/// The names of the bundled scenarios.
+pub(super) fn scenarios() -> impl Iterator<Item = &'static str> {
+    ending_in(".toml").map(|(name, _)| name)
+}
+
+/// The path of the bundled scenario with this name, if there is one.
 pub(super) fn path(name: &str) -> Option<PathBuf> {
-    names().contains(&name).then(|| bundled::path(&format!("scenarios/{name}.toml")))
+    scenarios().any(|known| known == name).then(|| bundled::path(&format!("scenarios/{name}.toml")))
 }
 
-/// The first comment line of an example.
-pub(crate) fn description(name: &str) -> String {
-    let text = path(name).and_then(|path| input::read_text(&path).ok()).unwrap_or_default();
-    text.lines().find_map(|line| line.strip_prefix('#')).unwrap_or_default().trim().to_owned()
+/// The first line of each example, by its name.
+pub(crate) fn descriptions() -> BTreeMap<&'static str, String> {
+    let first_line = |content| {
+        String::from_utf8_lossy(content)
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches(['#', ' '])
+            .to_owned()
+    };
+    ending_in("/README.md")
+        .chain(ending_in(".toml"))
+        .map(|(name, content)| (name, first_line(content)))
+        .collect()
 }
 
-/// Writes an example and the data that it names, and returns their paths, the scenario's first.
+/// Writes an example and the data that it names, and returns their paths, a scenario's first.
 /// A file that is already there must be the same.
 pub(crate) fn write(name: &str, folder: &Path) -> Result<Vec<PathBuf>> {
-    let unknown = || {
-        InputError::new(
-            format!("there is no example {}", input::quoted(name)),
-            input::did_you_mean(name, names()),
-        )
+    let known = descriptions();
+    if !known.contains_key(name) {
+        let cause = format!("there is no example {}", input::quoted(name));
+        return Err(InputError::new(cause, input::did_you_mean(name, known.into_keys())).into());
+    }
+    let files = match path(name) {
+        Some(path) => with_its_data(name, &Template::open(&path)?),
+        None => inside(&format!("scenarios/{name}")).collect(),
     };
-    let template = Template::open(&path(name).ok_or_else(unknown)?)?;
-    let (text, data) = with_data_beside_it(&template);
-    let files: Vec<_> =
-        std::iter::once((format!("{name}.toml"), text.as_bytes())).chain(data).collect();
     for (name, content) in &files {
         let path = folder.join(name);
-        if path.exists() && fs::read(&path).ok().as_deref() != Some(content) {
+        if path.exists() && fs::read(&path).ok().as_ref() != Some(content) {
             let cause = "another file of this name is already there, and is never overwritten";
             return Err(InputError::new(cause, "name another folder").in_file(path).into());
         }
@@ -66,27 +76,30 @@ pub(crate) fn write(name: &str, folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(files.iter().map(|(name, _)| folder.join(name)).collect())
 }
 
-/// The text of a scenario, changed to find its data in its own folder, and that data by name.
-fn with_data_beside_it(template: &Template) -> (String, BTreeMap<String, &'static [u8]>) {
-    let (mut text, mut data) = (template.file.text.clone(), BTreeMap::new());
-    let beside = |name: &str| name.strip_prefix("scenarios/").unwrap_or(name).to_owned();
-    keys::visit("", &mut template.file.keys.clone(), &mut |key, value| {
-        let Value::String(written) = value else { return };
-        let is_path = template.study.path_keys().iter().any(|path_key| key.ends_with(path_key));
-        let Some(name) = bundled::name(&template.file.folder().join(&written)).filter(|_| is_path)
-        else {
-            return;
-        };
-        text = text.replace(&format!("\"{written}\""), &format!("\"{}\"", beside(&name)));
-        let is_needed = |file: &str| {
-            Path::new(file).starts_with(&name) || file == MAP_CREDITS && name.starts_with("maps/")
-        };
-        data.extend(
-            bundled::FILES
-                .iter()
-                .filter(|file| is_needed(file.0))
-                .map(|file| (beside(file.0), file.1)),
-        );
+/// The name that a bundled file gets when it is written out.
+fn beside(name: &str) -> &str {
+    name.strip_prefix("scenarios/").unwrap_or(name)
+}
+
+/// A bundled file, or those of a bundled folder.
+fn inside(name: &str) -> impl Iterator<Item = (String, Vec<u8>)> {
+    let files = bundled::FILES.iter().filter(move |(file, _)| Path::new(file).starts_with(name));
+    files.map(|(file, content)| (beside(file).to_owned(), content.to_vec()))
+}
+
+/// A scenario, changed to find its data in its own folder, then that data.
+fn with_its_data(name: &str, template: &Template) -> Vec<(String, Vec<u8>)> {
+    let (mut text, mut data) = (template.file.text().to_owned(), BTreeMap::new());
+    keys::visit("", &mut template.file.table().clone().into(), &mut |key, value| {
+        if let Value::String(written) = value
+            && template.study.path_keys().iter().any(|path_key| key.ends_with(path_key))
+            && let Some(name) = bundled::name(&template.folder().join(&written))
+        {
+            text = text.replace(&format!("\"{written}\""), &format!("\"{}\"", beside(&name)));
+            data.extend(
+                inside(&name).chain(inside(MAP_CREDITS).filter(|_| name.starts_with("maps/"))),
+            );
+        }
     });
-    (text, data)
+    [(format!("{name}.toml"), text.into_bytes())].into_iter().chain(data).collect()
 }

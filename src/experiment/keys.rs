@@ -21,14 +21,13 @@ pub(super) fn overlap(one: &str, other: &str) -> bool {
 }
 
 /// Gives a key its value, and makes the tables on the way to it.
-pub(super) fn set(root: &mut Value, key: &str, value: Value) -> Result<(), InputError> {
-    if !(1..=MAX_NESTING).contains(&parts(key).count()) {
-        let cause = format!("a key has from 1 to {MAX_NESTING} parts");
-        return Err(InputError::new(cause, "write it like `fleet.size`").at(key));
-    }
-    let mut slot = root;
-    for part in parts(key) {
-        let refuse = |cause: String| InputError::new(cause, "check the key").at(key);
+pub(super) fn set(root: &mut Table, key: &str, value: Value) -> Result<(), InputError> {
+    let refuse = |cause: String| InputError::new(cause, "write the key like `fleet.size`").at(key);
+    let Some(first) = parts(key).next().filter(|_| parts(key).count() <= MAX_NESTING) else {
+        return Err(refuse(format!("a key has from 1 to {MAX_NESTING} parts")));
+    };
+    let mut slot = root.entry(first).or_insert_with(|| Table::new().into());
+    for part in parts(key).skip(1) {
         slot = match slot {
             Value::Table(table) => table.entry(part).or_insert_with(|| Table::new().into()),
             Value::Array(list) => {
@@ -80,7 +79,7 @@ pub(super) fn parse_value(text: &str) -> Value {
 }
 
 /// Splits at the commas that are outside brackets and quotes.
-pub(super) fn split_list(text: &str) -> Vec<&str> {
+pub(crate) fn split_list(text: &str) -> Vec<&str> {
     let (mut items, mut start, mut depth, mut quoted) = (Vec::new(), 0, 0, false);
     for (position, letter) in text.char_indices() {
         match letter {
@@ -123,10 +122,13 @@ mod tests {
 
     #[test]
     fn a_key_reaches_into_new_tables_and_into_lists() {
-        let mut root = toml("{ fleets = [{ size = 1 }] }");
+        let mut root: Table = "fleets = [{ size = 1 }]".parse().unwrap();
         set(&mut root, "fleets[0].size", 2.into()).unwrap();
         set(&mut root, "radio.loss", 0.5.into()).unwrap();
-        assert_eq!(root, toml("{ fleets = [{ size = 2 }], radio = { loss = 0.5 } }"));
+        assert_eq!(
+            Value::from(root.clone()),
+            toml("{ fleets = [{ size = 2 }], radio = { loss = 0.5 } }")
+        );
         assert!(set(&mut root, "fleets.1.size", 2.into()).is_err());
         assert!(set(&mut root, "radio.loss.more", 2.into()).is_err());
     }

@@ -69,8 +69,8 @@ impl Provenance {
         Ok(warnings)
     }
 
-    /// The text of `scenario.toml`.
-    pub(super) fn resolved(mut self, scenario: &Scenario<'_>, sweep: Option<Value>) -> String {
+    /// The content of `scenario.toml`.
+    pub(super) fn resolved(&mut self, scenario: &Scenario<'_>, sweep: Option<Value>) -> Table {
         let mut own = scenario.own.keys();
         self.record("", &mut own, scenario.study().path_keys());
         let mut root = Table::new();
@@ -79,8 +79,11 @@ impl Provenance {
         root.insert("seed".into(), (scenario.shared.seed as i64).into());
         root.extend(own.as_table().cloned().unwrap_or_default());
         root.extend(sweep.map(|sweep| ("sweep".into(), sweep)));
-        root.insert("provenance".into(), Value::try_from(self).expect("provenance is plain data"));
-        root.to_string()
+        root.insert(
+            "provenance".into(),
+            Value::try_from(&*self).expect("provenance is plain data"),
+        );
+        root
     }
 }
 

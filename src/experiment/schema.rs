@@ -1,4 +1,4 @@
-//! The JSON schema of scenarios, for editors and for the help that errors give.
+//! The JSON schema of scenarios, for editors, and the keys that it lists.
 
 use schemars::generate::SchemaSettings;
 use serde_json::{Value, json};
@@ -6,12 +6,14 @@ use serde_json::{Value, json};
 use super::catalogue::{self, AnyStudy};
 use super::keys;
 use super::scenario::SharedKeys;
+use crate::input::nearest;
 
 /// A key of a scenario.
 pub(super) struct Key {
     /// Dotted: `fleet.size`.
     pub(super) name: String,
-    pub(super) description: String,
+    /// The words that it may be set to, if it takes one of a few.
+    pub(super) choices: Vec<String>,
 }
 
 /// The schema of scenarios of every kind.
@@ -54,10 +56,32 @@ pub(super) fn keys(study: &dyn AnyStudy) -> Vec<Key> {
 fn collect(prefix: &str, schema: &Value, found: &mut Vec<Key>) {
     for (name, inner) in schema["properties"].as_object().into_iter().flatten() {
         let name = keys::join(prefix, name);
-        let description = inner["description"].as_str().unwrap_or_default().replace('\n', " ");
-        found.push(Key { name: name.clone(), description });
+        found.push(Key { name: name.clone(), choices: choices(inner) });
         collect(&name, inner, found);
     }
-    let forms = ["anyOf", "oneOf", "allOf"].iter().filter_map(|word| schema[word].as_array());
-    forms.flatten().chain(schema.get("items")).for_each(|inner| collect(prefix, inner, found));
+    forms(schema).chain(schema.get("items")).for_each(|inner| collect(prefix, inner, found));
+}
+
+/// The alternatives of a value that can be written in several ways.
+fn forms(schema: &Value) -> impl Iterator<Item = &Value> {
+    ["anyOf", "oneOf", "allOf"].iter().filter_map(|word| schema[word].as_array()).flatten()
+}
+
+fn choices(schema: &Value) -> Vec<String> {
+    let own = schema["enum"].as_array().into_iter().flatten().chain(schema.get("const"));
+    own.filter_map(Value::as_str).map(String::from).chain(forms(schema).flat_map(choices)).collect()
+}
+
+/// The key that an unknown one was probably meant to be: a slip, or a name in the wrong table.
+pub(super) fn meant(study: &dyn AnyStudy, unknown: &str) -> Option<String> {
+    fn split(key: &str) -> (&str, &str) {
+        key.rsplit_once('.').unwrap_or(("", key))
+    }
+    let (known, unknown) = (keys(study), keys::without_positions(unknown));
+    let (table, name) = split(&unknown);
+    let others = || known.iter().filter(|key| key.name != unknown).map(|key| split(&key.name));
+    let slip = nearest(name, others().filter(|other| other.0 == table).map(|other| other.1));
+    let (table, name) =
+        slip.map(|name| (table, name)).or_else(|| others().find(|other| other.1 == name))?;
+    Some(keys::join(table, name))
 }

@@ -1,15 +1,17 @@
 //! One run of a scenario, from its check to its result folder.
 
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use serde_json::{Map, Value};
 
 use super::provenance::Provenance;
 use super::scenario::Scenario;
-use crate::Result;
+use super::template::Template;
 use crate::report::outcome::Table;
-use crate::report::{self, Destination, Folder, Outcome};
+use crate::report::{self, Destination, Folder, Outcome, SCENARIO, SUMMARY};
 use crate::studies::{Detail, Run};
+use crate::{Error, InputError, Result, input};
 
 const TRACE: &str = "trace.jsonl";
 
@@ -27,11 +29,11 @@ pub(crate) struct Finished {
     /// The content of `summary.json`.
     pub(crate) summary: Value,
     /// The page, if one was stored.
-    pub(crate) report: Option<std::path::PathBuf>,
+    pub(crate) report: Option<PathBuf>,
 }
 
 pub(super) fn run(scenario: &Scenario<'_>, options: RunOptions<'_>) -> Result<Finished> {
-    let mut warnings = scenario.check()?;
+    let warnings = [scenario.changes()?, scenario.check()?].concat();
     let claim = |destination| Folder::claim(&destination, &scenario.name());
     let mut folder = options.destination.map(claim).transpose()?;
     let (seed, progress) = (scenario.shared.seed, options.progress);
@@ -46,20 +48,50 @@ pub(super) fn run(scenario: &Scenario<'_>, options: RunOptions<'_>) -> Result<Fi
     };
     let elapsed = start.elapsed();
 
-    warnings.retain(|warning| !outcome.warnings.contains(warning));
-    outcome.warnings.splice(..0, warnings);
-    if let Some(name) = &scenario.shared.name {
-        outcome.name = name.clone();
-    }
+    complete(&mut outcome, scenario, warnings);
     let summary = summary(scenario, &outcome);
     let Some(mut folder) = folder else { return Ok(Finished { outcome, summary, report: None }) };
 
     let mut timing = Table::new("timing", &["seed", "computing_s"]);
     timing.rows.push(vec![seed.into(), (elapsed.as_micros() as f64 / 1e6).into()]);
     report::write_table(&mut folder, &timing)?;
-    outcome.scenario = Provenance::new().resolved(scenario, None);
+    outcome.scenario = Provenance::new().resolved(scenario, None).to_string();
     let report = Some(report::store(folder, &outcome, &summary)?);
     Ok(Finished { outcome, summary, report })
+}
+
+/// Draws a run's charts and page again. They need more than is stored, so the run is repeated, and
+/// must give the stored summary.
+pub(crate) fn redraw(path: &Path) -> Result<Finished> {
+    if !path.join(SCENARIO).exists() {
+        let remedy = "name a folder that `flotille run` or `flotille sweep` wrote";
+        return Err(InputError::new("there is no result here that can be redrawn", remedy)
+            .in_file(path)
+            .into());
+    }
+    let stored = input::read_text(&path.join(SUMMARY))?;
+    let template = Template::open(path)?;
+    let scenario = template.scenario(&[])?;
+    let warnings = [scenario.changes()?, scenario.check()?].concat();
+    let run =
+        Run { seed: scenario.shared.seed, detail: Detail::Full, trace: None, progress: &|_| {} };
+    let mut outcome = scenario.run(run)?;
+    complete(&mut outcome, &scenario, warnings);
+    let summary = summary(&scenario, &outcome);
+    if serde_json::from_str::<Value>(&stored).ok().as_ref() != Some(&summary) {
+        let cause = "its scenario now gives other figures, so the folder is left as it is";
+        return Err(Error::Failed(format!("{}: {cause}", path.display())));
+    }
+    outcome.scenario = template.file.text().to_owned();
+    report::write_page(&mut Folder::reopen(path), &outcome)?;
+    Ok(Finished { outcome, summary, report: Some(path.join(report::PAGE)) })
+}
+
+/// Adds what the study does not know: the scenario's name, and the warnings of its check.
+fn complete(outcome: &mut Outcome, scenario: &Scenario<'_>, mut warnings: Vec<String>) {
+    warnings.retain(|warning| !outcome.warnings.contains(warning));
+    outcome.warnings.splice(..0, warnings);
+    outcome.name = scenario.name();
 }
 
 fn summary(scenario: &Scenario<'_>, outcome: &Outcome) -> Value {

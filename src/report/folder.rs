@@ -148,7 +148,7 @@ impl Drop for Folder {
 
 /// Refuses a folder that holds anything but what a killed process may have left.
 pub(crate) fn require_empty(path: &Path) -> Result<()> {
-    let is_leftover = |name: &str| name == LOCK || name.ends_with(UNFINISHED);
+    let is_leftover = |name: &str| name.starts_with(LOCK) || name.ends_with(UNFINISHED);
     let mut entries = fs::read_dir(path).map_err(cannot_write(path))?.flatten();
     if entries.all(|entry| is_leftover(&entry.file_name().to_string_lossy())) {
         return Ok(());

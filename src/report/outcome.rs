@@ -1,5 +1,6 @@
 //! What a run or a solver hands to the report.
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::figure::Figure;
@@ -80,7 +81,8 @@ impl Metric {
 }
 
 /// What a metric measures, which decides how it is written.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Unit {
     /// A whole number.
     Count,

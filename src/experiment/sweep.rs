@@ -1,0 +1,159 @@
+//! Sweeps: every combination of some keys' values, run under the same seeds and stored as it ends.
+//!
+//! `design` validates what was asked and makes a `plan`; `workers` fill a `journal` in the `store`;
+//! `publish` turns the plan and the journals, and nothing else, into tables, charts and a page.
+
+mod answer;
+mod arrangement;
+mod axes;
+mod charts;
+mod design;
+mod groups;
+mod journal;
+mod plan;
+mod publish;
+mod results;
+mod settings;
+mod slurm;
+mod store;
+mod tables;
+mod wording;
+mod workers;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+pub(super) use axes::Variation;
+use design::Design;
+use journal::{Journal, Stored};
+use plan::RunId;
+pub(crate) use plan::Shard;
+pub(super) use settings::SweepKeys;
+use store::Store;
+pub(crate) use store::holds_sweep;
+
+use super::Experiment;
+use crate::Result;
+use crate::report::Destination;
+use crate::report::outcome::Table;
+use crate::studies::{Detail, Run};
+
+/// The most warnings, or notes, that a sweep keeps of all that its runs give.
+const MOST_SENTENCES: usize = 10;
+
+/// How a sweep ended. Its figures are in the files of its folder.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Sweep {
+    /// All of the sweep's runs.
+    pub runs: usize,
+    /// Those that were found already finished.
+    pub resumed: usize,
+    /// Those that failed, and are left out of the tables.
+    pub failed: usize,
+    /// The page.
+    pub report: Option<PathBuf>,
+    /// The planner's answer in words, if the sweep has one.
+    pub findings: Vec<String>,
+    /// Sentences that the user should read.
+    pub warnings: Vec<String>,
+    pub(crate) computed: usize,
+    /// The runs that a report found neither finished nor failed.
+    pub(crate) missing: usize,
+    pub(crate) folder: PathBuf,
+    pub(crate) title: String,
+    /// The main figures, for people.
+    pub(crate) tables: Vec<Table>,
+}
+
+/// Where and how to compute a sweep.
+pub(crate) struct SweepOptions<'a> {
+    pub(crate) destination: Destination,
+    /// With a shard, no report is written.
+    pub(crate) shard: Option<Shard>,
+    pub(crate) progress: &'a dyn Fn(f64),
+}
+
+/// Validates every combination, and returns the warnings.
+pub(super) fn check(Experiment { template, variations, .. }: &Experiment) -> Result<Vec<String>> {
+    if template.sweep()?.is_some() || !variations.is_empty() {
+        return Ok(Design::new(template, variations)?.validate()?.1.warnings);
+    }
+    let scenario = template.scenario(&[])?;
+    Ok([scenario.changes()?, scenario.check()?].concat())
+}
+
+/// Computes the runs that the folder lacks.
+pub(super) fn run(experiment: &Experiment, options: SweepOptions<'_>) -> Result<Sweep> {
+    let (Experiment { template, variations, jobs }, SweepOptions { destination, shard, progress }) =
+        (experiment, options);
+    let (scenarios, plan) = Design::new(template, variations)?.validate()?;
+    let store = Store::claim(&destination, template, plan, shard)?;
+    let plan = &store.plan;
+    let Shard { index, count } = shard.unwrap_or(Shard { index: 0, count: 1 });
+    let own: HashSet<_> = plan.distinct_runs().skip(index).step_by(count).collect();
+    let mut to_compute = own.clone();
+    let earlier = Stored::read(&store.path, plan)?;
+    to_compute.retain(|run| !earlier.finished.contains_key(run));
+    drop(earlier);
+    let was_finished = |run: &RunId| own.contains(run) && !to_compute.contains(run);
+    let resumed = plan.runs().map(|run| plan.original(run)).filter(was_finished).count();
+
+    // Seed by seed, so that the time left is well judged and a sweep cut short is balanced.
+    let mut queue = Vec::from_iter(to_compute);
+    queue.sort_by_key(|run| (run.replication, run.combination));
+    let (mut journal, mut done) = (Journal::open(&store.path, plan, shard)?, 0);
+    let compute = |run: RunId| {
+        let request = Run {
+            seed: plan.seed_of(run),
+            detail: Detail::Metrics,
+            trace: None,
+            progress: &|_| {},
+        };
+        scenarios[run.combination].run(request)
+    };
+    let jobs = jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    workers::compute(&queue, jobs, compute, |run, result| {
+        done += 1;
+        progress(f64::from(done) / queue.len() as f64);
+        journal.record(run, result)
+    })?;
+
+    let stored = Stored::read(&store.path, plan)?;
+    let sweep = match shard {
+        Some(_) => publish::tally(&store, &stored, |run| own.contains(&run)),
+        None => publish::report(&store, &stored)?,
+    };
+    Ok(Sweep { resumed, computed: queue.len(), ..sweep })
+}
+
+/// Prepares a folder for `tasks` shards under Slurm, and returns the script that submits them.
+pub(super) fn prepare_slurm(
+    Experiment { template, variations, jobs }: &Experiment,
+    destination: &Destination,
+    program: &Path,
+    tasks: usize,
+) -> Result<(Sweep, PathBuf)> {
+    let (_, plan) = Design::new(template, variations)?.validate()?;
+    let store = Store::claim(destination, template, plan, None)?;
+    let script = slurm::write(&store, program, tasks, jobs.unwrap_or(1))?;
+    Ok((publish::tally(&store, &Stored::default(), |_| false), script))
+}
+
+/// Merges the shards in `folder` and in `others`, and writes the report of what has finished.
+pub(crate) fn merge(folder: &Path, others: &[PathBuf]) -> Result<Sweep> {
+    let store = Store::merge(folder, others)?;
+    let sweep = publish::report(&store, &Stored::read(folder, &store.plan)?)?;
+    Ok(Sweep { resumed: sweep.runs - sweep.missing - sweep.failed, ..sweep })
+}
+
+fn add_distinct(sentences: &mut Vec<String>, more: &[String]) {
+    for sentence in more {
+        if sentences.len() < MOST_SENTENCES && !sentences.contains(sentence) {
+            sentences.push(sentence.clone());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

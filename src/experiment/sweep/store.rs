@@ -1,0 +1,156 @@
+//! A sweep's folder: whose it is, and who may write in it.
+//!
+//! Shards share the folder's lock, and each has a journal to itself. A whole sweep, or a report,
+//! holds the lock alone. Nothing is written in a folder before it is known to be this sweep's.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+
+use super::design::Design;
+use super::journal::{self, JOURNALS, Stored};
+use super::plan::{Plan, Shard};
+use crate::experiment::provenance::{self, check_format};
+use crate::experiment::template::Template;
+use crate::report::folder::{self, LOCK};
+use crate::report::{Destination, Folder, SCENARIO};
+use crate::{InputError, Result};
+
+const PLAN: &str = "sweep.json";
+
+/// A folder that this process may write in.
+pub(super) struct Store {
+    pub(super) path: PathBuf,
+    pub(super) plan: Plan,
+    _lock: File,
+}
+
+impl Store {
+    /// Takes a folder that is new, or empty, or holds the same experiment.
+    pub(super) fn claim(
+        destination: &Destination,
+        template: &Template,
+        mut plan: Plan,
+        shard: Option<Shard>,
+    ) -> Result<Self> {
+        let (path, _) = destination.create(&plan.name)?;
+        own_plan(&path, template, &plan)?;
+        let lock = folder::lock(
+            &path.join(LOCK),
+            if shard.is_some() { File::try_lock_shared } else { File::try_lock },
+        )?;
+        // Shards that start together take turns to look again, and the first writes the plan.
+        let _turn = folder::lock(&path.join(format!("{LOCK}-plan")), |file| {
+            file.lock().map_err(TryLockError::Error)
+        })?;
+        match own_plan(&path, template, &plan)? {
+            Some(stored) if shard.is_some() => plan = stored,
+            stored => {
+                plan.fingerprint = stored.map_or(plan.fingerprint, |stored| stored.fingerprint);
+                write_plan(&path, &plan)?;
+            }
+        }
+        Ok(Self { path, plan, _lock: lock })
+    }
+
+    /// Opens a sweep's folder, and copies into it the runs of the folders of other shards.
+    pub(super) fn merge(path: &Path, others: &[PathBuf]) -> Result<Self> {
+        let own = read_plan(path)?;
+        let is_new = own.is_none();
+        let plan =
+            own.map_or_else(|| required_plan(others.first().map_or(path, PathBuf::as_path)), Ok)?;
+        for other in others {
+            if required_plan(other)?.fingerprint != plan.fingerprint {
+                return Err(another_experiment(other, "merge only the shards of one sweep").into());
+            }
+            Stored::read(other, &plan)?;
+        }
+        if is_new {
+            Destination::At(path.to_owned()).create("")?;
+            folder::require_empty(path)?;
+        }
+        let lock = folder::lock(&path.join(LOCK), File::try_lock)?;
+        if is_new {
+            write_plan(path, &plan)?;
+        }
+        for journal in others.iter().flat_map(|other| journal::paths(other)) {
+            // Named by its content, so that it replaces no other, and merging twice adds nothing.
+            let content = crate::input::read_bytes(&journal)?;
+            let name = format!("{JOURNALS}/merged-{}.jsonl", &provenance::hash(&content)[..16]);
+            Folder::reopen(path).write(&name, &content)?;
+        }
+        Ok(Self { path: path.to_owned(), plan, _lock: lock })
+    }
+}
+
+/// Whether a folder is a sweep's.
+pub(crate) fn holds_sweep(path: &Path) -> bool {
+    path.join(PLAN).exists()
+}
+
+/// The plan in a folder, which must be of the same experiment as `plan`, or `None` if it is empty.
+fn own_plan(path: &Path, template: &Template, plan: &Plan) -> Result<Option<Plan>> {
+    // In this order: the plan is the first file written, so whoever sees another will find it.
+    let emptiness = folder::require_empty(path);
+    let Some(stored) = read_plan(path)? else { return emptiness.map(|()| None) };
+    // Another version may have other keys, so its scenario is read again before it is compared.
+    let reread = || {
+        Some(
+            Design::new(&template.with_text(&stored.scenario).ok()?, &[])
+                .ok()?
+                .stored_fingerprint(),
+        )
+    };
+    if stored.fingerprint == plan.fingerprint || reread().as_ref() == Some(&plan.fingerprint) {
+        return Ok(Some(stored));
+    }
+    let remedy = "name another folder, or go on with that sweep: `flotille sweep DIR --out DIR`";
+    Err(another_experiment(path, remedy).into())
+}
+
+fn another_experiment(path: &Path, remedy: &str) -> InputError {
+    let cause =
+        "the folder holds another experiment: its keys, inputs, axes or replications differ";
+    InputError::new(cause, remedy).in_file(path)
+}
+
+fn required_plan(path: &Path) -> Result<Plan, InputError> {
+    let remedy = "name the folder that `flotille sweep` or `flotille run` wrote";
+    read_plan(path)?
+        .ok_or_else(|| InputError::new("there is no sweep in this folder", remedy).in_file(path))
+}
+
+fn read_plan(folder: &Path) -> Result<Option<Plan>, InputError> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: u32,
+    }
+    if !holds_sweep(folder) {
+        return Ok(None);
+    }
+    let path = folder.join(PLAN);
+    let damaged = |why: String| {
+        InputError::new(
+            format!("the file cannot be used: {why}"),
+            "restore it, or sweep into a new folder",
+        )
+        .in_file(&path)
+    };
+    let text = fs::read(&path).map_err(|error| damaged(error.to_string()))?;
+    if let Ok(Versioned { format }) = serde_json::from_slice(&text) {
+        check_format(format).map_err(|error| error.in_file(&path))?;
+    }
+    let plan: Plan = serde_json::from_slice(&text).map_err(|error| damaged(error.to_string()))?;
+    if plan.is_consistent() {
+        Ok(Some(plan))
+    } else {
+        Err(damaged("its axes and its runs disagree".into()))
+    }
+}
+
+fn write_plan(path: &Path, plan: &Plan) -> Result<()> {
+    let mut folder = Folder::reopen(path);
+    folder.write(PLAN, &serde_json::to_vec(plan).expect("a plan is plain data"))?;
+    folder.write(SCENARIO, plan.scenario.as_bytes())
+}
