@@ -236,7 +236,7 @@ pub(super) fn map_path(text: &str) -> Result<PathBuf, std::convert::Infallible> 
     Ok(path_or_bundled(text, ".osm.gz"))
 }
 
-fn centre(text: &str) -> Result<LatLon, &'static str> {
+pub(super) fn centre(text: &str) -> Result<LatLon, &'static str> {
     places(text).map(|[centre]| centre)
 }
 

@@ -1,8 +1,181 @@
-//! `flotille roster`.
+//! `flotille roster`, and its commands to check, repair and generate.
+
+mod flags;
+
+use std::path::PathBuf;
+
+use self::flags::{GenerateFlags, RunFlags, SearchFlags, WeekFlags};
+use super::output::Output;
+use super::terminal::{self, Progress};
+use crate::report::{Destination, Folder};
+use crate::studies::roster::{
+    Presentation, Solution, Week, mark_absent, read_roster, solve, success_rates,
+};
+use crate::{Error, Result};
+
+/// The most rows of a table, or broken rules, that the terminal shows.
+const SHOWN_LINES: usize = 30;
 
 #[derive(clap::Subcommand)]
-pub(super) enum Command {}
+pub(super) enum Command {
+    /// Share a week's home-care missions among workers, validly and fairly
+    #[command(
+        args_conflicts_with_subcommands = true,
+        subcommand_negates_reqs = true,
+        after_help = "Examples:\n  flotille roster roster-week\n  \
+            flotille roster week-12 --order specialty,fairness --tolerance 0.2"
+    )]
+    Roster {
+        #[command(subcommand)]
+        task: Option<Box<Task>>,
+        #[command(flatten)]
+        solve: Box<Solve>,
+    },
+}
 
-pub(super) fn run(command: Command) -> crate::Result<()> {
-    match command {}
+#[derive(clap::Args)]
+pub(super) struct Solve {
+    #[command(flatten)]
+    week: WeekFlags,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(clap::Subcommand)]
+pub(super) enum Task {
+    /// Check and score a roster of your own
+    #[command(after_help = "Example:\n  flotille roster check week-12 roster.csv")]
+    Check {
+        #[command(flatten)]
+        week: WeekFlags,
+        /// A table with the columns `mission` and `worker`
+        roster: PathBuf,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Make a roster valid again with as few changes as possible
+    #[command(
+        after_help = "Example:\n  flotille roster repair week-12 roster.csv --absent 3:tue-thu"
+    )]
+    Repair {
+        #[command(flatten)]
+        solve: Solve,
+        /// A table with the columns `mission` and `worker`
+        #[arg(help_heading = None)]
+        roster: PathBuf,
+    },
+    /// Invent a week that has a valid roster
+    #[command(
+        after_help = "Example:\n  flotille roster generate big-week --missions 1000 --workers 100"
+    )]
+    Generate(GenerateFlags),
+    /// Chart how often each way to start finds a valid roster in random weeks
+    #[command(after_help = "Example:\n  flotille roster success-rates --trials 100")]
+    SuccessRates {
+        /// How many weeks are drawn of each of the 80 sizes
+        #[arg(long, value_name = "N", default_value_t = 30)]
+        trials: usize,
+        #[command(flatten)]
+        run: RunFlags,
+        #[command(flatten)]
+        output: Output,
+    },
+}
+
+pub(super) fn run(Command::Roster { task, solve }: Command) -> Result<()> {
+    match task.map(|task| *task) {
+        None => search(&solve, None),
+        Some(Task::Repair { solve, roster }) => search(&solve, Some(roster)),
+        Some(Task::Check { week, roster, output }) => check(&week, roster, &output),
+        Some(Task::Generate(flags)) => generate(&flags),
+        Some(Task::SuccessRates { trials, run, output }) => {
+            let folder = output.folder("success-rates")?;
+            let progress = Progress::new("Trying");
+            let outcome = success_rates(trials, run.session(&|share| progress.show(share)))?;
+            drop(progress);
+            output.deliver(
+                folder,
+                &outcome,
+                &outcome.metrics_as_json().into(),
+                &terminal::headlines(&outcome),
+            )
+        }
+    }
+}
+
+/// Reads the week, takes out those who are absent, and warns at once, since a search may fail.
+fn read(flags: &WeekFlags) -> Result<Week> {
+    let mut week = flags.read()?;
+    for absence in &flags.absent {
+        mark_absent(&mut week.problem, absence).map_err(|error| error.at("--absent"))?;
+    }
+    terminal::warn(&week.warnings);
+    Ok(week)
+}
+
+fn search(flags: &Solve, previous: Option<PathBuf>) -> Result<()> {
+    let settings = flags.search.settings(flags.week.wasted)?;
+    let week = read(&flags.week)?;
+    let problem = &week.problem;
+    let previous = previous.map(|path| read_roster(&path, problem)).transpose()?;
+    let folder = flags.output.folder("roster")?;
+
+    let progress = Progress::new("Searching");
+    let show = |share| progress.show(share);
+    let session = flags.search.session(&show)?;
+    let solution = &solve(problem, &settings, previous.as_ref(), session)?;
+    let is_charted = folder.is_some() && previous.is_none() && session.time_limit.is_none();
+    let alternatives =
+        if is_charted { solution.alternatives(problem, &settings, session) } else { Vec::new() };
+    drop(progress);
+
+    let (previous, monday) = (previous.as_ref(), flags.week.monday(&week));
+    deliver(
+        &Presentation { problem, solution, previous, alternatives: &alternatives, monday },
+        folder,
+        &flags.output,
+    )
+}
+
+fn check(flags: &WeekFlags, roster: PathBuf, output: &Output) -> Result<()> {
+    let week = read(flags)?;
+    let (problem, monday) = (&week.problem, flags.monday(&week));
+    let solution = &Solution::checked(problem, read_roster(&roster, problem)?, flags.wasted);
+    let shown = Presentation { problem, solution, previous: None, alternatives: &[], monday };
+    deliver(&shown, output.folder_if_asked()?, output)?;
+    match &solution.breaches()[..] {
+        [] => Ok(()),
+        all => {
+            let listed = all[..all.len().min(SHOWN_LINES)].join("\n  ");
+            let rest =
+                if all.len() > SHOWN_LINES { "\n  and more, which `--json` lists" } else { "" };
+            let help = "`flotille roster repair` mends it with few changes";
+            Err(Error::NoAnswer(format!(
+                "the roster is not valid:\n  {listed}{rest}\n  help: {help}"
+            )))
+        }
+    }
+}
+
+fn deliver(shown: &Presentation, folder: Option<Folder>, output: &Output) -> Result<()> {
+    let outcome = if folder.is_some() { shown.report() } else { shown.summary() };
+    let overview =
+        Some(shown.overview()).filter(|rows| (2..=SHOWN_LINES + 1).contains(&rows.len()));
+    let text = format!(
+        "{}\n{}",
+        terminal::headlines(&outcome),
+        terminal::table(&overview.unwrap_or_default())
+    );
+    output.deliver(folder, &outcome, &shown.json(), &text)
+}
+
+fn generate(flags: &GenerateFlags) -> Result<()> {
+    let problem = flags.week()?;
+    let mut folder = Folder::claim(&Destination::At(flags.folder.clone()), "")?;
+    for (name, text) in flags.format.files(&problem) {
+        folder.write(name, text.as_bytes())?;
+    }
+    terminal::print(&format!("Wrote the week. Next: flotille roster {}", folder.keep().display()))
 }

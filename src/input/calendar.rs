@@ -40,7 +40,9 @@ const WEEKDAYS: [[&str; 2]; 7] = [
 ];
 
 /// Which comes first in a date such as 01/02/2024.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
     /// 01/02/2024 is 1 February.

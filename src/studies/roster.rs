@@ -1,3 +1,35 @@
-//! The roster study.
+//! Home-care rostering: valid and fair weekly timetables, and such a week played on the engine.
+//!
+//! A week is read or generated, the search proposes a roster, and a checker that shares no logic
+//! with it has the last word. The rules and objectives are those of the SESSAD course at UTBM.
 
-pub(super) fn register(_registry: &mut impl super::Registry) {}
+mod check;
+mod diagnose;
+mod generate;
+mod objective;
+mod present;
+mod problem;
+mod read;
+mod rules;
+mod search;
+mod simulation;
+mod solve;
+mod success;
+mod write;
+
+pub(crate) use generate::Blueprint;
+pub(crate) use objective::{Objective, Wasted};
+pub(crate) use present::Presentation;
+pub(crate) use problem::Problem;
+pub(crate) use read::{
+    Files, Hints, MEASURING_KMH, MatrixOrder, Week, mark_absent, read_roster, read_week,
+};
+pub(crate) use rules::Rules;
+pub(crate) use search::{Method, Search, Session};
+pub(crate) use solve::{Solution, solve};
+pub(crate) use success::success_rates;
+pub(crate) use write::Spelling;
+
+pub(super) fn register(registry: &mut impl super::Registry) {
+    registry.add(simulation::RosterStudy::default());
+}

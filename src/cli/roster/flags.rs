@@ -1,0 +1,202 @@
+//! The flags of `flotille roster`, and the settings that they make.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::thread;
+use std::time::Duration;
+
+use jiff::civil::{Date, Weekday};
+use jiff::{ToSpan, ZonedDateTime};
+
+use crate::InputError;
+use crate::cli::map::{centre, map_path};
+use crate::input::{DateOrder, Document, deserialize};
+use crate::network::{Streets, Travel};
+use crate::studies::roster::{
+    Blueprint, Files, Hints, MEASURING_KMH, MatrixOrder, Method, Objective, Problem, Rules, Search,
+    Session, Spelling, Wasted, Week, read_week,
+};
+use crate::units::{LatLon, Metres};
+
+/// The file in a week's folder that holds its rules, if they are not the usual ones.
+const RULES_FILE: &str = "rules.toml";
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct WeekFlags {
+    /// The folder with the workers, the missions and the distances, or the example `roster-week`
+    #[arg(value_name = "DIR", required = true)]
+    folder: Option<PathBuf>,
+    /// Which hours count as wasted
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    pub(super) wasted: Wasted,
+    /// Change a rule, such as `speed_kmh=40` or `span_h=11`; a `rules.toml` in DIR does so for good
+    #[arg(long = "rule", value_name = "KEY=NUMBER", value_parser = rule)]
+    rules: Vec<(String, f64)>,
+    /// Take a worker out for the week, or for some days, as in `Ada:tue-thu`
+    #[arg(long, value_name = "WORKER[:DAYS]")]
+    pub(super) absent: Vec<String>,
+    /// Measure distances on this street map, from the missions' `lat` and `lon`
+    #[arg(long, value_name = "FILE", requires = "centre", value_parser = map_path)]
+    map: Option<PathBuf>,
+    /// Where on the map each day starts and ends
+    #[arg(long, value_name = "LAT,LON", requires = "map", allow_hyphen_values = true, value_parser = centre)]
+    centre: Option<LatLon>,
+    /// A day of the calendars' week [default: the missions' dates, or else next week]
+    #[arg(long, value_name = "YYYY-MM-DD")]
+    week_of: Option<Date>,
+    /// Which comes first in dates such as 01/02/2027
+    #[arg(long, value_enum, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+    /// What a matrix without labels follows [default: ids if they count from 1, or else rows]
+    #[arg(long, value_enum, value_name = "ORDER")]
+    matrix_order: Option<MatrixOrder>,
+}
+
+impl WeekFlags {
+    pub(super) fn read(&self) -> Result<Week, InputError> {
+        let folder = self.folder.as_deref().expect("the folder is a required argument");
+        let files = Files::in_folder(folder)?;
+        let rules = self.rules(folder.join(RULES_FILE))?;
+        let load = |map: &PathBuf| Streets::load(map, Travel::Car, Some(MEASURING_KMH));
+        let streets = self.map.as_ref().map(load).transpose()?;
+        let hints = Hints {
+            date_order: (self.date_order, "--date-order"),
+            matrix_order: (self.matrix_order, "--matrix-order"),
+            map: (streets.as_ref().zip(self.centre), "--centre"),
+        };
+        read_week(&files, rules, hints)
+    }
+
+    pub(super) fn monday(&self, week: &Week) -> Date {
+        let monday_of = |day: Date| day.saturating_sub(day.weekday().since(Weekday::Monday).days());
+        let next_week = || monday_of(ZonedDateTime::now().date().saturating_add(7.days()));
+        self.week_of.map(monday_of).or(week.monday).unwrap_or_else(next_week)
+    }
+
+    fn rules(&self, file: PathBuf) -> Result<Rules, InputError> {
+        let document = file.exists().then(|| Document::open(&file)).transpose()?;
+        let mut table = document.as_ref().map(|it| it.table().clone()).unwrap_or_default();
+        table.extend(self.rules.iter().map(|(key, number)| (key.clone(), (*number).into())));
+        let checked =
+            deserialize(table.clone()).and_then(|rules: Rules| rules.check("").map(|()| rules));
+        checked.map_err(|error| match (&document, error.place().unwrap_or_default()) {
+            (Some(document), key) if self.rules.iter().all(|rule| rule.0 != key) => {
+                document.locate(error, &table)
+            }
+            (_, key) => InputError::new(error.cause(), error.remedy()).at(format!("--rule {key}")),
+        })
+    }
+}
+
+fn rule(text: &str) -> Result<(String, f64), &'static str> {
+    let (key, number) = text.split_once('=').unwrap_or_default();
+    let number = number.trim().parse().map_err(|_| "write it like `speed_kmh=40`")?;
+    Ok((key.trim().trim_start_matches("rules.").to_owned(), number))
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub(in crate::cli) struct SearchFlags {
+    /// The objectives, most important first; those left out follow
+    #[arg(
+        long,
+        value_enum,
+        ignore_case = true,
+        value_delimiter = ',',
+        default_value = "fairness,specialty,cost"
+    )]
+    order: Vec<Objective>,
+    /// The share by which an objective may exceed its best value, for the sake of those after it
+    #[arg(long, value_name = "SHARE", default_value_t = Search::default().tolerance)]
+    tolerance: f64,
+    /// The algorithm
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    method: Method,
+    /// How many searches are made, of which the best is kept
+    #[arg(long, value_name = "N", default_value_t = Search::default().restarts)]
+    restarts: usize,
+    /// The work of each, as a multiple of the usual
+    #[arg(long, value_name = "FACTOR", default_value_t = Search::default().effort)]
+    effort: f64,
+    /// Stop after this long, and chart no trade-off; the result may then not repeat
+    #[arg(long, value_name = "SECONDS")]
+    time_limit_s: Option<f64>,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+impl SearchFlags {
+    pub(super) fn settings(&self, wasted: Wasted) -> Result<Search, InputError> {
+        let Self { tolerance, method, restarts, effort, .. } = *self;
+        let search =
+            Search { order: self.order.clone(), tolerance, wasted, method, restarts, effort };
+        search.check("--").map(|()| search)
+    }
+
+    pub(super) fn session<'a>(
+        &self,
+        progress: &'a (dyn Fn(f64) + Sync),
+    ) -> Result<Session<'a>, InputError> {
+        let time_limit = self.time_limit_s.map(Duration::try_from_secs_f64).transpose();
+        let refusal = |_| {
+            InputError::new("this is not a time", "give seconds, 0 or more").at("--time-limit-s")
+        };
+        Ok(Session { time_limit: time_limit.map_err(refusal)?, ..self.run.session(progress) })
+    }
+}
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct RunFlags {
+    /// The seed of all chance
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// How many threads work, which never changes the result [default: one for each core]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZero<u8>>,
+}
+
+impl RunFlags {
+    pub(super) fn session<'a>(&self, progress: &'a (dyn Fn(f64) + Sync)) -> Session<'a> {
+        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
+        let threads = self.jobs.map_or_else(cores, |jobs| jobs.get().into());
+        Session { seed: self.seed, threads, time_limit: None, progress }
+    }
+}
+
+#[derive(clap::Args)]
+pub(in crate::cli) struct GenerateFlags {
+    /// Where the three files go; it must be new or empty
+    #[arg(value_name = "DIR")]
+    pub(super) folder: PathBuf,
+    /// How many missions there are, from Monday to Friday
+    #[arg(long, value_name = "N", default_value_t = Blueprint::default().missions)]
+    missions: usize,
+    /// How many workers they are drawn for
+    #[arg(long, value_name = "N", default_value_t = Blueprint::default().workers)]
+    workers: usize,
+    /// Further workers, who change no mission
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    spare_workers: usize,
+    /// How many addresses the missions share [default: each has its own]
+    #[arg(long, value_name = "N")]
+    addresses: Option<usize>,
+    /// How far from the centre an address may lie
+    #[arg(long, value_name = "METRES", default_value_t = Blueprint::default().radius_m.as_f64())]
+    radius_m: f64,
+    /// How the files are written
+    #[arg(long, value_enum, default_value_t)]
+    pub(super) format: Spelling,
+    /// The seed of all chance
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+}
+
+impl GenerateFlags {
+    pub(super) fn week(&self) -> Result<Problem, InputError> {
+        let Self { missions, workers, spare_workers, addresses, .. } = *self;
+        let radius_m = Metres::from_f64(self.radius_m);
+        let blueprint = Blueprint { missions, workers, spare_workers, addresses, radius_m };
+        blueprint.check(|name| format!("--{}", name.replace('_', "-")))?;
+        blueprint.week(Rules::default(), self.seed)
+    }
+}

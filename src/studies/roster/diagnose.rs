@@ -1,0 +1,190 @@
+//! Why a week has no valid roster, where that can be shown.
+//!
+//! Each cause is a count that no roster can get around, for one skill: missions at one instant,
+//! chains of missions that leave time to travel, or hours.
+
+use super::check::check_week;
+use super::objective::Wasted;
+use super::problem::{Day, Label, MissionId, Problem, Roster, Worker, clock, uncovered};
+use super::rules::{hours, in_hours};
+use super::search::Model;
+use crate::units::Seconds;
+
+/// The most missions or causes that a message lists.
+const LISTED: usize = 12;
+
+/// Which missions the best roster leaves uncovered, and why.
+pub(super) fn explain(problem: &Problem, best: &Roster, timed_out: bool) -> String {
+    let describe = |id: MissionId| {
+        let mission = &problem.missions[id];
+        format!("mission {} ({}, {})", mission.id, mission.when(), mission.skill.text)
+    };
+    let missing: Vec<String> = uncovered(best).map(describe).collect();
+    let causes = causes(problem);
+    let help = match (causes.is_empty(), timed_out) {
+        (false, _) => "move or drop a mission, add a worker, or loosen a rule with `--rule`",
+        (true, true) => "the time limit cut the search short; allow it more",
+        (true, false) => {
+            "no cause can be shown, so one may exist: try `--effort 10`, or add a worker"
+        }
+    };
+    format!(
+        "no valid roster was found; the best attempt covers {} of {} missions{}{}\n  help: {help}",
+        best.len() - missing.len(),
+        best.len(),
+        lines("uncovered", &missing),
+        lines("cause", &causes),
+    )
+}
+
+fn lines(label: &str, items: &[String]) -> String {
+    let more = (items.len() > LISTED).then(|| format!("and {} more", items.len() - LISTED));
+    items.iter().take(LISTED).chain(&more).map(|item| format!("\n  {label}: {item}")).collect()
+}
+
+/// A sentence for each obstacle that can be shown.
+pub(super) fn causes(problem: &Problem) -> Vec<String> {
+    let model = Model::new(problem, Wasted::default(), None);
+    let mut causes: Vec<String> =
+        problem.mission_ids().filter_map(|id| lone_obstacle(&model, id)).collect();
+    let mut skills: Vec<&Label> = Vec::new();
+    for mission in &problem.missions {
+        if !skills.contains(&&mission.skill) {
+            skills.push(&mission.skill);
+        }
+    }
+    for skill in skills {
+        let shifts: Vec<Shift> = Day::all().map(|day| Shift::new(&model, skill, day)).collect();
+        let daily: Vec<String> = shifts.iter().filter_map(Shift::obstacle).collect();
+        let weekly = if daily.is_empty() { weekly_obstacle(problem, skill, &shifts) } else { None };
+        causes.extend(daily.into_iter().chain(weekly));
+    }
+    causes
+}
+
+/// A mission that breaks a rule even as somebody's only one.
+fn lone_obstacle(model: &Model, id: MissionId) -> Option<String> {
+    let (problem, able) = (model.problem, &model.able[id]);
+    let breach = |&worker| check_week(problem, worker, &[id], Wasted::default()).1.pop();
+    let breaches: Vec<_> = able.iter().map(breach).collect::<Option<_>>()?;
+    let (mission, example) = (&problem.missions[id], &breaches.first()?.message);
+    Some(format!(
+        "nobody can take mission {} ({}): with it alone, {example}",
+        mission.id,
+        mission.when()
+    ))
+}
+
+fn weekly_obstacle(problem: &Problem, skill: &Label, shifts: &[Shift]) -> Option<String> {
+    let busy = || shifts.iter().filter(|shift| !shift.missions.is_empty());
+    let staff = problem.workers.iter().filter(|worker| worker.skills.contains(skill));
+    let overtime = hours(problem.rules.weekly_overtime_h) * staff.count() as i64;
+    let offered = busy().map(Shift::normal_time).sum::<Seconds>() + overtime;
+    let needed: Seconds = busy().map(Shift::needed_time).sum();
+    (needed > offered).then(|| too_many_hours(skill, "in the week", needed, offered))
+}
+
+fn too_many_hours(skill: &Label, when: &str, needed: Seconds, offered: Seconds) -> String {
+    let (skill, needed, offered) = (&skill.text, in_hours(needed), in_hours(offered));
+    format!(
+        "{skill} missions last {needed:.1} h {when}, and those who have {skill} may work {offered:.1} h"
+    )
+}
+
+/// The missions that need one skill on one day, and the workers who have it and are there.
+struct Shift<'a> {
+    model: &'a Model<'a>,
+    skill: &'a Label,
+    day: Day,
+    missions: Vec<MissionId>,
+    staff: Vec<&'a Worker>,
+}
+
+impl<'a> Shift<'a> {
+    fn new(model: &'a Model<'a>, skill: &'a Label, day: Day) -> Self {
+        let problem = model.problem;
+        let missions: Vec<MissionId> =
+            problem.missions_on(day).filter(|&id| problem.missions[id].skill == *skill).collect();
+        let able = missions.first().into_iter().flat_map(|&id| &model.able[id]);
+        let staff = able.map(|&worker| &problem.workers[worker]).collect();
+        Self { model, skill, day, missions, staff }
+    }
+
+    fn needed_time(&self) -> Seconds {
+        self.missions.iter().map(|&id| self.model.problem.missions[id].duration()).sum()
+    }
+
+    fn normal_time(&self) -> Seconds {
+        self.staff.iter().map(|worker| self.model.problem.rules.normal_day(worker.quota)).sum()
+    }
+
+    fn obstacle(&self) -> Option<String> {
+        let (problem, skill, day) = (self.model.problem, &self.skill.text, self.day.name());
+        let (instant, at_once) = self.busiest_instant()?;
+        let staff = match self.staff.len() {
+            0 => return Some(format!("everybody who has {skill} is absent on {day}")),
+            1 => format!("1 worker has {skill}"),
+            count => format!("{count} workers have {skill}"),
+        };
+        let is_away =
+            |it: &Worker| it.skills.contains(self.skill) && it.days_off.contains(&self.day);
+        let that_day = if problem.workers.iter().any(is_away) { " that day" } else { "" };
+        if at_once > self.staff.len() {
+            let time = clock(instant);
+            return Some(format!(
+                "{at_once} {skill} missions overlap on {day} at {time}, and {staff}{that_day}"
+            ));
+        }
+        let chains = self.fewest_chains();
+        if chains > self.staff.len() {
+            let need = format!("the {skill} missions of {day} need {chains} workers");
+            return Some(format!("with the travel between them, {need}, and {staff}{that_day}"));
+        }
+        let overtime = hours(problem.rules.daily_overtime_h) * self.staff.len() as i64;
+        let (needed, offered) = (self.needed_time(), self.normal_time() + overtime);
+        (needed > offered)
+            .then(|| too_many_hours(self.skill, &format!("on {day}"), needed, offered))
+    }
+
+    /// The earliest time with the most missions under way, and their number.
+    fn busiest_instant(&self) -> Option<(Seconds, usize)> {
+        let missions = || self.missions.iter().map(|&id| &self.model.problem.missions[id]);
+        let under_way = |time| missions().filter(|it| (it.start..it.end).contains(&time)).count();
+        missions().map(|it| (it.start, under_way(it.start))).rev().max_by_key(|peak| peak.1)
+    }
+
+    /// The fewest chains that hold every mission: one for each mission that a largest matching of
+    /// missions with their successors leaves without one.
+    fn fewest_chains(&self) -> usize {
+        let count = self.missions.len();
+        let (mut predecessors, mut last_ones) = (vec![None; count], (0..count).collect::<Vec<_>>());
+        loop {
+            let (chains, mut seen) = (last_ones.len(), vec![false; count]);
+            last_ones.retain(|&one| !self.find_successor(one, &mut predecessors, &mut seen));
+            if last_ones.len() == chains {
+                return chains;
+            }
+        }
+    }
+
+    /// One augmenting path of the matching.
+    fn find_successor(
+        &self,
+        one: usize,
+        predecessors: &mut [Option<usize>],
+        seen: &mut [bool],
+    ) -> bool {
+        for next in one + 1..self.missions.len() {
+            if !seen[next] && self.model.follows(self.missions[one], self.missions[next]) {
+                seen[next] = true;
+                if predecessors[next]
+                    .is_none_or(|rival| self.find_successor(rival, predecessors, seen))
+                {
+                    predecessors[next] = Some(one);
+                    return true;
+                }
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,173 @@
+//! The cascade: one stage of annealing for each objective, which bounds the stages after it.
+
+use std::cmp::Ordering;
+
+use super::anneal::{Schedule, anneal};
+use super::model::Model;
+use super::moves::Neighbourhood;
+use super::state::State;
+use super::{Crew, Method, Search};
+use crate::studies::roster::objective::{Objective, Values};
+use crate::studies::roster::problem::Roster;
+
+/// A roster, and the walk that found it.
+#[derive(Debug, Clone)]
+pub(super) struct Candidate {
+    pub(super) roster: Roster,
+    pub(super) values: Values,
+    pub(super) trace: Vec<Sample>,
+}
+
+impl Candidate {
+    pub(super) fn of(state: &State) -> Self {
+        Self { roster: state.roster().clone(), values: state.values(), trace: Vec::new() }
+    }
+}
+
+/// Where a walk stood at one time.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Sample {
+    /// The objective that was being annealed.
+    pub(crate) stage: Objective,
+    /// The moves tried since the sample before.
+    pub(crate) moves: u64,
+    pub(crate) values: Values,
+}
+
+/// What one stage is after.
+#[derive(Debug, Clone)]
+pub(super) struct Aim {
+    pub(super) objective: Objective,
+    /// The most that each earlier objective may be.
+    pub(super) bounds: Vec<(Objective, f64)>,
+    /// Rosters are compared on each of these in turn, and values under the floor count as equal.
+    ranking: Vec<(Objective, f64)>,
+}
+
+impl Aim {
+    /// The least `objective` within `bounds`, with ties broken in the order of `cascade`.
+    pub(super) fn new(
+        objective: Objective,
+        bounds: Vec<(Objective, f64)>,
+        cascade: &[Objective],
+    ) -> Self {
+        let later = cascade.iter().copied().skip_while(|&other| other != objective);
+        let exact = [objective].into_iter().chain(later).chain(cascade.iter().copied());
+        let ranking = bounds.iter().copied().chain(exact.map(|it| (it, 0.0))).collect();
+        Self { objective, bounds, ranking }
+    }
+
+    pub(super) fn admits(&self, values: &Values) -> bool {
+        self.bounds.iter().all(|&(objective, bound)| values[objective] <= bound)
+    }
+
+    pub(super) fn prefers(&self, one: &Values, other: &Values) -> bool {
+        self.compare(one, other).is_lt()
+    }
+
+    /// Of equals, the first.
+    pub(super) fn best<'a>(&self, candidates: &'a [Candidate]) -> &'a Candidate {
+        let best = candidates.iter().min_by(|one, other| self.compare(&one.values, &other.values));
+        best.expect("there is at least one restart")
+    }
+
+    fn compare(&self, one: &Values, other: &Values) -> Ordering {
+        let on = |&(objective, floor): &(Objective, f64)| {
+            one[objective].max(floor).total_cmp(&other[objective].max(floor))
+        };
+        self.ranking.iter().map(on).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+    }
+}
+
+/// The stages of one search.
+pub(super) struct Cascade<'a> {
+    model: &'a Model<'a>,
+    settings: &'a Search,
+    order: Vec<Objective>,
+}
+
+impl<'a> Cascade<'a> {
+    pub(super) fn new(model: &'a Model<'a>, settings: &'a Search, order: Vec<Objective>) -> Self {
+        Self { model, settings, order }
+    }
+
+    pub(super) fn stages(&self) -> usize {
+        self.order.len()
+    }
+
+    /// Takes the restarts through every stage, and gives the best on the whole cascade.
+    pub(super) fn descend(&self, mut candidates: Vec<Candidate>, crew: &Crew) -> Candidate {
+        let mut bounds = Vec::new();
+        for (stage, &objective) in self.order.iter().enumerate() {
+            let aim = self.aim(objective, bounds.clone());
+            let name = format!("roster stage {stage}");
+            candidates = crew.each(self.settings.restarts, &name, |restart, budget, random| {
+                let (start, aim) =
+                    self.brief(&candidates[restart % candidates.len()], &candidates, &aim);
+                anneal(self.model, start, &aim, self.schedule(stage, restart), budget, random)
+            });
+            let leader = aim.best(&candidates);
+            if stage + 1 == self.stages() {
+                return leader.clone();
+            }
+            bounds.push((objective, leader.values[objective]));
+            for (earlier, bound) in &mut bounds {
+                if self.tolerance(*earlier) == 0.0 || *earlier == objective {
+                    *bound = leader.values[*earlier] * (1.0 + self.tolerance(*earlier));
+                }
+            }
+        }
+        unreachable!("a cascade has at least one stage")
+    }
+
+    /// Where a restart goes on from, and what it is after.
+    fn brief<'c>(
+        &self,
+        own: &'c Candidate,
+        all: &'c [Candidate],
+        aim: &Aim,
+    ) -> (&'c Candidate, Aim) {
+        match self.settings.method {
+            _ if aim.admits(&own.values) => (own, aim.clone()),
+            // One that fell behind joins the leader.
+            Method::Exchange => (aim.best(all), aim.clone()),
+            // The report's restarts never meet, so it holds on to what it has.
+            Method::Report => {
+                let loosened = |&(it, bound): &(Objective, f64)| (it, own.values[it].max(bound));
+                (own, self.aim(aim.objective, aim.bounds.iter().map(loosened).collect()))
+            }
+        }
+    }
+
+    fn aim(&self, objective: Objective, bounds: Vec<(Objective, f64)>) -> Aim {
+        let mut aim = Aim::new(objective, bounds, &self.order);
+        // Without a tolerance, any gain on an earlier objective still comes first.
+        let strict = aim.ranking.iter_mut().filter(|rank| self.tolerance(rank.0) == 0.0);
+        strict.for_each(|(_, floor)| *floor = 0.0);
+        aim
+    }
+
+    fn tolerance(&self, objective: Objective) -> f64 {
+        if objective == Objective::Changes { 0.0 } else { self.settings.tolerance }
+    }
+
+    fn schedule(&self, stage: usize, restart: usize) -> Schedule {
+        // The first stage decides most, and fairness has the most rugged landscape.
+        let share = |stage: usize| {
+            let rugged = self.order[stage] == Objective::Fairness;
+            (if stage == 0 { 4 } else { 1 }) * if rugged { 3 } else { 1 }
+        };
+        let shares: u64 = (0..self.stages()).map(share).sum();
+        let moves = self.settings.moves(self.model.problem) * share(stage) / shares;
+        match self.settings.method {
+            Method::Exchange => Schedule {
+                neighbourhood: Neighbourhood::Exchanges,
+                moves,
+                trespass: restart % 2 == 1,
+            },
+            Method::Report => {
+                Schedule { neighbourhood: Neighbourhood::Reassignment, moves, trespass: false }
+            }
+        }
+    }
+}

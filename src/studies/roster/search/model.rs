@@ -1,0 +1,200 @@
+//! A problem as the search sees it: flat tables of whole numbers, and the load of one tour.
+//!
+//! Trips are rounded up to the millisecond, so that a tour that is valid here is valid.
+
+use std::ops::{Add, Sub};
+
+use super::score::Weights;
+use crate::studies::roster::objective::Wasted;
+use crate::studies::roster::problem::{Day, MissionId, PlaceId, Problem, Roster, WorkerId};
+use crate::studies::roster::rules::hours;
+use crate::units::{Metres, Seconds};
+
+/// A trip.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Leg {
+    pub(crate) distance: Metres,
+    pub(crate) time: Seconds,
+}
+
+impl Leg {
+    pub(crate) fn between(problem: &Problem, from: PlaceId, to: PlaceId) -> Self {
+        let metres = problem.distances.metres(from, to);
+        // A trip of exactly ten minutes must not gain a millisecond from the division.
+        let millis = (metres * 3600.0 / problem.rules.speed_kmh - 1e-8).ceil();
+        Self { distance: Metres::from_f64(metres), time: Seconds::from_millis(millis as i64) }
+    }
+}
+
+/// What a tour or a week asks of a worker.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Load {
+    pub(crate) distance: Metres,
+    pub(crate) work: Seconds,
+    pub(crate) idle: Seconds,
+    pub(crate) overtime: Seconds,
+    pub(crate) mismatches: i32,
+    pub(crate) changes: i32,
+}
+
+macro_rules! field_by_field {
+    ($operator:ident, $method:ident) => {
+        impl $operator for Load {
+            type Output = Self;
+            fn $method(self, other: Self) -> Self {
+                Self {
+                    distance: self.distance.$method(other.distance),
+                    work: self.work.$method(other.work),
+                    idle: self.idle.$method(other.idle),
+                    overtime: self.overtime.$method(other.overtime),
+                    mismatches: self.mismatches.$method(other.mismatches),
+                    changes: self.changes.$method(other.changes),
+                }
+            }
+        }
+    };
+}
+field_by_field!(Add, add);
+field_by_field!(Sub, sub);
+
+struct Visit {
+    start: Seconds,
+    end: Seconds,
+    day: Day,
+    out: Leg,
+    home: Leg,
+    /// Plus the index of a mission of the same day, this is where `legs` has the trip to it.
+    first_leg: usize,
+}
+
+/// How one worker suits one mission.
+#[derive(Clone, Copy)]
+struct Fit {
+    allowed: bool,
+    mismatch: bool,
+    change: bool,
+}
+
+/// The tables of one problem.
+pub(crate) struct Model<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(super) weights: Weights,
+    pub(crate) weekly_overtime: Seconds,
+    /// For each mission, the workers who have its skill and are there that day.
+    pub(crate) able: Vec<Vec<WorkerId>>,
+    visits: Vec<Visit>,
+    legs: Vec<Leg>,
+    fits: Vec<Vec<Fit>>,
+    normal_days: Vec<Seconds>,
+    lunch: Seconds,
+    lunch_window: (Seconds, Seconds),
+    daily_overtime: Seconds,
+    span: Seconds,
+}
+
+impl<'a> Model<'a> {
+    /// Changes are counted against `previous`, if there is one.
+    pub(crate) fn new(problem: &'a Problem, wasted: Wasted, previous: Option<&Roster>) -> Self {
+        let Problem { workers, missions, rules, .. } = problem;
+        let (mut visits, mut legs) = (Vec::new(), Vec::new());
+        for mission in missions {
+            let same_day = problem.span_of(mission.day);
+            visits.push(Visit {
+                start: mission.start,
+                end: mission.end,
+                day: mission.day,
+                out: Leg::between(problem, PlaceId::CENTRE, mission.place),
+                home: Leg::between(problem, mission.place, PlaceId::CENTRE),
+                first_leg: legs.len() - same_day.start,
+            });
+            let next_places = missions[same_day].iter().map(|next| next.place);
+            legs.extend(next_places.map(|next| Leg::between(problem, mission.place, next)));
+        }
+        let fit = |worker: WorkerId, mission: MissionId| Fit {
+            allowed: workers[worker].may_take(&missions[mission]),
+            mismatch: workers[worker].is_mismatch_for(&missions[mission]),
+            change: previous.is_some_and(|roster| roster[mission] != Some(worker)),
+        };
+        let fits_of = |worker| problem.mission_ids().map(|mission| fit(worker, mission)).collect();
+        let fits: Vec<Vec<Fit>> = problem.worker_ids().map(fits_of).collect();
+        let able_for = |mission: MissionId| {
+            problem.worker_ids().filter(|&worker| fits[worker][mission].allowed).collect()
+        };
+        Self {
+            problem,
+            weights: Weights::new(problem, wasted),
+            weekly_overtime: hours(rules.weekly_overtime_h),
+            able: problem.mission_ids().map(able_for).collect(),
+            visits,
+            legs,
+            fits,
+            normal_days: workers.iter().map(|worker| rules.normal_day(worker.quota)).collect(),
+            lunch: hours(rules.lunch_h),
+            lunch_window: (hours(rules.lunch_from_h), hours(rules.lunch_until_h)),
+            daily_overtime: hours(rules.daily_overtime_h),
+            span: hours(rules.span_h),
+        }
+    }
+
+    pub(crate) fn day_of(&self, mission: MissionId) -> Day {
+        self.visits[mission].day
+    }
+
+    /// Whether there is time to get from one mission to the next, on the same day.
+    pub(crate) fn follows(&self, one: MissionId, next: MissionId) -> bool {
+        self.visits[one].end + self.leg(one, next).time <= self.visits[next].start
+    }
+
+    fn leg(&self, one: MissionId, next: MissionId) -> Leg {
+        self.legs[self.visits[one].first_leg + next.index()]
+    }
+
+    /// The load of a day's missions, in order, unless they break a rule of the day.
+    pub(crate) fn load(&self, worker: WorkerId, tour: &[MissionId]) -> Option<Load> {
+        let (load, excess) = self.strain(worker, tour);
+        (excess == Seconds::ZERO).then_some(load)
+    }
+
+    /// The load of a day's missions, in order, and the time by which they break the day's rules.
+    #[inline]
+    pub(crate) fn strain(&self, worker: WorkerId, tour: &[MissionId]) -> (Load, Seconds) {
+        let (mut load, mut excess) = (Load::default(), Seconds::ZERO);
+        let Some(&first) = tour.first() else { return (load, excess) };
+        let (noon, afternoon) = self.lunch_window;
+        let free = |from: Seconds, until: Seconds| until.min(afternoon) - from.max(noon);
+        let past = |time: Seconds, limit: Seconds| (time - limit).max(Seconds::ZERO);
+
+        let (fits, mut previous) = (&self.fits[worker], None);
+        let leaves = self.visits[first].start - self.visits[first].out.time;
+        let mut longest_break = free(noon, leaves).max(Seconds::ZERO);
+        for &mission in tour {
+            let (visit, fit) = (&self.visits[mission], fits[mission]);
+            let leg = previous.map_or(visit.out, |previous| self.leg(previous, mission));
+            if let Some(previous) = previous {
+                let done = self.visits[previous].end;
+                load.idle += past(visit.start, done + leg.time);
+                excess += past(done + leg.time, visit.start);
+                let before_or_after_the_trip =
+                    free(done, visit.start - leg.time).max(free(done + leg.time, visit.start));
+                longest_break = longest_break.max(before_or_after_the_trip);
+            }
+            if !fit.allowed {
+                excess += visit.end - visit.start;
+            }
+            load.distance += leg.distance;
+            load.work += leg.time + (visit.end - visit.start);
+            load.mismatches += i32::from(fit.mismatch);
+            load.changes += i32::from(fit.change);
+            previous = Some(mission);
+        }
+        let last = &self.visits[tour[tour.len() - 1]];
+        let back = last.end + last.home.time;
+        load.distance += last.home.distance;
+        load.work += last.home.time;
+        load.overtime = past(load.work, self.normal_days[worker]);
+        excess += past(self.lunch, longest_break.max(free(back, afternoon)))
+            + past(load.overtime, self.daily_overtime)
+            + past(back - leaves, self.span);
+        (load, excess)
+    }
+}

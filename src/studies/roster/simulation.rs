@@ -1,0 +1,144 @@
+//! `kind = "roster"`: a planned week, played on the engine with overruns, cancellations and illness.
+//!
+//! The week and its plan depend on `week.seed` alone, and are made once for a whole sweep. The
+//! run's seed draws the mishaps, which are the same under every allocator.
+
+mod agenda;
+mod coordinator;
+mod ledger;
+mod market;
+mod mishaps;
+mod outcome;
+mod post;
+mod protocol;
+mod scenario;
+mod worker;
+mod world;
+
+use std::sync::Arc;
+
+use self::mishaps::Mishaps;
+use self::scenario::{Allocator, Scenario};
+use self::world::Town;
+use super::problem::{Problem, Roster};
+use super::read::{Hints, MEASURING_KMH, Week, read_roster, read_week};
+use super::rules::hours;
+use super::search::{Gaps, Session, search};
+use super::solve::Solution;
+use crate::engine::{Setup, simulate};
+use crate::input::Memo;
+use crate::network::{MapSettings, Maps, Travel};
+use crate::report::Outcome;
+use crate::studies::{Goal, Run, Study};
+use crate::{InputError, Result};
+
+/// The weeks and the plans that a command has made, each under the settings that made it.
+#[derive(Default)]
+pub(super) struct RosterStudy {
+    maps: Maps,
+    weeks: Memo<String, Source>,
+    plans: Memo<String, Solution>,
+}
+
+/// A week, and the user's own roster for it if there is one.
+struct Source {
+    problem: Arc<Problem>,
+    roster: Option<Roster>,
+    warnings: Vec<String>,
+}
+
+impl Study for RosterStudy {
+    const KIND: &'static str = "roster";
+    const PATH_KEYS: &'static [&'static str] =
+        &["week.workers", "week.missions", "week.distances", "week.map", "week.roster"];
+    const GOAL: Option<Goal> = Some(Goal {
+        lever: "generate.spare_workers",
+        noun: "spare workers",
+        metric: "coverage",
+        default_target: 0.95,
+    });
+
+    type Scenario = Scenario;
+
+    fn check(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
+        scenario.check()?;
+        Ok(self.source(scenario)?.warnings.clone())
+    }
+
+    fn forget_unused(&self, scenario: &mut Scenario) {
+        scenario.radio.forget_short_range();
+        if scenario.allocator.kind == Allocator::None {
+            (scenario.radio, scenario.cellular) = Default::default();
+        }
+    }
+
+    fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
+        let source = self.source(scenario)?;
+        let plan = self.plan(scenario, &source)?;
+        let mishaps = Mishaps::draw(&source.problem, &scenario.mishaps, run.seed);
+        let mut town = Town::new(source.problem.clone(), &plan.roster, scenario, mishaps);
+        let setup = Setup {
+            seed: run.seed,
+            runtime: scenario.runtime,
+            pace: None,
+            // Sunday's last mission may run into Monday.
+            duration: hours(9.0 * 24.0),
+            tick: hours(1.0),
+            radio: &scenario.radio,
+            cellular: &scenario.cellular,
+            projection: None,
+            trace: run.trace,
+            progress: run.progress,
+        };
+        let traffic = simulate(&mut town, setup)?;
+        Ok(outcome::of(&source.problem, &plan, &town.into_ledger(), traffic, scenario, run.detail))
+    }
+}
+
+impl RosterStudy {
+    fn source(&self, scenario: &Scenario) -> Result<Arc<Source>, InputError> {
+        let Scenario { week: settings, generate, rules, .. } = scenario;
+        self.weeks.get(format!("{settings:?} {generate:?} {rules:?}"), || {
+            let Week { problem, mut warnings, .. } = self.week(scenario)?;
+            let roster =
+                settings.roster.as_ref().map(|path| read_roster(path, &problem)).transpose()?;
+            let checked =
+                roster.clone().map(|it| Solution::checked(&problem, it, scenario.plan.wasted));
+            if let Some(first) = checked.as_ref().and_then(|it| it.breaches().first().copied()) {
+                warnings
+                    .push(format!("`week.roster` is played as it is, but is not valid: {first}"));
+            }
+            Ok(Source { problem: Arc::new(problem), roster, warnings })
+        })
+    }
+
+    fn week(&self, scenario: &Scenario) -> Result<Week, InputError> {
+        let Scenario { week, generate, rules, .. } = scenario;
+        let Some(files) = week.files()? else {
+            let problem = generate.week(*rules, week.seed).map_err(|error| error.at("generate"))?;
+            return Ok(Week { problem, monday: None, warnings: Vec::new() });
+        };
+        let load = |file| {
+            self.maps.get(&MapSettings { file, speed_kmh: Some(MEASURING_KMH) }, Travel::Car)
+        };
+        let streets = week.map.clone().map(load).transpose()?;
+        let hints = Hints {
+            date_order: (week.date_order, "week.date_order"),
+            matrix_order: (week.matrix_order, "week.matrix_order"),
+            map: (streets.as_deref().zip(week.centre), "week.centre"),
+        };
+        read_week(&files, *rules, hints)
+    }
+
+    /// The user's roster, or else the best that is found, even if it leaves missions uncovered.
+    fn plan(&self, scenario: &Scenario, source: &Source) -> Result<Arc<Solution>, InputError> {
+        let Scenario { week, generate, rules, plan, .. } = scenario;
+        self.plans.get(format!("{week:?} {generate:?} {rules:?} {plan:?}"), || {
+            let session = Session::on_all_cores(week.seed, &|_| {});
+            let searched =
+                || search(&source.problem, plan, None, Gaps::AreAccepted, session).roster;
+            let roster = source.roster.clone().unwrap_or_else(searched);
+            Ok(Solution::checked(&source.problem, roster, plan.wasted))
+        })
+    }
+}

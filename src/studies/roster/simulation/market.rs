@@ -1,0 +1,99 @@
+//! Handing a mission to a colleague without a coordinator: a call, bids, and an award to the lowest.
+//!
+//! A mission that draws no bid is called again when half the time to its deadline has passed, since
+//! a cancellation may have freed somebody.
+
+use std::collections::BTreeMap;
+
+use super::agenda::{Cost, Handbook};
+use super::post::Post;
+use super::protocol::{Context, Note, Timer, agent_of};
+use crate::engine::AgentId;
+use crate::studies::roster::problem::MissionId;
+use crate::units::Seconds;
+
+/// The missions that one worker has put up.
+pub(super) struct Market {
+    bidding: Seconds,
+    lots: BTreeMap<MissionId, Lot>,
+}
+
+enum Lot {
+    /// Until the next call.
+    Waiting,
+    /// With the lowest bid so far.
+    Open(Option<(Cost, AgentId)>),
+    Awarded(AgentId),
+}
+
+impl Market {
+    pub(super) fn new(bidding: Seconds) -> Self {
+        Self { bidding, lots: BTreeMap::new() }
+    }
+
+    pub(super) fn put_up(
+        &mut self,
+        mission: MissionId,
+        book: &Handbook,
+        post: &mut Post,
+        context: &mut Context,
+    ) {
+        self.lots.insert(mission, Lot::Waiting);
+        self.call(mission, book, post, context);
+    }
+
+    pub(super) fn call(
+        &mut self,
+        mission: MissionId,
+        book: &Handbook,
+        post: &mut Post,
+        context: &mut Context,
+    ) {
+        let Some(lot @ Lot::Waiting) = self.lots.get_mut(&mission) else { return };
+        if context.now() + self.bidding > book.deadline(mission) {
+            return;
+        }
+        *lot = Lot::Open(None);
+        let me = context.id();
+        for colleague in book.able(mission).map(agent_of).filter(|&agent| agent != me) {
+            post.send(colleague, Note::Call(mission), context);
+        }
+        context.set_timer(self.bidding, Timer::CloseBidding(mission));
+    }
+
+    pub(super) fn handle_bid(&mut self, mission: MissionId, cost: Cost, bidder: AgentId) {
+        if let Some(Lot::Open(lowest)) = self.lots.get_mut(&mission) {
+            *lowest = lowest.iter().copied().chain([(cost, bidder)]).min();
+        }
+    }
+
+    pub(super) fn award(
+        &mut self,
+        mission: MissionId,
+        book: &Handbook,
+        post: &mut Post,
+        context: &mut Context,
+    ) {
+        let Some(lot) = self.lots.get_mut(&mission) else { return };
+        match *lot {
+            Lot::Open(Some((_, winner))) => {
+                *lot = Lot::Awarded(winner);
+                post.send(winner, Note::Take { mission, instead_of: None }, context);
+            }
+            Lot::Open(None) => {
+                *lot = Lot::Waiting;
+                context
+                    .set_timer((book.deadline(mission) - context.now()) / 2, Timer::Call(mission));
+            }
+            Lot::Waiting | Lot::Awarded(_) => {}
+        }
+    }
+
+    /// Forgets a mission, and says to whom it was awarded, if it was.
+    pub(super) fn withdraw(&mut self, mission: MissionId) -> Option<AgentId> {
+        match self.lots.remove(&mission)? {
+            Lot::Awarded(winner) => Some(winner),
+            Lot::Waiting | Lot::Open(_) => None,
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! The truth of the week: where workers are, who is ill, and which missions are still to be done.
+
+use std::sync::Arc;
+
+use super::agenda::{Agenda, Condition, Handbook, midnight};
+use super::coordinator::Coordinator;
+use super::ledger::{Happening, Ledger, Refusal};
+use super::market::Market;
+use super::mishaps::Mishaps;
+use super::post::Post;
+use super::protocol::{Action, Care, Percept, agent_of, worker_of};
+use super::scenario::{Allocator, AllocatorSettings, Scenario};
+use super::worker::{Recourse, Worker};
+use crate::engine::{AgentId, Stage, World};
+use crate::studies::roster::problem::{Day, MissionId, PlaceId, Problem, Roster, WorkerId};
+use crate::studies::roster::search::Leg;
+use crate::units::{Point, Seconds};
+
+/// The time of day at which a worker falls ill.
+const WAKING: Seconds = Seconds::new(6 * 3600);
+
+pub(super) enum Event {
+    Illness { worker: WorkerId, well_on: Day },
+    Cancellation(MissionId),
+    AtTheDoor(WorkerId, MissionId),
+    Overrun { worker: WorkerId, until: Seconds },
+    Free(WorkerId),
+}
+
+/// A worker's body.
+#[derive(Clone, Default)]
+struct Body {
+    /// Where it is, or is going.
+    place: PlaceId,
+    /// The day to which its work counts.
+    shift: Day,
+    is_busy: bool,
+    well_on: Day,
+}
+
+pub(super) struct Town<'a> {
+    book: Handbook,
+    plan: &'a Roster,
+    allocator: AllocatorSettings,
+    mishaps: Mishaps,
+    bodies: Vec<Body>,
+    /// For each mission, why one who comes now is turned away, if they are.
+    closed: Vec<Option<Refusal>>,
+    ledger: Ledger,
+}
+
+impl World for Town<'_> {
+    type Protocol = Care;
+    type Event = Event;
+
+    fn handle_start(&mut self, stage: &mut Stage<'_, Self>) {
+        self.spawn_agents(stage);
+        for &(worker, day, well_on) in &self.mishaps.illnesses {
+            stage.schedule(midnight(day) + WAKING, Event::Illness { worker, well_on });
+        }
+        for mission in self.book.problem.mission_ids() {
+            if let Some(notice) = self.mishaps.notices[mission] {
+                stage.schedule(self.book.start(mission) - notice, Event::Cancellation(mission));
+            }
+        }
+    }
+
+    fn handle_event(&mut self, event: Event, stage: &mut Stage<'_, Self>) {
+        match event {
+            Event::Illness { worker, well_on } => {
+                self.bodies[worker].well_on = well_on;
+                self.announce(Happening::Illness { worker, until_s: midnight(well_on) }, stage);
+                stage.tell(agent_of(worker), Percept::Ill { well_on });
+            }
+            Event::Cancellation(mission) => {
+                self.closed[mission] = Some(Refusal::Cancelled);
+                self.announce(Happening::Cancellation { mission }, stage);
+                if let Some(worker) = self.plan[mission] {
+                    stage.tell(agent_of(worker), Percept::Cancelled(mission));
+                }
+            }
+            Event::AtTheDoor(worker, mission) => self.knock(worker, mission, stage),
+            Event::Overrun { worker, until } => {
+                stage.tell(agent_of(worker), Percept::Overrun { until })
+            }
+            Event::Free(worker) => {
+                self.bodies[worker].is_busy = false;
+                stage.tell(agent_of(worker), Percept::Free);
+            }
+        }
+    }
+
+    fn handle_action(&mut self, agent: AgentId, action: Action, stage: &mut Stage<'_, Self>) {
+        let worker = worker_of(agent);
+        match action {
+            _ if self.bodies[worker].is_busy => {}
+            Action::GoBack => {
+                let arrival = self.travel(worker, PlaceId::CENTRE, stage);
+                stage.schedule(arrival, Event::Free(worker));
+            }
+            Action::Attend(mission) => {
+                self.bodies[worker].shift = self.book.day(mission);
+                let arrival = self.travel(worker, self.book.place(mission), stage);
+                stage.schedule(
+                    arrival.max(self.book.start(mission)),
+                    Event::AtTheDoor(worker, mission),
+                );
+            }
+        }
+    }
+
+    /// Workers are kilometres apart, and use the cellular link alone.
+    fn position(&mut self, _agent: AgentId, _now: Seconds) -> Option<Point> {
+        None
+    }
+}
+
+impl<'a> Town<'a> {
+    pub(super) fn new(
+        problem: Arc<Problem>,
+        plan: &'a Roster,
+        scenario: &Scenario,
+        mishaps: Mishaps,
+    ) -> Self {
+        Self {
+            plan,
+            allocator: scenario.allocator,
+            mishaps,
+            bodies: vec![Body::default(); problem.workers.len()],
+            closed: vec![None; problem.missions.len()],
+            ledger: Ledger::new(&problem),
+            book: Handbook { problem, patience: scenario.mishaps.patience_s },
+        }
+    }
+
+    pub(super) fn into_ledger(self) -> Ledger {
+        self.ledger
+    }
+
+    fn spawn_agents(&self, stage: &mut Stage<'_, Self>) {
+        let (problem, settings) = (&self.book.problem, &self.allocator);
+        let agenda = |worker| {
+            let missions =
+                problem.mission_ids().filter(|&id| self.plan[id] == Some(worker)).collect();
+            Agenda { worker, missions, condition: Condition::default() }
+        };
+        let agendas: Vec<Agenda> = problem.worker_ids().map(agenda).collect();
+        for agenda in &agendas {
+            let recourse = match settings.kind {
+                Allocator::None => Recourse::Nobody,
+                Allocator::Coordinator => Recourse::Coordinator(AgentId::new(agendas.len())),
+                Allocator::Peers => Recourse::Peers(Market::new(settings.bidding_s)),
+            };
+            let worker =
+                Worker::new(self.book.clone(), agenda.clone(), Post::new(settings), recourse);
+            stage.spawn(Box::new(worker), None);
+        }
+        if settings.kind == Allocator::Coordinator {
+            stage.spawn(
+                Box::new(Coordinator::new(self.book.clone(), agendas, Post::new(settings))),
+                None,
+            );
+        }
+    }
+
+    /// Sets a worker on the way, and gives the time of arrival.
+    fn travel(&mut self, worker: WorkerId, to: PlaceId, stage: &mut Stage<'_, Self>) -> Seconds {
+        let body = &mut self.bodies[worker];
+        let Leg { distance, time } = Leg::between(&self.book.problem, body.place, to);
+        (body.place, body.is_busy) = (to, true);
+        let day = body.shift;
+        self.announce(
+            Happening::Trip { worker, day, distance_m: distance, duration_s: time },
+            stage,
+        );
+        stage.now() + time
+    }
+
+    fn knock(&mut self, worker: WorkerId, mission: MissionId, stage: &mut Stage<'_, Self>) {
+        let (now, problem) = (stage.now(), &self.book.problem);
+        let is_fit = self.bodies[worker].well_on <= self.book.day(mission)
+            && problem.workers[worker].may_take(&problem.missions[mission]);
+        let refusal = self.closed[mission]
+            .or((now > self.book.deadline(mission)).then_some(Refusal::TooLate))
+            .or((!is_fit).then_some(Refusal::Unfit));
+        if let Some(reason) = refusal {
+            self.announce(Happening::TurnedAway { worker, mission, reason }, stage);
+            return stage.schedule(now, Event::Free(worker));
+        }
+        self.closed[mission] = Some(Refusal::Taken);
+        let planned_end = self.book.end(mission, now);
+        let until = planned_end + self.mishaps.overruns[mission];
+        if until > planned_end {
+            stage.schedule(planned_end, Event::Overrun { worker, until });
+        }
+        stage.schedule(until, Event::Free(worker));
+        let (day, lateness_s) = (self.book.day(mission), now - self.book.start(mission));
+        self.announce(
+            Happening::Visit { worker, mission, day, lateness_s, duration_s: until - now },
+            stage,
+        );
+    }
+
+    fn announce(&mut self, happening: Happening, stage: &mut Stage<'_, Self>) {
+        stage.trace(&happening);
+        self.ledger.record(stage.now(), happening);
+    }
+}
