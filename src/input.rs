@@ -12,6 +12,8 @@ mod names;
 mod number;
 mod skipped;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub(crate) use calendar::{DateOrder, Moment, parse_moment, parse_time, parse_weekday};

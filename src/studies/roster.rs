@@ -15,6 +15,8 @@ mod search;
 mod simulation;
 mod solve;
 mod success;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub(crate) use generate::Blueprint;

@@ -3,11 +3,10 @@
 //! Each cause is a count that no roster can get around, for one skill: missions at one instant,
 //! chains of missions that leave time to travel, or hours.
 
-use super::check::check_week;
 use super::objective::Wasted;
-use super::problem::{Day, Label, MissionId, Problem, Roster, Worker, clock, uncovered};
+use super::problem::{Day, Label, MissionId, PlaceId, Problem, Roster, Worker, clock, uncovered};
 use super::rules::{hours, in_hours};
-use super::search::Model;
+use super::search::{Leg, Model};
 use crate::units::Seconds;
 
 /// The most missions or causes that a message lists.
@@ -62,17 +61,31 @@ pub(super) fn causes(problem: &Problem) -> Vec<String> {
     causes
 }
 
-/// A mission that breaks a rule even as somebody's only one.
+/// A mission that fits in nobody's day, whatever else that day holds.
 fn lone_obstacle(model: &Model, id: MissionId) -> Option<String> {
-    let (problem, able) = (model.problem, &model.able[id]);
-    let breach = |&worker| check_week(problem, worker, &[id], Wasted::default()).1.pop();
-    let breaches: Vec<_> = able.iter().map(breach).collect::<Option<_>>()?;
-    let (mission, example) = (&problem.missions[id], &breaches.first()?.message);
-    Some(format!(
-        "nobody can take mission {} ({}): with it alone, {example}",
-        mission.id,
-        mission.when()
-    ))
+    let Problem { workers, missions, rules, .. } = model.problem;
+    let mission = &missions[id];
+    let name = format!("mission {} ({})", mission.id, mission.when());
+    let (before, after) =
+        (mission.start - hours(rules.lunch_from_h), hours(rules.lunch_until_h) - mission.end);
+    if rules.lunch_h > 0.0 && before.max(after) < hours(rules.lunch_h) {
+        return Some(format!("{name} leaves no time for a lunch break"));
+    }
+    let others = model.problem.missions_on(mission.day).filter(|&other| other != id);
+    let places = others.map(|other| missions[other].place).chain([PlaceId::CENTRE]);
+    let trip = |from, to| Leg::between(model.problem, from, to).time;
+    let there = places.clone().map(|from| trip(from, mission.place)).min()?;
+    let back = places.map(|to| trip(mission.place, to)).min()?;
+    let normal_day =
+        model.able[id].iter().map(|&worker| rules.normal_day(workers[worker].quota)).max()?;
+    let longest_day = (normal_day + hours(rules.daily_overtime_h)).min(hours(rules.span_h));
+    let (needed_h, offered_h) =
+        (in_hours(there + mission.duration() + back), in_hours(longest_day));
+    (needed_h > offered_h).then(|| {
+        format!(
+            "{name} takes {needed_h:.1} h with its travel, and nobody's day may pass {offered_h} h"
+        )
+    })
 }
 
 fn weekly_obstacle(problem: &Problem, skill: &Label, shifts: &[Shift]) -> Option<String> {

@@ -12,11 +12,14 @@ mod outcome;
 mod post;
 mod protocol;
 mod scenario;
+#[cfg(test)]
+mod tests;
 mod worker;
 mod world;
 
 use std::sync::Arc;
 
+use self::ledger::Ledger;
 use self::mishaps::Mishaps;
 use self::scenario::{Allocator, Scenario};
 use self::world::Town;
@@ -25,7 +28,7 @@ use super::read::{Hints, MEASURING_KMH, Week, read_roster, read_week};
 use super::rules::hours;
 use super::search::{Gaps, Session, search};
 use super::solve::Solution;
-use crate::engine::{Setup, simulate};
+use crate::engine::{Setup, Traffic, simulate};
 use crate::input::Memo;
 use crate::network::{MapSettings, Maps, Travel};
 use crate::report::Outcome;
@@ -76,23 +79,35 @@ impl Study for RosterStudy {
         let source = self.source(scenario)?;
         let plan = self.plan(scenario, &source)?;
         let mishaps = Mishaps::draw(&source.problem, &scenario.mishaps, run.seed);
-        let mut town = Town::new(source.problem.clone(), &plan.roster, scenario, mishaps);
-        let setup = Setup {
-            seed: run.seed,
-            runtime: scenario.runtime,
-            pace: None,
-            // Sunday's last mission may run into Monday.
-            duration: hours(9.0 * 24.0),
-            tick: hours(1.0),
-            radio: &scenario.radio,
-            cellular: &scenario.cellular,
-            projection: None,
-            trace: run.trace,
-            progress: run.progress,
-        };
-        let traffic = simulate(&mut town, setup)?;
-        Ok(outcome::of(&source.problem, &plan, &town.into_ledger(), traffic, scenario, run.detail))
+        let detail = run.detail;
+        let (ledger, traffic) = play(source.problem.clone(), &plan.roster, scenario, mishaps, run)?;
+        Ok(outcome::of(&source.problem, &plan, &ledger, traffic, scenario, detail))
     }
+}
+
+fn play(
+    problem: Arc<Problem>,
+    plan: &Roster,
+    scenario: &Scenario,
+    mishaps: Mishaps,
+    run: Run<'_>,
+) -> Result<(Ledger, Traffic)> {
+    let mut town = Town::new(problem, plan, scenario, mishaps);
+    let setup = Setup {
+        seed: run.seed,
+        runtime: scenario.runtime,
+        pace: None,
+        // Sunday's last mission may run into Monday.
+        duration: hours(9.0 * 24.0),
+        tick: hours(1.0),
+        radio: &scenario.radio,
+        cellular: &scenario.cellular,
+        projection: None,
+        trace: run.trace,
+        progress: run.progress,
+    };
+    let traffic = simulate(&mut town, setup)?;
+    Ok((town.into_ledger(), traffic))
 }
 
 impl RosterStudy {

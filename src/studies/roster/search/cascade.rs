@@ -97,27 +97,28 @@ impl<'a> Cascade<'a> {
 
     /// Takes the restarts through every stage, and gives the best on the whole cascade.
     pub(super) fn descend(&self, mut candidates: Vec<Candidate>, crew: &Crew) -> Candidate {
-        let mut bounds = Vec::new();
-        for (stage, &objective) in self.order.iter().enumerate() {
-            let aim = self.aim(objective, bounds.clone());
+        let mut aim = self.aim(self.order[0], Vec::new());
+        for stage in 0..self.stages() {
+            if stage > 0 {
+                aim = self.next_aim(&aim, &aim.best(&candidates).values, self.order[stage]);
+            }
             let name = format!("roster stage {stage}");
             candidates = crew.each(self.settings.restarts, &name, |restart, budget, random| {
-                let (start, aim) =
-                    self.brief(&candidates[restart % candidates.len()], &candidates, &aim);
+                let own = &candidates[restart % candidates.len()];
+                let (start, aim) = self.brief(own, &candidates, &aim);
                 anneal(self.model, start, &aim, self.schedule(stage, restart), budget, random)
             });
-            let leader = aim.best(&candidates);
-            if stage + 1 == self.stages() {
-                return leader.clone();
-            }
-            bounds.push((objective, leader.values[objective]));
-            for (earlier, bound) in &mut bounds {
-                if self.tolerance(*earlier) == 0.0 || *earlier == objective {
-                    *bound = leader.values[*earlier] * (1.0 + self.tolerance(*earlier));
-                }
-            }
         }
-        unreachable!("a cascade has at least one stage")
+        aim.best(&candidates).clone()
+    }
+
+    /// Bounds the objective that was just annealed by the `leader`'s value and the tolerance. A
+    /// strict bound follows the leader, who may have gained on that objective since its stage.
+    fn next_aim(&self, done: &Aim, leader: &Values, objective: Objective) -> Aim {
+        let bound = |it: Objective| (it, leader[it] * (1.0 + self.tolerance(it)));
+        let kept =
+            |&old: &(Objective, f64)| if self.tolerance(old.0) == 0.0 { bound(old.0) } else { old };
+        self.aim(objective, done.bounds.iter().map(kept).chain([bound(done.objective)]).collect())
     }
 
     /// Where a restart goes on from, and what it is after.

@@ -56,7 +56,7 @@ const STATUSES: [(&str, Colour); 4] = [
     ("as planned", Colour::Series(0)),
     ("reassigned", Colour::Series(2)),
     ("missed", Colour::Series(1)),
-    ("cancelled", Colour::Faint),
+    ("cancelled", Colour::Series(5)),
 ];
 
 struct Played<'a> {
@@ -272,7 +272,7 @@ impl Played<'_> {
             colour,
             spans: Vec::new(),
         };
-        let (mut ill, mut lanes) = (lane(("ill", Colour::Series(3))), STATUSES.map(lane));
+        let (mut ill, mut lanes) = (lane(("ill", Colour::Faint)), STATUSES.map(lane));
         let last_day = self.problem.busy_days().last().unwrap_or_default();
         let close = midnight(last_day) + hours(24.0);
         for (row, sheet) in self.ledger.timesheets.iter().enumerate() {
