@@ -2,8 +2,10 @@
 
 mod carpool;
 mod coalition;
+mod effort;
 mod map;
 mod output;
+mod paper;
 mod roster;
 mod route;
 mod scenario;

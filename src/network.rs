@@ -18,3 +18,4 @@ pub use mode::Mode;
 pub(crate) use osm::OsmMap;
 pub use streets::{NodeId, StreetArc, Streets};
 pub use travel::Travel;
+pub(crate) use travel::check_speed;

@@ -134,7 +134,7 @@ impl Table {
         self.error_at_top(format!("no column is named `{wanted}` among {}", listed(found)), remedy)
     }
 
-    fn error_at_top(&self, cause: String, remedy: impl Into<String>) -> InputError {
+    pub(crate) fn error_at_top(&self, cause: String, remedy: impl Into<String>) -> InputError {
         self.error(cause, remedy).at(format!("line {}", self.layout.top_line))
     }
 }

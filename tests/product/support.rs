@@ -53,3 +53,11 @@ pub fn reference(name: &str) -> String {
     let path = PathBuf::from(root).join(name).canonicalize();
     path.unwrap_or_else(|error| panic!("{name}: {error}")).to_str().unwrap().to_owned()
 }
+
+/// The JSON verdict of one of the reference checkers, which must accept what it is given.
+pub fn checker(name: &str, arguments: &[&str]) -> Value {
+    let script = reference(&format!("tools/{name}"));
+    let output = Command::new("python3").arg(script).args(arguments).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    serde_json::from_slice(&output.stdout).unwrap()
+}
