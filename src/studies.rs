@@ -7,6 +7,7 @@ pub mod crowd;
 pub mod roster;
 mod study;
 pub mod taxi;
+mod traffic;
 
 #[cfg(doc)]
 use crate::report::Outcome;

@@ -1,0 +1,47 @@
+//! The solver agent. It starts the individuals, records their reports, and calls the end.
+
+use super::post::{Correspondent, Desk};
+use super::{Addresses, Event, Letter, Status};
+use crate::engine::AgentId;
+use crate::studies::coalition::Matching;
+
+pub(super) struct SolverAgent {
+    addresses: Addresses,
+    /// The number and the content of each individual's latest report.
+    reports: Vec<(u32, Status)>,
+    free: usize,
+}
+
+impl SolverAgent {
+    pub(super) fn new(individuals: usize, addresses: Addresses) -> Self {
+        Self { addresses, reports: vec![(0, Status::Free); individuals], free: individuals }
+    }
+}
+
+impl Correspondent for SolverAgent {
+    fn handle_start(&mut self, desk: &mut Desk) {
+        (0..self.reports.len())
+            .for_each(|one| desk.send(self.addresses.of_individual(one), Letter::Start));
+    }
+
+    fn handle_letter(&mut self, from: AgentId, letter: &Letter, desk: &mut Desk) {
+        let &Letter::Report { number, status } = letter else {
+            unreachable!("the solver is sent only reports")
+        };
+        let latest = &mut self.reports[self.addresses.individual_at(from)];
+        if number < latest.0 {
+            return;
+        }
+        self.free =
+            self.free + usize::from(status == Status::Free) - usize::from(latest.1 == Status::Free);
+        *latest = (number, status);
+        if status == Status::Free {
+            desk.send(from, Letter::Noted);
+        }
+        if self.free == 0 {
+            let matching =
+                Matching(self.reports.iter().map(|(_, status)| status.activity()).collect());
+            desk.announce(Event::Agreed { matching });
+        }
+    }
+}
