@@ -11,7 +11,7 @@ use super::scenario::{Scenario, SharedKeys};
 use super::sweep::SweepKeys;
 use super::{examples, keys, schema};
 use crate::InputError;
-use crate::input::{self, Document, bundled, did_you_mean, quoted};
+use crate::input::{self, Document, bundled, did_you_mean, fold, quoted};
 use crate::report::SCENARIO;
 
 /// A value given to a key from outside the key's own line.
@@ -44,7 +44,9 @@ impl Template {
         let file = Document::open(&find(name)?)?;
         let studies = catalogue::studies();
         let kind = file.table().get("kind").and_then(Value::as_str);
-        if let Some(study) = studies.iter().find(|study| Some(study.kind()) == kind) {
+        if let Some(study) =
+            studies.iter().find(|study| kind.is_some_and(|kind| fold(kind) == study.kind()))
+        {
             return Ok(Self { study: study.clone(), file, settings: Vec::new() });
         }
         let cause = kind.map_or("the scenario must say its kind".into(), |kind| {
@@ -89,7 +91,7 @@ impl Template {
         let settings = [&self.settings, more].concat();
         let is_shared = |name: &str| SharedKeys::NAMES.contains(&name);
         let shared: SharedKeys = self.read(&settings, |name| is_shared(name) && name != "sweep")?;
-        if shared.kind != self.study.kind() {
+        if fold(&shared.kind) != self.study.kind() {
             let error = InputError::new(
                 "a scenario cannot change its kind",
                 "start from one of the other kind",

@@ -5,9 +5,12 @@ use std::path::{Path, PathBuf};
 use serde::de::DeserializeOwned;
 use toml::de::{DeTable, DeValue};
 
-use super::{decode, did_you_mean, file, quoted};
+use super::{decode, did_you_mean, file, fold, quoted};
 use crate::InputError;
 use crate::limits::files::MAX_TOML_BYTES;
+
+/// Each costs another reading of the table.
+const MOST_RESPELLINGS: usize = 32;
 
 /// A TOML file whose syntax is sound.
 #[derive(Debug, Clone)]
@@ -77,15 +80,33 @@ impl Document {
     }
 }
 
-/// A table as a `T`. The place of an error is the dotted key at fault.
+/// A table as a `T`. The place of an error is the dotted key at fault. A word that is one of a few
+/// choices may be written in any case, and with `_` for `-`.
 pub(crate) fn deserialize<T: DeserializeOwned>(table: toml::Table) -> Result<T, InputError> {
-    serde_path_to_error::deserialize(table).map_err(|error| {
-        let explained = explain(error.inner().message());
-        match error.path().iter().next() {
-            Some(_) => explained.at(error.path().to_string()),
-            None => explained,
+    let (mut root, mut respellings) = (toml::Value::Table(table), 0..MOST_RESPELLINGS);
+    loop {
+        let error = match serde_path_to_error::deserialize(root.clone()) {
+            Ok(read) => return Ok(read),
+            Err(error) => error,
+        };
+        let (key, message) = (error.path().to_string(), error.inner().message());
+        if respellings.next().and_then(|_| respell(&mut root, &key, message)).is_none() {
+            let explained = explain(message);
+            return Err(if error.path().iter().len() > 0 { explained.at(key) } else { explained });
         }
-    })
+    }
+}
+
+/// Puts at `key` the choice that differs from the word there only in its spelling, if there is one.
+fn respell(root: &mut toml::Value, key: &str, message: &str) -> Option<()> {
+    let mut names = message.strip_prefix("unknown variant")?.split('`').skip(1).step_by(2);
+    let word = names.next()?;
+    let choice = names.find(|choice| fold(choice) == fold(word))?;
+    let value = steps(key).try_fold(root, |value, step| match value {
+        toml::Value::Array(items) => items.get_mut(step.parse::<usize>().ok()?),
+        _ => value.get_mut(step),
+    })?;
+    (value.as_str() == Some(word)).then(|| *value = choice.into())
 }
 
 /// Where the value at these steps starts. A quoted name, as in `"fleet.size" = 8`, spans several.
@@ -125,6 +146,8 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> InputError {
     let is_decimal_comma = |bytes: &[u8]| matches!(bytes, [b'0'..=b'9', b',', b'0'..=b'9']);
     let remedy = if line.contains(['“', '”', '‘', '’', '«']) {
         "use straight quotes, as in \"text\""
+    } else if line.contains(['\u{a0}', '\u{202f}']) {
+        "retype the spaces on this line: one is a no-break space"
     } else if line.contains('\\') {
         "write a path with `/`, or put it in 'single quotes'"
     } else if !line.contains('[') && line.as_bytes().windows(3).any(is_decimal_comma) {

@@ -56,7 +56,7 @@ impl Store {
 
     /// Opens a sweep's folder, and copies into it the runs of the folders of other shards.
     pub(super) fn merge(path: &Path, others: &[PathBuf]) -> Result<Self> {
-        let own = read_plan(path)?;
+        let (own, others) = (read_plan(path)?, &[others, &shard_folders(path)].concat());
         let is_new = own.is_none();
         let plan =
             own.map_or_else(|| required_plan(others.first().map_or(path, PathBuf::as_path)), Ok)?;
@@ -68,7 +68,9 @@ impl Store {
         }
         if is_new {
             Destination::At(path.to_owned()).create("")?;
-            folder::require_empty(path)?;
+            if shard_folders(path).is_empty() {
+                folder::require_empty(path)?;
+            }
         }
         let lock = folder::lock(&path.join(LOCK), File::try_lock)?;
         if is_new {
@@ -84,9 +86,17 @@ impl Store {
     }
 }
 
-/// Whether a folder is a sweep's.
+/// Whether a folder is a sweep's, or holds the folders of a sweep's shards.
 pub(crate) fn holds_sweep(path: &Path) -> bool {
-    path.join(PLAN).exists()
+    path.join(PLAN).exists() || !shard_folders(path).is_empty()
+}
+
+/// The sweeps' folders inside a folder that is a sweep's itself, or holds nothing else.
+fn shard_folders(path: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
+    let (mut sweeps, rest): (Vec<_>, Vec<_>) = entries.partition(|entry| entry.join(PLAN).exists());
+    sweeps.sort();
+    if rest.is_empty() || path.join(PLAN).exists() { sweeps } else { Vec::new() }
 }
 
 /// The plan in a folder, which must be of the same experiment as `plan`, or `None` if it is empty.
@@ -126,10 +136,10 @@ fn read_plan(folder: &Path) -> Result<Option<Plan>, InputError> {
     struct Versioned {
         format: u32,
     }
-    if !holds_sweep(folder) {
+    let path = folder.join(PLAN);
+    if !path.exists() {
         return Ok(None);
     }
-    let path = folder.join(PLAN);
     let damaged = |why: String| {
         InputError::new(
             format!("the file cannot be used: {why}"),
