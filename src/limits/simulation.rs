@@ -4,3 +4,12 @@ use crate::units::Seconds;
 
 pub(crate) const MAX_DURATION: Seconds = Seconds::new(366 * 86_400);
 pub(crate) const MAX_TICKS: i64 = 100_000_000;
+pub(crate) const MAX_TAXIS: u32 = 1_000_000;
+pub(crate) const MAX_FLEETS: usize = 100;
+pub(crate) const MAX_SEATS: u32 = 16;
+/// The number expected in a run.
+pub(crate) const MAX_REQUESTS: f64 = 20_000_000.0;
+/// Also the limit on chargers.
+pub(crate) const MAX_SOURCES: usize = 1_000;
+pub(crate) const MAX_SOLVER_ROUNDS: u32 = 10_000;
+pub(crate) const MAX_DPOP_ROWS: u32 = 1_000_000;

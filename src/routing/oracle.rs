@@ -1,1 +1,165 @@
-//! Travel times between any two nodes.
+//! The travel time between any two nodes in well under a microsecond, and the route that takes it.
+//!
+//! A destination that was [prepared](Oracle::prepare) has a plain table. All others are answered
+//! from [labels](labels), which are built when first needed. Both give the same times, and a route
+//! is read off the times alone, so no result depends on which of them answered.
+
+mod elimination;
+mod labels;
+
+use std::sync::{Arc, OnceLock};
+
+use self::labels::Labels;
+use super::{Graph, Search};
+use crate::InputError;
+use crate::network::{NodeId, StreetArc, Streets};
+use crate::units::{Metres, Seconds};
+
+/// Stands for "no way", in milliseconds; two of them add up without overflow. About 12 days.
+const NEVER: i32 = i32::MAX / 2;
+
+pub(crate) struct Oracle {
+    streets: Arc<Streets>,
+    /// By destination, then by origin.
+    tables: Vec<OnceLock<Box<[i32]>>>,
+    labels: OnceLock<Labels>,
+}
+
+impl Oracle {
+    /// Refuses streets that take days to cross.
+    pub(crate) fn new(streets: Arc<Streets>) -> Result<Self, InputError> {
+        let never = Seconds::from_millis(NEVER.into());
+        let all_arcs: Seconds =
+            streets.nodes().flat_map(|node| streets.arcs_from(node)).map(|arc| arc.time).sum();
+        if all_arcs >= never && farthest(&*streets) + farthest(&streets.reversed()) >= never {
+            return Err(InputError::new(
+                "it takes many days to drive across this map",
+                "raise `map.speed_kmh`, or cut the map with `flotille map extract`",
+            ));
+        }
+        let tables = streets.nodes().map(|_| OnceLock::new()).collect();
+        Ok(Self { streets, tables, labels: OnceLock::new() })
+    }
+
+    pub(crate) fn streets(&self) -> &Streets {
+        &self.streets
+    }
+
+    /// Makes times to a much-used destination a mere look-up, at 4 bytes a node.
+    pub(crate) fn prepare(&self, destination: NodeId) {
+        self.tables[destination.index()].get_or_init(|| {
+            let reversed = self.streets.reversed();
+            let mut search = Search::new(&reversed, &[destination], Seconds::ZERO);
+            let time = |node| {
+                search.time_at(&reversed, node).expect("streets are strongly connected").millis()
+                    as i32
+            };
+            self.streets.nodes().map(time).collect()
+        });
+    }
+
+    #[inline]
+    pub(crate) fn time(&self, from: NodeId, to: NodeId) -> Seconds {
+        let millis = match self.tables[to.index()].get() {
+            Some(table) => table[from.index()],
+            None if from == to => 0,
+            None => self.labels.get_or_init(|| Labels::of(&self.streets)).time(from, to),
+        };
+        Seconds::from_millis(millis.into())
+    }
+
+    /// The arcs of a fastest route. Among equals it heads straightest for the destination, so the
+    /// rest of a route is the route from there.
+    pub(crate) fn route(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = StreetArc> {
+        let goal = self.streets.point(to);
+        let (mut behind, mut at, mut left) = (from, from, self.time(from, to));
+        let mut options = Vec::new();
+        std::iter::from_fn(move || {
+            let onward = self
+                .streets
+                .arcs_from(at)
+                .iter()
+                .filter(|arc| arc.node != behind && arc.time <= left);
+            options.clear();
+            options.extend(
+                onward.map(|arc| (self.streets.point(arc.node).squared_distance_to(goal), *arc)),
+            );
+            options.sort_by(|one, other| one.0.total_cmp(&other.0));
+            // One of them is on a fastest route, so the last needs no look-up.
+            let (last, others) = options.split_last()?;
+            let arc = others
+                .iter()
+                .find(|(_, arc)| arc.time + self.time(arc.node, to) == left)
+                .unwrap_or(last)
+                .1;
+            (behind, at, left) = (at, arc.node, left - arc.time);
+            Some(arc)
+        })
+    }
+
+    /// The length of [`Self::route`].
+    pub(crate) fn length(&self, from: NodeId, to: NodeId) -> Metres {
+        self.route(from, to).map(|arc| arc.length).sum()
+    }
+}
+
+/// The longest time from the first node to any other.
+fn farthest(graph: &impl Graph) -> Seconds {
+    let mut search = Search::new(graph, &[NodeId::new(0)], Seconds::ZERO);
+    std::iter::from_fn(|| search.settle(graph)).last().map_or(Seconds::ZERO, |(_, time)| time)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::units::Point;
+
+    /// A one-way ring with shortcuts: chains, dense knots and many ties.
+    fn arcs() -> impl Strategy<Value = (usize, Vec<(usize, usize, i64)>)> {
+        (2..60usize, 0..4usize).prop_flat_map(|(count, density)| {
+            let shortcuts =
+                prop::collection::vec((0..count, 0..count, 1..5i64), 0..=count * density);
+            let ring = move |node| (node, (node + 1) % count, 3);
+            shortcuts
+                .prop_map(move |shortcuts| (count, (0..count).map(ring).chain(shortcuts).collect()))
+        })
+    }
+
+    fn floyd_warshall(count: usize, arcs: &[(usize, usize, i64)]) -> Vec<Vec<i64>> {
+        let mut times: Vec<Vec<i64>> = (0..count)
+            .map(|from| (0..count).map(|to| if from == to { 0 } else { 9999 }).collect())
+            .collect();
+        arcs.iter().for_each(|&(from, to, time)| times[from][to] = times[from][to].min(time));
+        for via in 0..count {
+            for (from, to) in (0..count).flat_map(|from| (0..count).map(move |to| (from, to))) {
+                times[from][to] = times[from][to].min(times[from][via] + times[via][to]);
+            }
+        }
+        times
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(100))]
+
+        #[test]
+        fn labels_and_tables_give_the_true_times_and_the_same_routes((count, arcs) in arcs()) {
+            let points: Vec<_> = (0..count).map(|node| Point { x: (node % 7) as f64 * 50.0, y: (node / 7) as f64 * 50.0 }).collect();
+            let streets = Arc::new(Streets::from_arcs(&points, arcs.iter().map(|&(from, to, time)| (from, to, Seconds::new(time)))));
+            let [labelled, tabled] = [(); 2].map(|()| Oracle::new(streets.clone()).unwrap());
+            let expected = floyd_warshall(count, &arcs);
+            for to in streets.nodes() {
+                tabled.prepare(to);
+                for from in streets.nodes() {
+                    let time = Seconds::new(expected[from.index()][to.index()]);
+                    let route: Vec<_> = labelled.route(from, to).collect();
+                    prop_assert_eq!([labelled.time(from, to), tabled.time(from, to), route.iter().map(|arc| arc.time).sum()], [time; 3]);
+                    prop_assert_eq!(route.last().map_or(from, |arc| arc.node), to);
+                    prop_assert_eq!(route, tabled.route(from, to).collect::<Vec<_>>());
+                }
+            }
+            prop_assert!(tabled.labels.get().is_none());
+        }
+    }
+}

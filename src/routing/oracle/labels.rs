@@ -1,0 +1,174 @@
+//! Each node's times to and from its ancestors in the elimination tree, root first.
+//!
+//! Two nodes share the start of their lists, so a query is the least sum over two runs of memory.
+//! Most nodes are on the fringe, in small trees that touch the core at two *gates* at most. Their
+//! lists hold those gates and their own tree, not the whole core, which saves most of the memory.
+
+use super::NEVER;
+use super::elimination::Elimination;
+use crate::network::{NodeId, Streets};
+
+const GATES: usize = 2;
+const NONE: u32 = u32::MAX;
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Entry {
+    /// Where its lists start.
+    start: usize,
+    /// Its place in a depth-first walk.
+    place: u32,
+    /// The root of its fringe tree, or `NONE` in the core.
+    tree: u32,
+    gates: [u32; GATES],
+}
+
+pub(super) struct Labels {
+    entries: Vec<Entry>,
+    outward: Vec<i32>,
+    inward: Vec<i32>,
+    /// `shortest[k][place]` is the length of the shortest list among the `2^k` from `place` on.
+    shortest: Vec<Vec<u32>>,
+}
+
+impl Labels {
+    pub(super) fn of(streets: &Streets) -> Self {
+        let elimination = Elimination::of(streets);
+        let (entries, lengths) = lay_out(&elimination);
+        let total = lengths.iter().map(|&length| length as usize).sum();
+        let mut labels = Self {
+            entries,
+            outward: vec![NEVER; total],
+            inward: vec![NEVER; total],
+            shortest: vec![lengths],
+        };
+        for &node in elimination.order.iter().rev() {
+            labels.fill(node, &elimination);
+        }
+        for span in (0..).map(|level| 1 << level).take_while(|span| 2 * span < streets.node_count())
+        {
+            let below = labels.shortest.last().expect("the lengths come first");
+            labels.shortest.push(
+                below.iter().zip(&below[span..]).map(|(&one, &other)| one.min(other)).collect(),
+            );
+        }
+        if std::env::var("W").is_ok() {
+            eprintln!(
+                "labels {total} core {} links {}",
+                elimination.order.len() - elimination.fringe,
+                elimination.links.iter().map(Vec::len).sum::<usize>()
+            );
+        }
+        labels
+    }
+
+    /// Derives a node's lists from those of its neighbours above.
+    fn fill(&mut self, node: u32, elimination: &Elimination) {
+        let own = self.entries[node as usize];
+        let last = own.start + self.shortest[0][own.place as usize] as usize - 1;
+        (self.outward[last], self.inward[last]) = (0, 0);
+        for link in &elimination.links[node as usize] {
+            let above = self.entries[link.node as usize];
+            let gate = own.gates.iter().position(|&gate| gate == link.node);
+            for (times, step) in [(&mut self.outward, link.there), (&mut self.inward, link.back)] {
+                if let Some(gate) = gate {
+                    times[own.start + gate] = times[own.start + gate].min(step);
+                } else if step < NEVER {
+                    let (earlier, mine) = times.split_at_mut(own.start);
+                    let theirs =
+                        &earlier[above.start..][..self.shortest[0][above.place as usize] as usize];
+                    mine.iter_mut()
+                        .zip(theirs)
+                        .for_each(|(time, onward)| *time = (*time).min(step + onward));
+                }
+            }
+        }
+    }
+
+    /// The travel time in milliseconds.
+    pub(super) fn time(&self, from: NodeId, to: NodeId) -> i32 {
+        let (from, to) = (&self.entries[from.index()], &self.entries[to.index()]);
+        let mut best =
+            if from.tree == to.tree && from.tree != NONE { self.meet(from, to) } else { NEVER };
+        for (exit, first) in self.doors(from, &self.outward) {
+            for (entrance, last) in self.doors(to, &self.inward) {
+                if first + last < best {
+                    best = best.min(first + last + self.meet(exit, entrance));
+                }
+            }
+        }
+        best
+    }
+
+    /// The core nodes through which a node is left or reached, each with the time between them.
+    fn doors<'a>(
+        &'a self,
+        entry: &'a Entry,
+        times: &'a [i32],
+    ) -> impl Iterator<Item = (&'a Entry, i32)> {
+        let gates = entry
+            .gates
+            .iter()
+            .zip(&times[entry.start..])
+            .filter(|(_, time)| **time < NEVER)
+            .take_while(|(gate, _)| **gate != NONE);
+        gates
+            .map(|(&gate, &time)| (&self.entries[gate as usize], time))
+            .chain((entry.tree == NONE).then_some((entry, 0)))
+    }
+
+    /// The least time by way of a common ancestor, for two nodes of one tree.
+    fn meet(&self, from: &Entry, to: &Entry) -> i32 {
+        let (first, last) =
+            (from.place.min(to.place) as usize + 1, from.place.max(to.place) as usize);
+        if first > last {
+            return 0;
+        }
+        // The shortest list on the walk between them is that of a child of their lowest common ancestor.
+        let level = (last + 1 - first).ilog2() as usize;
+        let shared = self.shortest[level][first].min(self.shortest[level][last + 1 - (1 << level)])
+            as usize
+            - 1;
+        let (outward, inward) =
+            (&self.outward[from.start..][..shared], &self.inward[to.start..][..shared]);
+        outward.iter().zip(inward).map(|(up, down)| up + down).fold(NEVER, i32::min)
+    }
+}
+
+/// Each node's entry, and by place the length of its lists. Ancestors lie earlier in memory.
+fn lay_out(elimination: &Elimination) -> (Vec<Entry>, Vec<u32>) {
+    let Elimination { order, fringe, links, .. } = elimination;
+    let mut ranks = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(rank, &node)| ranks[node as usize] = rank);
+    let parent = |node: usize| {
+        let rank = links[node].iter().map(|link| ranks[link.node as usize]).min()?;
+        (ranks[node] >= *fringe || rank < *fringe).then(|| order[rank] as usize)
+    };
+    let mut sizes = vec![1; order.len()];
+    for &node in order {
+        parent(node as usize).into_iter().for_each(|parent| sizes[parent] += sizes[node as usize]);
+    }
+
+    let (mut entries, mut lengths) = (vec![Entry::default(); order.len()], vec![0; order.len()]);
+    let (mut next_place, mut next_root) = (vec![0; order.len()], 0);
+    for node in order.iter().rev().map(|&node| node as usize) {
+        let gate = |index: usize| links[node].get(index).map_or(NONE, |link| link.node);
+        let (inherited, length) = match parent(node) {
+            Some(parent) => (entries[parent], lengths[entries[parent].place as usize] + 1),
+            None if ranks[node] < *fringe => (
+                Entry { tree: node as u32, gates: [gate(0), gate(1)], ..Entry::default() },
+                GATES as u32 + 1,
+            ),
+            None => (Entry { tree: NONE, gates: [NONE; GATES], ..Entry::default() }, 1),
+        };
+        let free = parent(node).map_or(&mut next_root, |parent| &mut next_place[parent]);
+        let place = std::mem::replace(free, *free + sizes[node]);
+        (entries[node], lengths[place as usize], next_place[node]) =
+            (Entry { place, ..inherited }, length, place + 1);
+    }
+    let starts: Vec<usize> = lengths
+        .iter()
+        .scan(0, |end, &length| Some(std::mem::replace(end, *end + length as usize)))
+        .collect();
+    entries.iter_mut().for_each(|entry| entry.start = starts[entry.place as usize]);
+    (entries, lengths)
+}

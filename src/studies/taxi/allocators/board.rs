@@ -1,0 +1,117 @@
+//! What a dispatcher and a portal both keep: the open requests, and where idle taxis wait.
+
+use std::sync::Arc;
+
+use crate::engine::AgentId;
+use crate::studies::taxi::protocol::{Context, Message};
+use crate::studies::taxi::request::{Request, RequestId};
+use crate::studies::taxi::rules::Rules;
+use crate::studies::taxi::spread::Spread;
+use crate::units::Seconds;
+
+#[derive(Clone, Copy, Default)]
+enum Entry {
+    #[default]
+    Unheard,
+    Open(Request),
+    /// For good: a late or repeated message does not open it again.
+    Closed,
+}
+
+pub(super) struct Board {
+    rules: Arc<Rules>,
+    /// By id.
+    entries: Vec<Entry>,
+    /// As of the last sweep, and those opened since.
+    open: Vec<Request>,
+    /// How many of them were there at the last sweep.
+    swept: usize,
+    spread: Spread,
+}
+
+impl Board {
+    pub(super) fn new(rules: Arc<Rules>) -> Self {
+        Self { rules, entries: Vec::new(), open: Vec::new(), swept: 0, spread: Spread::default() }
+    }
+
+    /// Answers sources, and taxis that ask where to wait.
+    pub(super) fn handle_message(
+        &mut self,
+        from: AgentId,
+        message: &Message,
+        context: &mut Context<'_>,
+    ) {
+        match *message {
+            Message::Requested(request) => {
+                self.add(request);
+                context.send(from, Message::Noted { request: request.id, withdrawn: false });
+            }
+            Message::Withdrawn(request) => {
+                self.close(request);
+                context.send(from, Message::Noted { request, withdrawn: true });
+            }
+            Message::WhereTo { node, since_s } => {
+                if let Some((place, parking)) =
+                    self.spread.advise(&self.rules, from, node, since_s, context.now())
+                {
+                    self.spread.hear_taxi(from, Some(parking), context.now());
+                    context.send(from, Message::ParkAt(place));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn add(&mut self, request: Request) {
+        if let entry @ Entry::Unheard = self.entry(request.id) {
+            *entry = Entry::Open(request);
+            self.open.push(request);
+            self.spread.hear_request(&self.rules, request.origin);
+        }
+    }
+
+    pub(super) fn close(&mut self, request: RequestId) {
+        *self.entry(request) = Entry::Closed;
+    }
+
+    pub(super) fn note_busy(&mut self, taxi: AgentId) {
+        self.spread.hear_taxi(taxi, None, Seconds::ZERO);
+    }
+
+    pub(super) fn get(&self, request: RequestId) -> Option<&Request> {
+        match self.entries.get(request.index())? {
+            Entry::Open(request) => Some(request),
+            Entry::Unheard | Entry::Closed => None,
+        }
+    }
+
+    /// The open requests as of the last sweep, and any that were added since.
+    pub(super) fn open(&self) -> &[Request] {
+        &self.open
+    }
+
+    /// Drops what has closed or expired, and reports each request that came (true) or went since last time.
+    pub(super) fn sweep(&mut self, now: Seconds, mut changed: impl FnMut(RequestId, bool)) {
+        let mut place = 0;
+        self.open.retain(|request| {
+            let entry = &mut self.entries[request.id.index()];
+            if request.deadline < now {
+                *entry = Entry::Closed;
+            }
+            let (stays, is_new) = (matches!(entry, Entry::Open(_)), place >= self.swept);
+            if stays == is_new {
+                changed(request.id, stays);
+            }
+            place += 1;
+            stays
+        });
+        self.swept = self.open.len();
+    }
+
+    fn entry(&mut self, request: RequestId) -> &mut Entry {
+        if self.entries.len() <= request.index() {
+            self.entries.resize(request.index() + 1, Entry::Unheard);
+        }
+        &mut self.entries[request.index()]
+    }
+}

@@ -1,0 +1,66 @@
+//! Runs one of the distributed solvers over the radio: a timer for each round, and a message for
+//! each of its notes, which can be lost or come too late like any other.
+
+use serde::Serialize;
+
+use super::{Cab, Parcel, STEP, exchange_time};
+use crate::assignment::{Bid, Budget, Method, Note, Solver};
+use crate::engine::{AgentId, Message};
+use crate::studies::taxi::protocol::Action;
+use crate::studies::taxi::request::RequestId;
+use crate::units::Seconds;
+
+#[derive(Serialize)]
+struct Round {
+    tick_s: Seconds,
+    note: Note,
+}
+
+impl Message for Round {
+    fn bytes(&self) -> usize {
+        4 + self.note.bytes()
+    }
+}
+
+pub(super) struct Negotiation {
+    tick_s: Seconds,
+    solver: Solver,
+}
+
+impl Negotiation {
+    pub(super) fn new(tick_s: Seconds, method: Method, bids: &[Bid], cab: &mut Cab<'_>) -> Self {
+        let settings = &cab.rules.allocator;
+        let budget = Budget { rounds: settings.rounds, dpop_rows: settings.dpop_rows as usize };
+        let (seed, holds) =
+            (cab.context.random().word(), cab.itinerary().target_id().map(RequestId::index));
+        Self { tick_s, solver: Solver::new(method, budget, seed, cab.id().index(), bids, holds) }
+    }
+
+    pub(super) fn handle_message(&mut self, from: AgentId, message: &Parcel) {
+        if let Some(round) = message.open::<Round>().filter(|round| round.tick_s == self.tick_s) {
+            self.solver.receive(from.index(), &round.note);
+        }
+    }
+
+    /// Plays a round. After the last that it has, or that fits in the tick, it acts on its choice.
+    pub(super) fn step(&mut self, cab: &mut Cab<'_>) {
+        for post in self.solver.step() {
+            let round = Round { tick_s: self.tick_s, note: post.note };
+            match post.to {
+                Some(to) => cab.relay(AgentId::new(to), round),
+                None => cab.flood(round),
+            }
+        }
+        // Finding the members may have taken a quarter of the tick.
+        let pause =
+            exchange_time(cab, cab.rules.allocator.rounds * 4 / 3).max(Seconds::from_millis(1));
+        if !self.solver.is_over() && cab.now() + pause < self.tick_s + cab.rules.tick {
+            return cab.set_timer(pause, STEP);
+        }
+        cab.pursue_known(self.solver.choice().map(RequestId::new));
+        cab.context.act(Action::Negotiated {
+            rounds: self.solver.rounds_used(),
+            fell_back: self.solver.fell_back(),
+        });
+    }
+}

@@ -1,0 +1,137 @@
+//! The map as taxis know it. One is shared by all the runs on the same streets.
+
+mod catchment;
+mod places;
+mod speeds;
+
+use std::sync::{Arc, OnceLock};
+
+pub(super) use self::catchment::Catchment;
+pub(super) use self::speeds::Speeds;
+use super::scenario::Places;
+use crate::InputError;
+use crate::engine::Random;
+use crate::input::Memo;
+use crate::network::{NodeId, Streets};
+use crate::routing::oracle::Oracle;
+use crate::units::{Metres, Point};
+
+/// How many nodes are drawn in search of one within a radius, before all are listed.
+const DRAWS: usize = 200;
+
+pub(super) struct City {
+    pub(super) oracle: Oracle,
+    /// No arc is faster than this many metres a second, by its length or on the flat map.
+    pub(super) top_speed: f64,
+    west_to_east: OnceLock<Vec<(Point, NodeId)>>,
+    placed_sources: Memo<usize, Vec<NodeId>>,
+}
+
+impl City {
+    pub(super) fn new(streets: Arc<Streets>) -> Result<Self, InputError> {
+        let mut top_speed: f64 = 0.0;
+        for from in streets.nodes() {
+            for arc in streets.arcs_from(from) {
+                let flat = streets.point(from).squared_distance_to(streets.point(arc.node)).sqrt();
+                top_speed = top_speed.max(flat.max(arc.length.as_f64()) / arc.time.as_f64());
+            }
+        }
+        // The margin covers rounding, and keeps a map of coincident nodes from dividing by zero.
+        let top_speed = top_speed * 1.000_001 + 1e-9;
+        Ok(Self {
+            oracle: Oracle::new(streets)?,
+            top_speed,
+            west_to_east: OnceLock::new(),
+            placed_sources: Memo::default(),
+        })
+    }
+
+    pub(super) fn streets(&self) -> &Streets {
+        self.oracle.streets()
+    }
+
+    pub(super) fn random_node(&self, random: &mut Random) -> NodeId {
+        NodeId::new(random.below(self.streets().node_count()))
+    }
+
+    /// Draws evenly among the nodes within a straight-line `radius` of `centre`, but not `except`.
+    pub(super) fn random_node_near(
+        &self,
+        centre: NodeId,
+        radius: Metres,
+        except: NodeId,
+        random: &mut Random,
+    ) -> Option<NodeId> {
+        let nodes = self.west_to_east.get_or_init(|| {
+            let mut nodes: Vec<_> =
+                self.streets().nodes().map(|node| (self.streets().point(node), node)).collect();
+            nodes.sort_by(|one, other| one.0.x.total_cmp(&other.0.x));
+            nodes
+        });
+        let (centre, radius) = (self.streets().point(centre), radius.as_f64());
+        let strip = &nodes[nodes.partition_point(|node| node.0.x < centre.x - radius)
+            ..nodes.partition_point(|node| node.0.x <= centre.x + radius)];
+        let fits = |&(point, node): &(Point, NodeId)| {
+            node != except && point.squared_distance_to(centre) <= radius * radius
+        };
+        let drawn = (0..DRAWS).map(|_| strip[random.below(strip.len())]).find(fits).or_else(|| {
+            let all: Vec<_> = strip.iter().copied().filter(fits).collect();
+            all.get(random.below(all.len())).copied()
+        });
+        drawn.map(|(_, node)| node)
+    }
+
+    /// The nodes of the sources, the busy one first.
+    pub(super) fn sources(&self, places: &Places, snap: Metres) -> Result<Vec<NodeId>, InputError> {
+        self.locate(places, snap, |count| {
+            self.placed_sources
+                .get(count, || Ok(places::sources(self.streets(), count)))
+                .map(|nodes| nodes.to_vec())
+        })
+    }
+
+    /// The nodes of the chargers. Given a number: the sources first, then far from each other.
+    pub(super) fn chargers(
+        &self,
+        places: &Places,
+        snap: Metres,
+        sources: &[NodeId],
+    ) -> Result<Vec<NodeId>, InputError> {
+        self.locate(places, snap, |count| {
+            let first =
+                if sources.is_empty() { &[places::densest(self.streets())] } else { sources };
+            Ok(places::scatter(self.streets(), first, self.streets().nodes(), count))
+        })
+    }
+
+    /// A node in the middle of each square kilometre that has streets.
+    pub(super) fn districts(&self) -> Vec<NodeId> {
+        places::districts(self.streets())
+    }
+
+    fn locate(
+        &self,
+        places: &Places,
+        snap: Metres,
+        choose: impl FnOnce(usize) -> Result<Vec<NodeId>, InputError>,
+    ) -> Result<Vec<NodeId>, InputError> {
+        let nodes = match places {
+            Places::Count(count) => choose(*count)?,
+            Places::List(list) => list
+                .iter()
+                .map(|&place| self.streets().snap_or_explain(place, snap))
+                .collect::<Result<_, _>>()?,
+        };
+        if nodes.len() < places.count() {
+            let cause = format!("the map has room for only {} such places", nodes.len());
+            return Err(InputError::new(cause, "ask for fewer, or use a larger map"));
+        }
+        match (1..nodes.len()).find(|&later| nodes[..later].contains(&nodes[later])) {
+            Some(later) => Err(InputError::new(
+                format!("place {} snaps to the same road node as an earlier one", later + 1),
+                "move or remove it",
+            )),
+            None => Ok(nodes),
+        }
+    }
+}

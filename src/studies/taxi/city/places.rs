@@ -1,0 +1,159 @@
+//! Choosing sources, chargers and districts on a map that flotille has never seen.
+
+use std::collections::BTreeMap;
+
+use crate::network::{NodeId, Streets};
+use crate::routing::{Direction, Graph, Search, Step};
+use crate::units::{Metres, Point, Seconds};
+
+/// The paper's rides of 19, 36 and 48 ticks at 30 km/h: from the busy source to the second and to
+/// the third, and between those two.
+const PAPER_RIDES: [Metres; 3] = [Metres::new(792), Metres::new(1500), Metres::new(2000)];
+
+/// No source lies farther than this from another by road, unless the map leaves no choice.
+const REACH: Metres = Metres::new(2600);
+
+/// The side of the squares in which street length is summed, three by three.
+const DENSITY_CELL_M: f64 = 400.0;
+
+const DISTRICT_M: f64 = 1000.0;
+
+/// The busy source in the densest part, two more at the paper's distances, and any others scattered.
+pub(super) fn sources(streets: &Streets, count: usize) -> Vec<NodeId> {
+    let busy = densest(streets);
+    let from_busy = Ranges::around(streets, busy);
+    let others = || streets.nodes().filter(move |&node| node != busy);
+    // The best second source may leave no room for a third, so try the best in each quarter.
+    let quarter = |node| {
+        (
+            streets.point(node).x < streets.point(busy).x,
+            streets.point(node).y < streets.point(busy).y,
+        )
+    };
+    let seconds = [(false, false), (false, true), (true, false), (true, true)]
+        .into_iter()
+        .filter_map(|side| {
+            others()
+                .filter(|&node| quarter(node) == side)
+                .min_by_key(|&node| from_busy.miss(node, PAPER_RIDES[0]))
+        });
+    let triangle = |second: NodeId| {
+        let from_second = Ranges::around(streets, second);
+        let miss =
+            |third| from_busy.miss(third, PAPER_RIDES[1]) + from_second.miss(third, PAPER_RIDES[2]);
+        let third = others().filter(|&node| node != second).min_by_key(|&node| miss(node));
+        (from_busy.miss(second, PAPER_RIDES[0]) + third.map_or(Metres::ZERO, miss), second, third)
+    };
+    let (_, second, third) = seconds.map(triangle).min().expect("a map has two nodes");
+    let first: Vec<_> = [busy, second].into_iter().chain(third).collect();
+    let near =
+        streets.nodes().filter(|&node| from_busy.miss(node, Metres::ZERO) <= PAPER_RIDES[2] * 2);
+    scatter(streets, &first, near, count)
+}
+
+/// The node nearest to the middle of the area with the most street.
+pub(super) fn densest(streets: &Streets) -> NodeId {
+    let mut lengths = BTreeMap::<_, Metres>::new();
+    for node in streets.nodes() {
+        *lengths.entry(cell(streets.point(node), DENSITY_CELL_M)).or_default() +=
+            streets.arcs_from(node).iter().map(|arc| arc.length).sum();
+    }
+    let around = |&(column, row): &(i64, i64)| -> Metres {
+        (0..9)
+            .filter_map(|step| lengths.get(&(column - 1 + step % 3, row - 1 + step / 3)))
+            .copied()
+            .sum()
+    };
+    let (column, row) = lengths
+        .keys()
+        .copied()
+        .max_by_key(|cell| around(cell) + lengths[cell])
+        .expect("a map has nodes");
+    let middle =
+        Point { x: (column as f64 + 0.5) * DENSITY_CELL_M, y: (row as f64 + 0.5) * DENSITY_CELL_M };
+    nearest(streets, streets.nodes(), middle)
+}
+
+/// Up to `count` nodes: those of `first`, then each time the candidate farthest from all so far.
+pub(super) fn scatter(
+    streets: &Streets,
+    first: &[NodeId],
+    candidates: impl Iterator<Item = NodeId>,
+    count: usize,
+) -> Vec<NodeId> {
+    let mut gaps: Vec<_> = candidates.map(|node| (f64::MAX, node)).collect();
+    let mut chosen = Vec::new();
+    while chosen.len() < count {
+        let farthest = || {
+            gaps.iter()
+                .filter(|gap| gap.0 > 0.0)
+                .max_by(|one, other| one.0.total_cmp(&other.0))
+                .map(|gap| gap.1)
+        };
+        let Some(next) = first.get(chosen.len()).copied().or_else(farthest) else { break };
+        chosen.push(next);
+        for (gap, node) in &mut gaps {
+            *gap = gap.min(streets.point(*node).squared_distance_to(streets.point(next)));
+        }
+    }
+    chosen
+}
+
+pub(super) fn districts(streets: &Streets) -> Vec<NodeId> {
+    let mut members = BTreeMap::<_, Vec<_>>::new();
+    streets.nodes().for_each(|node| {
+        members.entry(cell(streets.point(node), DISTRICT_M)).or_default().push(node)
+    });
+    let middle = |nodes: &Vec<NodeId>| {
+        let mean = |axis: fn(Point) -> f64| {
+            nodes.iter().map(|&node| axis(streets.point(node))).sum::<f64>() / nodes.len() as f64
+        };
+        nearest(
+            streets,
+            nodes.iter().copied(),
+            Point { x: mean(|point| point.x), y: mean(|point| point.y) },
+        )
+    };
+    members.values().map(middle).collect()
+}
+
+fn cell(point: Point, side: f64) -> (i64, i64) {
+    ((point.x / side).floor() as i64, (point.y / side).floor() as i64)
+}
+
+fn nearest(streets: &Streets, nodes: impl Iterator<Item = NodeId>, point: Point) -> NodeId {
+    nodes.min_by_key(|&node| streets.point(node).distance_to(point)).expect("there are nodes")
+}
+
+/// The streets with a millisecond for each millimetre, so that searches find the shortest ways.
+pub(super) fn by_length(graph: &impl Graph) -> impl Graph {
+    graph.edited(|_, start, step| {
+        Some(Step { time: start + Seconds::from_millis(step.length.millimetres()), ..step })
+    })
+}
+
+/// The distances by road from a node and back to it, as far as `REACH`.
+struct Ranges([Search; 2]);
+
+impl Ranges {
+    fn around(streets: &Streets, node: NodeId) -> Self {
+        Self([Direction::Forward, Direction::Backward].map(|direction| {
+            let facing = streets.facing(direction);
+            let graph = by_length(&facing);
+            let mut search = Search::new(&graph, &[node], Seconds::ZERO);
+            search.settle_until(&graph, Seconds::from_millis(REACH.millimetres()));
+            search
+        }))
+    }
+
+    /// By how much the ways there and back, together, miss `wanted`.
+    fn miss(&self, node: NodeId, wanted: Metres) -> Metres {
+        let length = |search: &Search| {
+            search.best_time(node).map_or(10 * REACH.millimetres(), Seconds::millis)
+        };
+        self.0
+            .iter()
+            .map(|search| Metres::from_millimetres((length(search) - wanted.millimetres()).abs()))
+            .sum()
+    }
+}

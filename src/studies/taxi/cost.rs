@@ -1,0 +1,142 @@
+//! What it costs to give a request to a taxi.
+//!
+//! The cooperative cost is 1/κ, with κ from equations 9 to 11 of Picard, Balbo and Boissier (2018).
+
+use super::request::Request;
+use super::rules::Rules;
+use super::scenario::Cost;
+use super::vehicle::{Itinerary, Waypoint};
+use crate::assignment::Bid;
+use crate::network::NodeId;
+use crate::units::Seconds;
+
+/// The low bits of a cost only break ties.
+pub(super) const TIE_BITS: u32 = 20;
+
+/// 1/κ is rounded to this many parts of one.
+const PARTS: f64 = 10_000.0;
+
+/// A request that a taxi could serve.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Offer {
+    /// The request.
+    pub request: Request,
+    /// When the taxi would pick it up.
+    pub pickup: Seconds,
+    /// The scenario's cost, scaled to a whole number whose low bits break ties.
+    pub cost: u64,
+}
+
+impl Offer {
+    pub(super) fn bid(&self) -> Bid {
+        Bid::new(self.request.id.index(), self.cost)
+    }
+}
+
+/// When the other taxis could be at each origin.
+#[derive(Default)]
+pub(super) struct Rivals {
+    origins: Vec<NodeId>,
+    /// For each origin in turn, sorted: each taxi's arrival and the node that it would come from.
+    arrivals: Vec<(Seconds, NodeId)>,
+}
+
+impl Rivals {
+    /// `taxis` are where and when each is free. The taxi that asks may be among them.
+    pub(super) fn new<'a>(
+        rules: &Rules,
+        taxis: &[Waypoint],
+        requests: impl Iterator<Item = &'a Request>,
+    ) -> Self {
+        if rules.allocator.cost != Cost::Cooperative || taxis.is_empty() {
+            return Self::default();
+        }
+        let mut origins: Vec<_> = requests.map(Request::origin).collect();
+        origins.sort_unstable();
+        origins.dedup();
+        let mut arrivals = Vec::with_capacity(origins.len() * taxis.len());
+        for &origin in &origins {
+            let start = arrivals.len();
+            arrivals.extend(
+                taxis.iter().map(|taxi| (rules.arrival(taxi.node, taxi.at, origin), taxi.node)),
+            );
+            arrivals[start..].sort_unstable();
+        }
+        Self { origins, arrivals }
+    }
+
+    /// *closerFree* + *closerRiding*: those who are there no later, and not from the very same spot.
+    fn closer(&self, origin: NodeId, arrival: Seconds, from: NodeId) -> usize {
+        let Ok(index) = self.origins.binary_search(&origin) else { return 0 };
+        let taxis = self.arrivals.len() / self.origins.len();
+        let no_later =
+            self.arrivals[index * taxis..][..taxis].iter().take_while(|rival| rival.0 <= arrival);
+        no_later.filter(|&&rival| rival != (arrival, from)).count()
+    }
+}
+
+/// What a taxi could do for each of `requests`, which are all that it knows of, in their order.
+pub(super) fn offers<'a>(
+    rules: &Rules,
+    itinerary: &Itinerary,
+    now: Seconds,
+    requests: impl Iterator<Item = &'a Request> + Clone,
+    rivals: &Rivals,
+) -> Vec<Offer> {
+    let Some(quote) = itinerary.quoter(rules, now) else { return Vec::new() };
+    let free = itinerary.free_spot(rules, now);
+    let arrival = |request: &Request| rules.arrival(free.node, free.at, request.origin);
+    let mut waits = Vec::new();
+    if rules.allocator.cost == Cost::Cooperative {
+        waits.extend(requests.clone().map(|request| arrival(request) - request.issued));
+        waits.sort_unstable();
+    }
+    let offer = |request: &Request| {
+        let quote = quote(request)?;
+        let (main, tie) = match rules.allocator.cost {
+            Cost::PickupTime => (
+                (quote.pickup + quote.delay - now).millis(),
+                (request.deadline - now).millis() / 1000,
+            ),
+            Cost::Cooperative => {
+                let arrival = arrival(request);
+                let as_urgent =
+                    waits.len() - waits.partition_point(|&wait| wait < arrival - request.issued);
+                let cost = cooperative(
+                    rules.allocator.alpha,
+                    rivals.closer(request.origin, arrival, free.node),
+                    as_urgent,
+                );
+                ((cost * PARTS).round() as i64, (quote.pickup - now).millis() / 100)
+            }
+        };
+        // Last of all, a taxi would rather keep its target.
+        let tie = (2 * tie + i64::from(itinerary.target_id() != Some(request.id)))
+            .min((1 << TIE_BITS) - 1);
+        Some(Offer {
+            request: *request,
+            pickup: quote.pickup,
+            cost: ((main << TIE_BITS) + tie) as u64,
+        })
+    };
+    requests.filter_map(offer).collect()
+}
+
+/// Keeps the `count` cheapest, the cheapest first. Among that many taxis, no optimum needs more.
+pub(super) fn cheapest(mut offers: Vec<Offer>, count: usize) -> Vec<Offer> {
+    let order = |offer: &Offer| (offer.cost, offer.request.id);
+    if count < offers.len() {
+        offers.select_nth_unstable_by_key(count, order);
+        offers.truncate(count);
+    }
+    offers.sort_unstable_by_key(order);
+    offers
+}
+
+/// 1/κ. As equation 10 is printed, a request counts among those as urgent as itself.
+fn cooperative(alpha: f64, closer_taxis: usize, as_urgent: usize) -> f64 {
+    let space = 1.0 / (closer_taxis + 1) as f64;
+    let time = 1.0 / (as_urgent + 1) as f64;
+    1.0 / (alpha * space + (1.0 - alpha) * time)
+}

@@ -1,0 +1,140 @@
+//! The passengers of a run, all drawn before it starts, from streams that nothing else touches.
+//! So one seed gives the same passengers whatever the fleet, the allocator or the radio.
+
+mod records;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use self::records::Records;
+use super::city::City;
+use super::scenario::{Columns, DemandKind, DemandSettings, Scenario};
+use crate::InputError;
+use crate::engine::Random;
+use crate::input::{DateOrder, Memo, Skipped};
+use crate::network::NodeId;
+use crate::units::{LatLon, Seconds};
+
+/// One request, with what only the world knows of it. Its index is its id.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Trip {
+    pub(super) issued: Seconds,
+    pub(super) deadline: Seconds,
+    /// The origin and the destination as they were given.
+    pub(super) places: [LatLon; 2],
+    /// Their nodes, or why the trip is rejected.
+    pub(super) ends: Result<[NodeId; 2], &'static str>,
+}
+
+pub(super) struct Demand {
+    /// In order of time.
+    pub(super) trips: Vec<Trip>,
+    pub(super) skipped: Skipped,
+}
+
+/// The tables of trips that have been read.
+#[derive(Default)]
+pub(super) struct TripFiles(Memo<(PathBuf, Columns, Option<DateOrder>, Option<String>), Records>);
+
+impl TripFiles {
+    fn get(&self, demand: &DemandSettings) -> Result<Arc<Records>, InputError> {
+        let file = demand.file.clone().expect("checked with the scenario");
+        self.0.get(
+            (file.clone(), demand.columns.clone(), demand.date_order, demand.date.clone()),
+            || Records::read(&file, demand),
+        )
+    }
+}
+
+impl Demand {
+    pub(super) fn draw(
+        scenario: &Scenario,
+        seed: u64,
+        city: &City,
+        sources: &[NodeId],
+        files: &TripFiles,
+    ) -> Result<Self, InputError> {
+        let settings = &scenario.demand;
+        let mut demand = match settings.kind {
+            DemandKind::Sources => Self::generated(between_sources(scenario, seed, city, sources)),
+            DemandKind::Uniform => Self::generated(door_to_door(scenario, seed, city)),
+            DemandKind::File => files.get(settings)?.demand(scenario, seed, city)?,
+        };
+        let (mut random, [shortest, longest]) =
+            (Random::new(seed, "patience", 0), settings.patience_s.ends());
+        demand
+            .trips
+            .iter_mut()
+            .for_each(|trip| trip.deadline = trip.issued + random.between(shortest, longest));
+        Ok(demand)
+    }
+
+    fn generated(trips: Vec<Trip>) -> Self {
+        Self { trips, skipped: Skipped::default() }
+    }
+}
+
+fn trip(city: &City, issued: Seconds, ends: [NodeId; 2]) -> Trip {
+    Trip {
+        issued,
+        deadline: issued,
+        places: ends.map(|node| city.streets().lat_lon(node)),
+        ends: Ok(ends),
+    }
+}
+
+/// A Poisson process at the rate of each hour, by thinning one at the highest rate.
+fn arrivals(scenario: &Scenario, seed: u64) -> impl Iterator<Item = Seconds> {
+    let factors = scenario.demand.hourly_factors();
+    let peak = factors.into_iter().fold(0.0, f64::max);
+    let (mut random, mut clock) = (Random::new(seed, "arrivals", 0), 0.0);
+    let candidates = std::iter::repeat_with(move || {
+        clock += random.exponential() * 3600.0 / (scenario.demand.per_hour * peak);
+        let hour = ((scenario.start_hour + clock / 3600.0) % 24.0) as usize;
+        (clock, random.chance(factors[hour] / peak))
+    });
+    let in_time = candidates.take_while(|&(clock, _)| clock < scenario.duration_s.as_f64());
+    in_time.filter(|&(_, kept)| kept).map(|(clock, _)| Seconds::from_f64(clock))
+}
+
+/// Section 4.1 of the paper: requests that favour the busy source, and bursts there.
+fn between_sources(scenario: &Scenario, seed: u64, city: &City, sources: &[NodeId]) -> Vec<Trip> {
+    let settings = &scenario.demand;
+    let from = |origin: usize, issued, random: &mut Random| {
+        let destination = (origin + 1 + random.below(sources.len() - 1)) % sources.len();
+        trip(city, issued, [sources[origin], sources[destination]])
+    };
+    let mut random = Random::new(seed, "places", 0);
+    let steady = arrivals(scenario, seed).map(|issued| {
+        let origin =
+            if random.chance(settings.busy_share) { 0 } else { random.below(sources.len()) };
+        from(origin, issued, &mut random)
+    });
+    let mut trips: Vec<_> = steady.collect();
+    let (mut random, [fewest, most]) = (Random::new(seed, "bursts", 0), settings.burst_size.ends());
+    for issued in
+        (1..).map(|burst| settings.burst_every_s * burst).take_while(|&at| at < scenario.duration_s)
+    {
+        let size = fewest as usize + random.below((most - fewest) as usize + 1);
+        trips.extend((0..size).map(|_| from(0, issued, &mut random)));
+    }
+    trips.sort_by_key(|trip| trip.issued);
+    trips
+}
+
+fn door_to_door(scenario: &Scenario, seed: u64, city: &City) -> Vec<Trip> {
+    let (mut random, reach) = (
+        Random::new(seed, "places", 0),
+        scenario.demand.max_trip_m.unwrap_or(crate::units::Metres::MAX),
+    );
+    let draw = |issued| {
+        let origin = city.random_node(&mut random);
+        match city.random_node_near(origin, reach, origin, &mut random) {
+            Some(destination) => trip(city, issued, [origin, destination]),
+            None => {
+                Trip { ends: Err("no destination within reach"), ..trip(city, issued, [origin; 2]) }
+            }
+        }
+    };
+    arrivals(scenario, seed).map(draw).collect()
+}

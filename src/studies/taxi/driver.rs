@@ -1,0 +1,157 @@
+//! The taxi as an agent: the paper's loop of reading, believing, deciding, moving and sending.
+//!
+//! Messages are read as they arrive, and a drive is timed when it is chosen, so a taxi without a
+//! radio has nothing to do at a tick and takes none.
+
+mod cab;
+mod gossip;
+mod idle;
+mod motion;
+
+use std::sync::Arc;
+
+pub use self::cab::Cab;
+use self::idle::Errand;
+use super::allocators::Allocator;
+use super::beliefs::Beliefs;
+use super::protocol::{Action, Activity, Context, Message, Percept, Taxiing, Timer};
+use super::request::RequestId;
+use super::rules::Rules;
+use super::spread::{Parking, Spread};
+use super::vehicle::Itinerary;
+use crate::engine::{Agent, AgentId};
+use crate::units::Seconds;
+
+/// All of a taxi but its allocator.
+struct State {
+    itinerary: Itinerary,
+    beliefs: Beliefs,
+    spread: Spread,
+    activity: Activity,
+    /// What it does while it has no stops.
+    errand: Option<Errand>,
+    parking: Option<Parking>,
+    /// Counts its changes of plan, to tell the timers of earlier ones.
+    serial: u32,
+    /// It has asked a party to board, and will know at this same instant.
+    hailing: bool,
+    /// Whether the itinerary has changed since the allocator was last told.
+    changed: bool,
+    /// The last request that it came for in vain.
+    missed: Option<RequestId>,
+    /// When it took its target.
+    aimed: Seconds,
+    /// The digest in its last beacon, until it has answered a neighbour that differs.
+    beacon: Option<u32>,
+    gossip_is_due: bool,
+    confided: (u32, Option<RequestId>),
+}
+
+pub(super) struct Driver {
+    rules: Arc<Rules>,
+    state: State,
+    allocator: Box<dyn Allocator>,
+}
+
+impl Driver {
+    pub(super) fn new(
+        rules: Arc<Rules>,
+        itinerary: Itinerary,
+        allocator: Box<dyn Allocator>,
+    ) -> Self {
+        let state = State {
+            itinerary,
+            beliefs: Beliefs::new(rules.fleet.belief_s, rules.allocator.silence_s),
+            spread: Spread::default(),
+            activity: Activity::Idle,
+            errand: None,
+            parking: None,
+            serial: 0,
+            hailing: false,
+            changed: true,
+            missed: None,
+            aimed: Seconds::ZERO,
+            beacon: None,
+            gossip_is_due: false,
+            confided: (0, None),
+        };
+        Self { rules, state, allocator }
+    }
+
+    /// Handles one input, then tells whoever must know what came of it.
+    #[inline]
+    fn handle(
+        &mut self,
+        context: &mut Context<'_>,
+        work: impl FnOnce(&mut Cab<'_>, &mut dyn Allocator),
+    ) {
+        let cab =
+            &mut Cab { rules: &self.rules, state: &mut self.state, context: context.reborrow() };
+        work(cab, &mut *self.allocator);
+        while std::mem::take(&mut cab.state.changed) {
+            self.allocator.handle_change(cab);
+        }
+        cab.plan_gossip();
+        if cab.rules.confides {
+            let confided = (cab.state.beliefs.digest(), cab.state.itinerary.target_id());
+            if std::mem::replace(&mut cab.state.confided, confided) != confided {
+                let requests = cab.requests().map(|request| request.id).collect();
+                cab.context.act(Action::Confide { requests, target: confided.1 });
+            }
+        }
+    }
+}
+
+impl Agent<Taxiing> for Driver {
+    fn handle_start(&mut self, context: &mut Context<'_>) {
+        context.set_ticking(self.rules.has_radio);
+        self.handle(context, |cab, _| cab.start());
+    }
+
+    fn handle_tick(&mut self, context: &mut Context<'_>) {
+        if matches!(self.state.activity, Activity::Broken | Activity::OffDuty) {
+            return;
+        }
+        self.handle(context, |cab, allocator| {
+            cab.update_beliefs();
+            allocator.decide(cab);
+            cab.send_beacon();
+        });
+    }
+
+    fn handle_message(&mut self, from: AgentId, message: &Message, context: &mut Context<'_>) {
+        self.handle(context, |cab, allocator| match message {
+            Message::Allocator(parcel) => allocator.handle_message(from, parcel, cab),
+            &Message::ParkAt(node) => cab.take_advice(node),
+            &Message::Beacon { digest, parking } => cab.read_beacon(from, digest, parking),
+            rumour => {
+                cab.read_rumour(rumour);
+                allocator.handle_news(cab);
+            }
+        });
+    }
+
+    fn handle_timer(&mut self, timer: Timer, context: &mut Context<'_>) {
+        self.handle(context, |cab, allocator| match timer {
+            Timer::Arrival(serial) if serial == cab.state.serial => cab.arrive(),
+            Timer::Review(serial) if serial == cab.state.serial => cab.review_parking(),
+            Timer::Arrival(_) | Timer::Review(_) => {}
+            Timer::Shift => cab.change_shift(),
+            Timer::Gossip => cab.gossip(),
+            Timer::Allocator(timer) => allocator.handle_timer(timer, cab),
+        });
+    }
+
+    fn handle_percept(&mut self, percept: Percept, context: &mut Context<'_>) {
+        self.handle(context, |cab, _| match percept {
+            Percept::Boarded(boarded) => cab.finish_pickup(boarded),
+            Percept::Broken(leg) => cab.break_down(leg),
+            Percept::Repaired => cab.resume(),
+            Percept::Charged { empty_at } => {
+                cab.state.itinerary.empty_at = empty_at;
+                cab.resume();
+            }
+            Percept::Appeared(_) | Percept::Left { .. } => {}
+        });
+    }
+}

@@ -1,0 +1,186 @@
+//! A run before it starts: the scenario with its map loaded, its places found and its passengers drawn.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::allocators::Scheme;
+use super::city::{Catchment, City, Speeds};
+use super::demand::{Demand, TripFiles};
+use super::rules::{Battery, Rules};
+use super::scenario::{AllocatorSettings, DemandKind, Idle, Scenario, SolverKind};
+use super::spread::Zones;
+use crate::InputError;
+use crate::engine::AgentId;
+use crate::input::{did_you_mean, quoted};
+use crate::network::NodeId;
+use crate::units::Metres;
+
+/// With at most this many different ends of trips, each gets a table of travel times of its own.
+const FEW_ENDS: usize = 32;
+
+pub(super) struct Plan<'a> {
+    pub(super) scenario: &'a Scenario,
+    pub(super) seed: u64,
+    pub(super) city: Arc<City>,
+    /// The busy one first. None when demand goes from door to door.
+    pub(super) sources: Vec<NodeId>,
+    pub(super) battery: Option<Arc<Battery>>,
+    pub(super) demand: Demand,
+    pub(super) fleets: Vec<Fleet<'a>>,
+}
+
+pub(super) struct Fleet<'a> {
+    /// Empty for a fleet without rivals.
+    pub(super) name: &'a str,
+    pub(super) scheme: &'a Scheme,
+    pub(super) rules: Arc<Rules>,
+    /// Its taxis' numbers. Taxis are the first agents, and the centres come next.
+    pub(super) taxis: Range<usize>,
+}
+
+impl<'a> Plan<'a> {
+    pub(super) fn new(
+        scenario: &'a Scenario,
+        seed: u64,
+        city: Arc<City>,
+        schemes: &'a [Scheme],
+        files: &TripFiles,
+        confides: bool,
+    ) -> Result<Self, InputError> {
+        let sources = match scenario.demand.kind {
+            DemandKind::Sources => city
+                .sources(&scenario.demand.sources, scenario.demand.place_snap())
+                .map_err(|error| error.at("demand.sources"))?,
+            DemandKind::Uniform | DemandKind::File => Vec::new(),
+        };
+        let battery = scenario
+            .battery
+            .range_km
+            .map(|range| battery(scenario, range, &city, &sources))
+            .transpose()?;
+        let demand = Demand::draw(scenario, seed, &city, &sources, files)?;
+        let mut plan = Self { scenario, seed, city, sources, battery, demand, fleets: Vec::new() };
+        plan.fleets = plan.muster(schemes, confides)?;
+        Ok(plan)
+    }
+
+    pub(super) fn taxi_count(&self) -> usize {
+        self.fleets.last().map_or(0, |fleet| fleet.taxis.end)
+    }
+
+    pub(super) fn fleet_of(&self, taxi: AgentId) -> &Fleet<'a> {
+        &self.fleets[self.fleets.partition_point(|fleet| fleet.taxis.end <= taxi.index())]
+    }
+
+    /// Speeds up the travel times to the ends of trips, if there are few.
+    pub(super) fn prepare_ends(&self) {
+        let mut ends = BTreeSet::new();
+        if self
+            .demand
+            .trips
+            .iter()
+            .flat_map(|trip| trip.ends)
+            .flatten()
+            .all(|node| !ends.insert(node) || ends.len() <= FEW_ENDS)
+        {
+            ends.into_iter().for_each(|node| self.city.oracle.prepare(node));
+        }
+    }
+
+    /// What is odd about the input, though it can be run.
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let Scenario { demand, radio, tick_s, .. } = self.scenario;
+        let mut warnings =
+            Vec::from_iter(demand.file.as_ref().and_then(|file| self.demand.skipped.warning(file)));
+        let (trips, rejected) = (
+            self.demand.trips.len(),
+            self.demand.trips.iter().filter(|trip| trip.ends.is_err()).count(),
+        );
+        if rejected > 0 && demand.kind == DemandKind::File {
+            let snap = demand.trip_snap().as_f64();
+            warnings.push(format!("{rejected} of {trips} trips are rejected: an end lies more than {snap} m from the map's roads"));
+        }
+        let is_slow = |fleet: &Fleet<'_>| {
+            let AllocatorSettings { kind, solver, rounds, .. } = &fleet.rules.allocator;
+            let exchanges = if *solver == SolverKind::Leader { 3 } else { rounds * 4 / 3 };
+            kind == "dcop"
+                && (radio.latency_s + radio.jitter_s) * i64::from(exchanges + 1) > *tick_s
+        };
+        if self.fleets.iter().any(is_slow) {
+            warnings.push("a round of the solver is shorter than one hop can take, so its messages will be late: lower `allocator.rounds` or lengthen `tick_s`".to_owned());
+        }
+        warnings
+    }
+
+    fn muster(&self, schemes: &'a [Scheme], confides: bool) -> Result<Vec<Fleet<'a>>, InputError> {
+        let (scenario, settings) = (self.scenario, self.scenario.each_fleet());
+        let rebalances = settings.iter().any(|(_, fleet, _)| fleet.idle == Idle::Rebalance);
+        let zones = rebalances.then(|| Arc::new(Zones::new(&self.city, &self.sources)));
+        let mut centres =
+            (settings.iter().map(|(_, fleet, _)| fleet.size as usize).sum()..).map(AgentId::new);
+        let (mut fleets, mut first_taxi) = (Vec::new(), 0);
+        for (name, fleet, allocator) in settings {
+            let key = if allocator.kind == scenario.allocator.kind {
+                "allocator.kind".to_owned()
+            } else {
+                format!("fleets.{name}.allocator")
+            };
+            let scheme = find_scheme(schemes, &allocator.kind).map_err(|error| error.at(key))?;
+            let taxis = first_taxi..first_taxi + fleet.size as usize;
+            first_taxi = taxis.end;
+            let rules = Rules {
+                city: self.city.clone(),
+                speeds: Speeds::new(&scenario.traffic.speed_by_hour, scenario.start()),
+                lookahead: allocator.lookahead_s.unwrap_or(scheme.lookahead),
+                battery: self.battery.clone(),
+                zones: zones.clone().filter(|_| fleet.idle == Idle::Rebalance),
+                tick: scenario.tick_s,
+                crossing: scenario.radio.crossing_time(),
+                latency: scenario.cellular.latency_s,
+                has_radio: scheme.has_radio,
+                centre: scheme.centre.and_then(|_| centres.next()),
+                confides,
+                fleet,
+                allocator,
+            };
+            fleets.push(Fleet { name, scheme, rules: Arc::new(rules), taxis });
+        }
+        Ok(fleets)
+    }
+}
+
+pub(super) fn find_scheme<'a>(schemes: &'a [Scheme], kind: &str) -> Result<&'a Scheme, InputError> {
+    schemes.iter().find(|scheme| scheme.name == kind).ok_or_else(|| {
+        let remedy = did_you_mean(kind, schemes.iter().map(|scheme| scheme.name.as_str()));
+        InputError::new(format!("there is no allocator called {}", quoted(kind)), remedy)
+    })
+}
+
+fn battery(
+    scenario: &Scenario,
+    range_km: f64,
+    city: &City,
+    sources: &[NodeId],
+) -> Result<Arc<Battery>, InputError> {
+    let places = city
+        .chargers(&scenario.battery.chargers, scenario.demand.place_snap(), sources)
+        .map_err(|error| error.at("battery.chargers"))?;
+    let (range, chargers) =
+        (Metres::from_f64(range_km * 1000.0), Catchment::new(city.streets(), places));
+    let farthest =
+        city.streets().nodes().map(|node| chargers.distance(node)).max().unwrap_or_default();
+    if farthest > range {
+        let cause = format!(
+            "some streets are {:.1} km from the nearest charger, and a full battery goes {range_km} km",
+            farthest.km()
+        );
+        return Err(InputError::new(cause, "raise the range, or add `battery.chargers`")
+            .at("battery.range_km"));
+    }
+    Ok(Arc::new(Battery {
+        range,
+        low: Metres::from_f64(range.as_f64() * scenario.battery.charge_below),
+        chargers,
+    }))
+}

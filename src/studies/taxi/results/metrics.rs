@@ -1,0 +1,246 @@
+//! The numbers of `summary.json`.
+
+use std::ops::Range;
+
+use super::ledger::{Account, Fate, Ledger};
+use crate::engine::{Traffic, mix};
+use crate::report::outcome::{Metric, Unit};
+use crate::studies::taxi::plan::Plan;
+use crate::studies::taxi::protocol::Activity;
+use crate::units::{Metres, Seconds};
+
+/// With more sources than this, QoS is not given for each.
+const LISTED_SOURCES: usize = 12;
+
+pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>, traffic: Traffic) -> Vec<Metric> {
+    let count =
+        |is: fn(Fate) -> bool| ledger.requests().filter(|request| is(request.2)).count() as u64;
+    let (everyone, traffic) =
+        (Group::new(ledger, 0..plan.taxi_count()), traffic.since(ledger.warmup_traffic));
+    let detours = ledger.requests().filter_map(|(_, trip, fate)| ledger.detour(trip, fate));
+    let hours = |activity: Activity| {
+        everyone.sum(|account| account.time[activity as usize]).as_f64() / 3600.0
+    };
+    let mut metrics = vec![
+        Metric::count("requests", "Requests", count(|_| true)),
+        Metric::count("served", "Served", everyone.waits.len() as u64),
+        Metric::count("expired", "Expired", count(|fate| fate == Fate::Expired)),
+        Metric::count("rejected", "Rejected", count(|fate| matches!(fate, Fate::Rejected(_)))),
+        Metric::count("pending", "Still waiting at the end", count(|fate| fate == Fate::Pending)),
+        Metric::count("skipped_rows", "Skipped rows", plan.demand.skipped.count()),
+        Metric::new("qos", "QoS", Unit::Share, qos(ledger.requests().map(|request| request.2)))
+            .headline(),
+        Metric::new("loaded_km", "Driven loaded", Unit::Kilometres, everyone.loaded().km()),
+        Metric::new(
+            "empty_km",
+            "Driven empty",
+            Unit::Kilometres,
+            everyone.sum(|account| account.empty).km(),
+        ),
+        Metric::new("gain_km", "Gain", Unit::Kilometres, everyone.gain().km()).headline(),
+        Metric::new(
+            "mean_wait_s",
+            "Mean wait",
+            Unit::Seconds,
+            mean(everyone.waits.iter().copied()),
+        )
+        .headline(),
+        Metric::new(
+            "p95_wait_s",
+            "Wait, 95th percentile",
+            Unit::Seconds,
+            everyone.wait_percentile(95),
+        ),
+        Metric::count("conflicts", "Conflicts", everyone.sum(|account| account.conflicts)),
+        Metric::count("messages_sent", "Messages sent", traffic.sent),
+        Metric::count("messages_read", "Messages read", traffic.read).headline(),
+        Metric::count("messages_lost", "Messages lost", traffic.lost),
+        Metric::count("bytes_sent", "Bytes sent", traffic.bytes),
+        Metric::new(
+            "occupancy",
+            "Parties aboard while loaded",
+            Unit::Plain,
+            everyone.sum(|account| account.carried).km() / everyone.loaded().km(),
+        ),
+        Metric::new("mean_detour_s", "Mean detour", Unit::Seconds, mean(detours)),
+    ];
+    if plan.fleets.iter().any(|fleet| fleet.scheme.name == "dcop") {
+        let rounds = everyone.sum(|account| account.rounds) as f64
+            / everyone.sum(|account| account.solves) as f64;
+        metrics.push(Metric::new(
+            "solver_rounds",
+            "Rounds in which a taxi speaks, per solve",
+            Unit::Plain,
+            rounds,
+        ));
+        metrics.push(Metric::count(
+            "dpop_fallbacks",
+            "DPOP fallbacks",
+            everyone.sum(|account| account.fallbacks),
+        ));
+    }
+    if plan.battery.is_some() {
+        metrics.push(Metric::new(
+            "charging_h",
+            "Time at a plug",
+            Unit::Hours,
+            hours(Activity::Charging),
+        ));
+        metrics.push(Metric::new(
+            "queuing_h",
+            "Time queuing for a plug",
+            Unit::Hours,
+            hours(Activity::Queuing),
+        ));
+    }
+    if plan.scenario.faults.breakdowns_per_hour > 0.0 {
+        metrics.push(Metric::count(
+            "breakdowns",
+            "Breakdowns",
+            everyone.sum(|account| account.breakdowns),
+        ));
+    }
+    metrics.extend(
+        by_fleet(plan, ledger)
+            .chain(by_source(plan, ledger))
+            .chain(by_ride(plan, ledger))
+            .chain(by_period(plan, ledger)),
+    );
+    metrics
+}
+
+/// Served over served and expired.
+fn qos(fates: impl Iterator<Item = Fate>) -> f64 {
+    let (served, expired) = fates.fold((0u32, 0), |(served, expired), fate| {
+        (
+            served + u32::from(matches!(fate, Fate::Served { .. })),
+            expired + u32::from(fate == Fate::Expired),
+        )
+    });
+    f64::from(served) / f64::from(served + expired)
+}
+
+fn mean(times: impl Iterator<Item = Seconds>) -> f64 {
+    let (count, sum) =
+        times.fold((0.0, Seconds::ZERO), |(count, sum), time| (count + 1.0, sum + time));
+    sum.as_f64() / count
+}
+
+/// Some taxis, and the requests that they served.
+struct Group<'a> {
+    accounts: &'a [Account],
+    /// Sorted.
+    waits: Vec<Seconds>,
+}
+
+impl<'a> Group<'a> {
+    fn new(ledger: &'a Ledger<'_>, taxis: Range<usize>) -> Self {
+        let served = ledger.requests().filter_map(|(_, trip, fate)| match fate {
+            Fate::Served { taxi, pickup, .. } if taxis.contains(&taxi.index()) => {
+                Some(pickup - trip.issued)
+            }
+            _ => None,
+        });
+        let mut waits: Vec<_> = served.collect();
+        waits.sort_unstable();
+        Self { accounts: &ledger.accounts[taxis], waits }
+    }
+
+    fn sum<T: std::iter::Sum>(&self, field: impl Fn(&Account) -> T) -> T {
+        self.accounts.iter().map(field).sum()
+    }
+
+    fn loaded(&self) -> Metres {
+        self.sum(|account| account.loaded)
+    }
+
+    fn gain(&self) -> Metres {
+        self.sum(|account| account.loaded - account.empty)
+    }
+
+    /// By nearest rank.
+    fn wait_percentile(&self, percent: usize) -> Option<f64> {
+        Some(self.waits[(self.waits.len() * percent).div_ceil(100).checked_sub(1)?].as_f64())
+    }
+}
+
+fn by_fleet(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric> {
+    plan.fleets.iter().filter(|fleet| !fleet.name.is_empty()).flat_map(|fleet| {
+        let (name, group) = (fleet.name, Group::new(ledger, fleet.taxis.clone()));
+        [
+            Metric::count(
+                format!("served_fleet_{name}"),
+                format!("Served, {name}"),
+                group.waits.len() as u64,
+            )
+            .headline(),
+            Metric::new(
+                format!("gain_km_fleet_{name}"),
+                format!("Gain, {name}"),
+                Unit::Kilometres,
+                group.gain().km(),
+            ),
+            Metric::new(
+                format!("mean_wait_s_fleet_{name}"),
+                format!("Mean wait, {name}"),
+                Unit::Seconds,
+                mean(group.waits.iter().copied()),
+            ),
+            Metric::count(
+                format!("conflicts_fleet_{name}"),
+                format!("Conflicts, {name}"),
+                group.sum(|account| account.conflicts),
+            ),
+        ]
+    })
+}
+
+fn by_source(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric> {
+    plan.sources.iter().zip(1..).filter(|_| plan.sources.len() <= LISTED_SOURCES).map(
+        |(&source, number): (_, u32)| {
+            let there = ledger
+                .requests()
+                .filter(|(_, trip, _)| trip.ends.is_ok_and(|ends| ends[0] == source));
+            Metric::new(
+                format!("qos_source_{number}"),
+                format!("QoS, source {number}"),
+                Unit::Share,
+                qos(there.map(|request| request.2)),
+            )
+        },
+    )
+}
+
+/// Thirds of the requests by the time of the direct ride. Equal rides are dealt out at random.
+fn by_ride(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric> {
+    let rides = ledger.requests().filter_map(|(id, trip, fate)| {
+        let [origin, destination] = trip.ends.ok()?;
+        Some((plan.city.oracle.time(origin, destination), mix(id as u64), fate))
+    });
+    let mut rides: Vec<_> = rides.collect();
+    rides.sort_unstable_by_key(|ride| (ride.0, ride.1));
+    ["short", "medium", "long"].into_iter().enumerate().map(move |(third, name)| {
+        let part = &rides[rides.len() * third / 3..rides.len() * (third + 1) / 3];
+        Metric::new(
+            format!("qos_ride_{name}"),
+            format!("QoS, {name} rides"),
+            Unit::Share,
+            qos(part.iter().map(|ride| ride.2)),
+        )
+    })
+}
+
+/// Thirds of the measured time, by when the request was made.
+fn by_period(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric> {
+    let (start, end) = (plan.scenario.warmup_s, plan.scenario.duration_s);
+    ["first", "middle", "last"].into_iter().zip(0..).map(move |(name, third)| {
+        let period = start + (end - start) * third / 3..start + (end - start) * (third + 1) / 3;
+        let then = ledger.requests().filter(|(_, trip, _)| period.contains(&trip.issued));
+        Metric::new(
+            format!("qos_third_{name}"),
+            format!("QoS, {name} third of the run"),
+            Unit::Share,
+            qos(then.map(|request| request.2)),
+        )
+    })
+}

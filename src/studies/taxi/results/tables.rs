@@ -1,0 +1,123 @@
+//! `requests.csv`, `taxis.csv` and `places.csv`. Their rows add up to the summary.
+
+use rustc_hash::FxHashMap;
+
+use super::ledger::{Fate, Ledger};
+use crate::engine::AgentId;
+use crate::report::outcome::{Cell, Table};
+use crate::studies::taxi::plan::Plan;
+
+pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Vec<Table> {
+    [requests(plan, ledger), taxis(plan, ledger)].into_iter().chain(places(plan)).collect()
+}
+
+fn requests(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Table {
+    let columns = [
+        "id",
+        "issued_s",
+        "deadline_s",
+        "status",
+        "reason",
+        "taxi",
+        "pickup_s",
+        "dropoff_s",
+        "direct_m",
+        "origin_lat",
+        "origin_lon",
+        "destination_lat",
+        "destination_lon",
+        "detour_s",
+    ];
+    let (mut table, mut lengths) = (Table::new("requests", &columns), FxHashMap::default());
+    for (id, trip, fate) in ledger.requests() {
+        let (status, reason, ride) = match fate {
+            Fate::Served { taxi, pickup, dropoff } => {
+                ("served", None, Some((taxi.index(), pickup, dropoff)))
+            }
+            Fate::Expired => ("expired", Some("no taxi came in time"), None),
+            Fate::Rejected(reason) => ("rejected", Some(reason), None),
+            Fate::Pending => ("pending", None, None),
+        };
+        let direct = trip.ends.ok().map(|ends| {
+            *lengths.entry(ends).or_insert_with(|| plan.city.oracle.length(ends[0], ends[1]))
+        });
+        let mut row: Vec<Cell> =
+            vec![id.into(), trip.issued.into(), trip.deadline.into(), status.into(), reason.into()];
+        row.extend([
+            ride.map(|ride| ride.0).into(),
+            ride.map(|ride| ride.1).into(),
+            ride.and_then(|ride| ride.2).into(),
+            direct.into(),
+        ]);
+        row.extend(trip.places.iter().flat_map(|place| [place.lat.into(), place.lon.into()]));
+        row.push(ledger.detour(trip, fate).into());
+        table.rows.push(row);
+    }
+    table
+}
+
+fn taxis(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Table {
+    let columns = [
+        "taxi",
+        "fleet",
+        "served",
+        "conflicts",
+        "loaded_km",
+        "empty_km",
+        "gain_km",
+        "carrying_s",
+        "fetching_s",
+        "idle_s",
+        "to_charger_s",
+        "queuing_s",
+        "charging_s",
+        "broken_s",
+        "off_duty_s",
+    ];
+    let mut served = vec![0u64; plan.taxi_count()];
+    for (_, _, fate) in ledger.requests() {
+        if let Fate::Served { taxi, .. } = fate {
+            served[taxi.index()] += 1;
+        }
+    }
+    let mut table = Table::new("taxis", &columns);
+    for (taxi, account) in ledger.accounts.iter().enumerate() {
+        let mut row: Vec<Cell> = vec![
+            taxi.into(),
+            plan.fleet_of(AgentId::new(taxi)).name.into(),
+            served[taxi].into(),
+            account.conflicts.into(),
+        ];
+        row.extend(
+            [account.loaded, account.empty, account.loaded - account.empty]
+                .map(|length| length.km().into()),
+        );
+        row.extend(account.time.map(Cell::from));
+        table.rows.push(row);
+    }
+    table
+}
+
+fn places(plan: &Plan<'_>) -> Option<Table> {
+    let mut table = Table {
+        title: Some("Sources and chargers".to_owned()),
+        ..Table::new("places", &["kind", "number", "lat", "lon", "from_source_1_m"])
+    };
+    let chargers = plan.battery.as_ref().map_or(&[][..], |battery| &battery.chargers.places);
+    for (kind, nodes) in [("source", &plan.sources[..]), ("charger", chargers)] {
+        for (&node, number) in nodes.iter().zip(1u32..) {
+            let (place, distance) = (
+                plan.city.streets().lat_lon(node),
+                plan.sources.first().map(|&busy| plan.city.oracle.length(busy, node)),
+            );
+            table.rows.push(vec![
+                kind.into(),
+                number.into(),
+                place.lat.into(),
+                place.lon.into(),
+                distance.into(),
+            ]);
+        }
+    }
+    (!table.rows.is_empty()).then_some(table)
+}

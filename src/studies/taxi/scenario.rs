@@ -1,0 +1,151 @@
+//! The keys of a taxi scenario. Those left out have the values of the paper's set-up.
+
+mod check;
+mod demand;
+mod fleet;
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(super) use self::demand::{Columns, DemandKind, DemandSettings};
+pub(super) use self::fleet::{
+    AllocatorSettings, BatterySettings, Cost, FleetChanges, FleetSettings, Idle, SolverKind, Start,
+};
+use crate::engine::{CellularSettings, RadioSettings, Runtime};
+use crate::network::MapSettings;
+use crate::units::{LatLon, Seconds};
+
+/// Taxis that serve requests on a street map.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Scenario {
+    /// The simulated time.
+    pub(super) duration_s: Seconds,
+    /// The time between two decisions.
+    pub(super) tick_s: Seconds,
+    /// The start of the run, which the results leave out.
+    pub(super) warmup_s: Seconds,
+    /// The time of day at which the run starts, from 0 to 24.
+    pub(super) start_hour: f64,
+    pub(super) runtime: Runtime,
+    /// On `live`, the simulated seconds per real second. Left out: as fast as it goes.
+    pub(super) pace: Option<f64>,
+    pub(super) map: MapSettings,
+    pub(super) traffic: TrafficSettings,
+    pub(super) fleet: FleetSettings,
+    /// Competing fleets by name, in place of the one. Each is `[fleet]` and `[allocator]` with changes.
+    pub(super) fleets: BTreeMap<String, FleetChanges>,
+    pub(super) battery: BatterySettings,
+    pub(super) demand: DemandSettings,
+    pub(super) allocator: AllocatorSettings,
+    pub(super) radio: RadioSettings,
+    pub(super) cellular: CellularSettings,
+    pub(super) faults: FaultSettings,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            duration_s: Seconds::new(15_000),
+            tick_s: Seconds::new(5),
+            warmup_s: Seconds::ZERO,
+            start_hour: 0.0,
+            runtime: Runtime::default(),
+            pace: None,
+            map: MapSettings::default(),
+            traffic: TrafficSettings::default(),
+            fleet: FleetSettings::default(),
+            fleets: BTreeMap::new(),
+            battery: BatterySettings::default(),
+            demand: DemandSettings::default(),
+            allocator: AllocatorSettings::default(),
+            radio: RadioSettings::default(),
+            cellular: CellularSettings::default(),
+            faults: FaultSettings::default(),
+        }
+    }
+}
+
+impl Scenario {
+    /// The time of day at the start.
+    pub(super) fn start(&self) -> Seconds {
+        Seconds::from_f64(self.start_hour * 3600.0)
+    }
+
+    /// Each fleet's name, which is empty for a fleet without rivals, and its settings.
+    pub(super) fn each_fleet(&self) -> Vec<(&str, FleetSettings, AllocatorSettings)> {
+        if self.fleets.is_empty() {
+            return vec![("", self.fleet.clone(), self.allocator.clone())];
+        }
+        let fleets = self
+            .fleets
+            .iter()
+            .map(|(name, changes)| (name, changes.applied_to(&self.fleet, &self.allocator)));
+        fleets.map(|(name, (fleet, allocator))| (name.as_str(), fleet, allocator)).collect()
+    }
+}
+
+/// How fast the streets are.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct TrafficSettings {
+    /// 24 factors on every street's speed, one for each hour from midnight. Left out: all 1.
+    pub(super) speed_by_hour: Vec<f64>,
+}
+
+/// What breaks, beside the links.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct FaultSettings {
+    /// When the dispatcher or the portal is down: a list of `[start, end]`.
+    pub(super) centre_down_s: Vec<[Seconds; 2]>,
+    /// How often each working taxi breaks down.
+    pub(super) breakdowns_per_hour: f64,
+    /// How long it then stands still and silent.
+    pub(super) repair_s: Seconds,
+}
+
+impl Default for FaultSettings {
+    fn default() -> Self {
+        Self { centre_down_s: Vec::new(), breakdowns_per_hour: 0.0, repair_s: Seconds::new(900) }
+    }
+}
+
+/// A number of places for flotille to choose, or a list of `{ lat = .., lon = .. }`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a whole number, or a list of { lat = .., lon = .. }")]
+pub(crate) enum Places {
+    Count(usize),
+    List(Vec<LatLon>),
+}
+
+impl Places {
+    pub(super) fn count(&self) -> usize {
+        match self {
+            Self::Count(count) => *count,
+            Self::List(places) => places.len(),
+        }
+    }
+}
+
+/// One value, or `[lowest, highest]` to draw from.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(
+    untagged,
+    expecting = "expected a number that is not negative, or two as [lowest, highest]"
+)]
+pub(crate) enum Interval<T> {
+    Exactly(T),
+    Between([T; 2]),
+}
+
+impl<T: Copy> Interval<T> {
+    pub(super) fn ends(self) -> [T; 2] {
+        match self {
+            Self::Exactly(value) => [value; 2],
+            Self::Between(ends) => ends,
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Which values a scenario may hold. Files and places are checked when they are loaded.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use super::{AllocatorSettings, DemandKind, FleetSettings, Interval, Scenario};
+use crate::InputError;
+use crate::assignment::Budget;
+use crate::engine::{check_clock, check_share};
+use crate::limits::simulation::{
+    MAX_DPOP_ROWS, MAX_FLEETS, MAX_REQUESTS, MAX_SEATS, MAX_SOLVER_ROUNDS, MAX_SOURCES, MAX_TAXIS,
+};
+use crate::units::Seconds;
+
+type Checked = Result<(), InputError>;
+
+impl Scenario {
+    pub(crate) fn check(&self) -> Checked {
+        check_clock(self.duration_s, self.tick_s, self.pace)?;
+        require(
+            "warmup_s",
+            self.warmup_s < self.duration_s,
+            "the warm-up takes the whole run",
+            "make it shorter than `duration_s`",
+        )?;
+        within("start_hour", self.start_hour, 0.0..=24.0)?;
+        hourly("traffic.speed_by_hour", &self.traffic.speed_by_hour, 0.01..=10.0)?;
+        self.radio.check()?;
+        self.cellular.check()?;
+        periods("faults.centre_down_s", &self.faults.centre_down_s)?;
+        within("faults.breakdowns_per_hour", self.faults.breakdowns_per_hour, 0.0..=3600.0)?;
+        self.check_fleets()?;
+        self.check_battery()?;
+        self.check_demand()
+    }
+
+    fn check_fleets(&self) -> Checked {
+        check_size("fleet", &self.fleet)?;
+        within("fleet.max_detour", self.fleet.max_detour, 0.0..=100.0)?;
+        within("fleet.wander_radius_m", self.fleet.wander_radius_m.as_f64(), 1.0..=1e9)?;
+        require(
+            "fleet.belief_s",
+            self.fleet.belief_s >= self.tick_s,
+            "a taxi would forget a request before it decides",
+            "give at least `tick_s`",
+        )?;
+        periods("fleet.shifts_s", &self.fleet.shifts_s)?;
+        check_allocator(&self.allocator)?;
+        within("fleets", self.fleets.len(), 0..=MAX_FLEETS)?;
+        let mut taxis = 0;
+        for (name, fleet, _) in self.each_fleet().iter().filter(|_| !self.fleets.is_empty()) {
+            let plain = !name.is_empty()
+                && name.chars().all(|letter| letter.is_alphanumeric() || "-_".contains(letter));
+            require(
+                "fleets",
+                plain,
+                "a fleet's name becomes part of the names of its results",
+                "use only letters, digits, `-` and `_`",
+            )?;
+            check_size(&format!("fleets.{name}"), fleet)?;
+            taxis += fleet.size;
+        }
+        within("fleets", taxis, 0..=MAX_TAXIS)
+    }
+
+    fn check_battery(&self) -> Checked {
+        let battery = &self.battery;
+        within("battery.range_km", battery.range_km.unwrap_or(1.0), 0.1..=100_000.0)?;
+        interval("battery.start_charge", battery.start_charge)?;
+        battery
+            .start_charge
+            .ends()
+            .iter()
+            .try_for_each(|&share| check_share("battery.start_charge", share))?;
+        within("battery.charge_below", battery.charge_below, 0.0..=0.99)?;
+        within("battery.charging_kmh", battery.charging_kmh, 0.1..=100_000.0)?;
+        within("battery.chargers", battery.chargers.count(), 1..=MAX_SOURCES)?;
+        within("battery.plugs", battery.plugs, 1..=MAX_TAXIS)
+    }
+
+    fn check_demand(&self) -> Checked {
+        let demand = &self.demand;
+        interval("demand.patience_s", demand.patience_s)?;
+        within("demand.per_hour", demand.per_hour, 0.0..=MAX_REQUESTS)?;
+        hourly("demand.rate_by_hour", &demand.rate_by_hour, 0.0..=1e9)?;
+        let some_demand = demand.rate_by_hour.is_empty()
+            || demand.rate_by_hour.iter().any(|&weight| weight > 0.0);
+        require(
+            "demand.rate_by_hour",
+            some_demand,
+            "every weight is zero",
+            "give at least one hour a weight",
+        )?;
+        within("demand.sources", demand.sources.count(), 2..=MAX_SOURCES)?;
+        check_share("demand.busy_share", demand.busy_share)?;
+        check_share("demand.sample", demand.sample)?;
+        interval("demand.burst_size", demand.burst_size)?;
+        require(
+            "demand.burst_every_s",
+            demand.burst_every_s >= Seconds::new(1),
+            "less than a second is out of range",
+            "for no bursts, set `demand.burst_size = 0`",
+        )?;
+        let in_bursts = f64::from(demand.burst_size.ends()[1]) / demand.burst_every_s.as_f64()
+            * self.duration_s.as_f64();
+        let at_random = demand.per_hour * self.duration_s.as_f64() / 3600.0
+            * demand.hourly_factors().into_iter().fold(0.0, f64::max);
+        let (key, requests) = match demand.kind {
+            DemandKind::File => {
+                return require(
+                    "demand.file",
+                    demand.file.is_some(),
+                    "`demand.kind` is \"file\", but no file is named",
+                    "add `file = \"trips.csv\"` under `[demand]`",
+                );
+            }
+            DemandKind::Sources if in_bursts > at_random => {
+                ("demand.burst_size", in_bursts + at_random)
+            }
+            DemandKind::Sources => ("demand.per_hour", in_bursts + at_random),
+            DemandKind::Uniform => ("demand.per_hour", at_random),
+        };
+        let cause =
+            format!("the run could have {requests:.0} requests, past the limit of {MAX_REQUESTS}");
+        require(key, requests <= MAX_REQUESTS, &cause, "lower the demand or shorten `duration_s`")
+    }
+}
+
+fn check_size(table: &str, fleet: &FleetSettings) -> Checked {
+    within(&format!("{table}.size"), fleet.size, 1..=MAX_TAXIS)?;
+    within(&format!("{table}.seats"), fleet.seats, 1..=MAX_SEATS)
+}
+
+fn check_allocator(allocator: &AllocatorSettings) -> Checked {
+    check_share("allocator.alpha", allocator.alpha)?;
+    within("allocator.rounds", allocator.rounds, Budget::MIN_ROUNDS..=MAX_SOLVER_ROUNDS)?;
+    within("allocator.dpop_rows", allocator.dpop_rows, 1..=MAX_DPOP_ROWS)
+}
+
+fn require(key: &str, holds: bool, cause: &str, remedy: &str) -> Checked {
+    if holds { Ok(()) } else { Err(InputError::new(cause, remedy).at(key)) }
+}
+
+fn within<T: PartialOrd + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Checked {
+    let remedy = format!("give from {} up to the limit of {}", range.start(), range.end());
+    require(key, range.contains(&value), &format!("{value} is out of range"), &remedy)
+}
+
+fn interval<T: Copy + PartialOrd>(key: &str, interval: Interval<T>) -> Checked {
+    let [lowest, highest] = interval.ends();
+    require(
+        key,
+        lowest <= highest,
+        "the first number is not the lower one",
+        "write `[lowest, highest]`",
+    )
+}
+
+fn periods(key: &str, periods: &[[Seconds; 2]]) -> Checked {
+    require(
+        key,
+        periods.iter().all(|[start, end]| start < end),
+        "a period does not end after it starts",
+        "write `[[start, end], ...]`, in seconds",
+    )
+}
+
+fn hourly(key: &str, values: &[f64], range: RangeInclusive<f64>) -> Checked {
+    let cause = format!("there are {} values", values.len());
+    require(
+        key,
+        matches!(values.len(), 0 | 24),
+        &cause,
+        "give 24, one for each hour from midnight",
+    )?;
+    values.iter().try_for_each(|&value| within(key, value, range.clone()))
+}

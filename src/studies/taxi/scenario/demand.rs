@@ -1,0 +1,115 @@
+//! The table `[demand]`.
+
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Interval, Places};
+use crate::input::DateOrder;
+use crate::units::{Metres, Seconds};
+
+/// The passengers.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct DemandSettings {
+    pub(crate) kind: DemandKind,
+    /// How long a passenger waits before giving up.
+    pub(crate) patience_s: Interval<Seconds>,
+    /// The mean rate of requests, without the bursts.
+    pub(crate) per_hour: f64,
+    /// 24 weights on that rate, one for each hour from midnight. Left out: all equal.
+    pub(crate) rate_by_hour: Vec<f64>,
+    /// Where rides start and end. The first is the busy one.
+    pub(crate) sources: Places,
+    /// The share of requests that start at the busy source. The rest start at any, that one too.
+    pub(crate) busy_share: f64,
+    /// The time between two bursts at the busy source.
+    pub(crate) burst_every_s: Seconds,
+    /// The requests in a burst.
+    pub(crate) burst_size: Interval<u32>,
+    /// The longest `uniform` trip, in a straight line. Left out: across the map.
+    pub(crate) max_trip_m: Option<Metres>,
+    /// How far a place may be from the nearest road node. Left out: 1,000, but 250 in trip records.
+    pub(crate) snap_m: Option<Metres>,
+    /// A table of trips.
+    pub(crate) file: Option<PathBuf>,
+    /// The names of its columns, where they are not common ones.
+    pub(crate) columns: Columns,
+    /// The day of the file on which the run starts, such as `2015-01-15`. Left out: its first.
+    pub(crate) date: Option<String>,
+    /// How to read a date such as 01/02/2024, where the file does not settle it.
+    pub(crate) date_order: Option<DateOrder>,
+    /// The share of its trips to take, drawn by the seed.
+    pub(crate) sample: f64,
+}
+
+impl Default for DemandSettings {
+    fn default() -> Self {
+        Self {
+            kind: DemandKind::Sources,
+            patience_s: Interval::Between([Seconds::new(350), Seconds::new(700)]),
+            per_hour: 223.0,
+            rate_by_hour: Vec::new(),
+            sources: Places::Count(3),
+            busy_share: 0.5,
+            burst_every_s: Seconds::new(500),
+            burst_size: Interval::Between([0, 10]),
+            max_trip_m: None,
+            snap_m: None,
+            file: None,
+            columns: Columns::default(),
+            date: None,
+            date_order: None,
+            sample: 1.0,
+        }
+    }
+}
+
+/// Where requests come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum DemandKind {
+    /// Between a few sources, as in the paper.
+    Sources,
+    /// From door to door, between random nodes.
+    Uniform,
+    /// From door to door, as a table of trips says.
+    File,
+}
+
+/// The names of the columns of a table of trips.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Columns {
+    /// When the request is made, in seconds from midnight.
+    pub(crate) time_s: Option<String>,
+    /// When the request is made, as a date and a time, or a time of day.
+    pub(crate) time: Option<String>,
+    /// The origin's latitude.
+    pub(crate) origin_lat: Option<String>,
+    /// The origin's longitude.
+    pub(crate) origin_lon: Option<String>,
+    /// The destination's latitude.
+    pub(crate) destination_lat: Option<String>,
+    /// The destination's longitude.
+    pub(crate) destination_lon: Option<String>,
+}
+
+impl DemandSettings {
+    /// The factors on `per_hour` for each hour of the day, whose mean is 1.
+    pub(crate) fn hourly_factors(&self) -> [f64; 24] {
+        let mean = self.rate_by_hour.iter().sum::<f64>() / 24.0;
+        std::array::from_fn(|hour| self.rate_by_hour.get(hour).map_or(1.0, |weight| weight / mean))
+    }
+
+    /// How far a source or a charger may be from a road.
+    pub(crate) fn place_snap(&self) -> Metres {
+        self.snap_m.unwrap_or(Metres::new(1000))
+    }
+
+    /// How far the ends of a recorded trip may be from a road.
+    pub(crate) fn trip_snap(&self) -> Metres {
+        self.snap_m.unwrap_or(Metres::new(250))
+    }
+}

@@ -1,0 +1,206 @@
+//! The tables `[fleet]`, `[fleets.NAME]`, `[battery]` and `[allocator]`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Interval, Places};
+use crate::assignment::Budget;
+use crate::units::{Metres, Seconds};
+
+/// The taxis.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct FleetSettings {
+    /// How many there are.
+    pub(crate) size: u32,
+    /// The parties that one can carry at once.
+    pub(crate) seats: u32,
+    pub(crate) start: Start,
+    pub(crate) idle: Idle,
+    /// How far a wandering taxi strays from where it fell idle, in a straight line.
+    pub(crate) wander_radius_m: Metres,
+    /// How long a taxi believes in a request after anybody last heard it announced.
+    pub(crate) belief_s: Seconds,
+    /// How long a taxi stands at each pick-up and drop-off.
+    pub(crate) boarding_s: Seconds,
+    /// The longest wait that a taxi accepts to cause. Left out: the passenger's patience.
+    pub(crate) max_wait_s: Option<Seconds>,
+    /// How much longer than the direct one a shared ride may take: 0.5 is half as long again.
+    pub(crate) max_detour: f64,
+    /// A list of `[start, end]`, dealt to the taxis in turn. Left out: all work the whole run.
+    pub(crate) shifts_s: Vec<[Seconds; 2]>,
+}
+
+impl Default for FleetSettings {
+    fn default() -> Self {
+        Self {
+            size: 16,
+            seats: 1,
+            start: Start::Sources,
+            idle: Idle::Wander,
+            wander_radius_m: Metres::new(2000),
+            belief_s: Seconds::new(600),
+            boarding_s: Seconds::ZERO,
+            max_wait_s: None,
+            max_detour: 0.5,
+            shifts_s: Vec::new(),
+        }
+    }
+}
+
+/// Where taxis start.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Start {
+    /// Spread evenly over the sources, or anywhere if there are none.
+    Sources,
+    /// On random nodes.
+    Anywhere,
+}
+
+/// What a taxi does without a request.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Idle {
+    /// It stands where it is.
+    Stay,
+    /// It drives to one random node after another.
+    Wander,
+    /// It goes where it expects a passenger soonest, from the demand that it has heard of.
+    Rebalance,
+}
+
+/// How one of several fleets differs from `[fleet]` and `[allocator]`.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct FleetChanges {
+    /// In place of `fleet.size`.
+    size: Option<u32>,
+    /// In place of `fleet.seats`.
+    seats: Option<u32>,
+    /// In place of `fleet.idle`.
+    idle: Option<Idle>,
+    /// In place of `allocator.kind`.
+    allocator: Option<String>,
+    /// In place of `allocator.cost`.
+    cost: Option<Cost>,
+    /// In place of `allocator.solver`.
+    solver: Option<SolverKind>,
+}
+
+impl FleetChanges {
+    pub(super) fn applied_to(
+        &self,
+        fleet: &FleetSettings,
+        allocator: &AllocatorSettings,
+    ) -> (FleetSettings, AllocatorSettings) {
+        let fleet = FleetSettings {
+            size: self.size.unwrap_or(fleet.size),
+            seats: self.seats.unwrap_or(fleet.seats),
+            idle: self.idle.unwrap_or(fleet.idle),
+            ..fleet.clone()
+        };
+        let allocator = AllocatorSettings {
+            kind: self.allocator.as_ref().unwrap_or(&allocator.kind).clone(),
+            cost: self.cost.unwrap_or(allocator.cost),
+            solver: self.solver.unwrap_or(allocator.solver),
+            ..*allocator
+        };
+        (fleet, allocator)
+    }
+}
+
+/// Batteries and chargers.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct BatterySettings {
+    /// How far a full battery goes. Left out: taxis never charge.
+    pub(crate) range_km: Option<f64>,
+    /// The share of the range that a taxi starts with.
+    pub(crate) start_charge: Interval<f64>,
+    /// An idle taxi goes to charge if it would reach the charger with less than this share.
+    pub(crate) charge_below: f64,
+    /// The kilometres of range that an hour at a plug adds.
+    pub(crate) charging_kmh: f64,
+    /// Where the chargers are. Given a number: at the sources first, then spread over the map.
+    pub(crate) chargers: Places,
+    /// The plugs of each charger.
+    pub(crate) plugs: u32,
+}
+
+impl Default for BatterySettings {
+    fn default() -> Self {
+        Self {
+            range_km: None,
+            start_charge: Interval::Between([0.5, 1.0]),
+            charge_below: 0.2,
+            charging_kmh: 250.0,
+            chargers: Places::Count(1),
+            plugs: 2,
+        }
+    }
+}
+
+/// Who decides which taxi takes which request.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct AllocatorSettings {
+    /// `central`, `portal`, `dcop`, `greedy`, `auction`, `hybrid`, or the name of one of your own.
+    pub(crate) kind: String,
+    pub(crate) cost: Cost,
+    /// The weight of space against time in the cooperative cost.
+    pub(crate) alpha: f64,
+    pub(crate) solver: SolverKind,
+    /// The rounds of messages that a solver has in a tick.
+    pub(crate) rounds: u32,
+    /// The most rows in a DPOP table.
+    pub(crate) dpop_rows: u32,
+    /// A taxi this near the end of its ride can take the next. Left out: 60 for `auction`, else 0.
+    pub(crate) lookahead_s: Option<Seconds>,
+    /// How long an answer or an arrival may be overdue before others stop counting on it.
+    pub(crate) silence_s: Seconds,
+}
+
+impl Default for AllocatorSettings {
+    fn default() -> Self {
+        let budget = Budget::default();
+        Self {
+            kind: "central".to_owned(),
+            cost: Cost::Cooperative,
+            alpha: 0.5,
+            solver: SolverKind::Leader,
+            rounds: budget.rounds,
+            dpop_rows: budget.dpop_rows as u32,
+            lookahead_s: None,
+            silence_s: Seconds::new(30),
+        }
+    }
+}
+
+/// What it costs to give a request to a taxi.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Cost {
+    /// The paper's: low if few taxis are closer, and if few requests would have waited longer.
+    Cooperative,
+    /// The time until the pick-up, and with pooling the delay to all aboard.
+    PickupTime,
+}
+
+/// How a connected set solves its matching under `dcop`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum SolverKind {
+    /// One taxi collects the costs and solves it exactly.
+    Leader,
+    /// Max-Sum with an all-different factor.
+    MaxSum,
+    /// Max-Sum with at-most-one factors.
+    BinaryMaxSum,
+    /// Dynamic programming along a chain of taxis.
+    Dpop,
+    /// Stochastic local search.
+    Dsa,
+    /// Local search by maximum gain.
+    Mgm,
+}

@@ -1,0 +1,207 @@
+//! A taxi's list of stops.
+//!
+//! At most one request on the list, the *target*, can still be revised. All others are promised.
+//! With one seat that holds until the pick-up; with more, a taxi promises its target, to be free
+//! to take a further one.
+
+use std::ops::Range;
+
+use super::{Leg, Waypoint, pooling};
+use crate::network::NodeId;
+use crate::studies::taxi::request::{Request, RequestId};
+use crate::studies::taxi::rules::Rules;
+use crate::units::{Metres, Seconds};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    PickUp,
+    DropOff,
+    /// A stop that was called off, but without which a promise or the battery would not hold.
+    Via,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stop {
+    pub(crate) purpose: Purpose,
+    pub(crate) node: NodeId,
+    pub(crate) request: Request,
+    /// The promise. That of a drop-off is known only from the pick-up on.
+    pub(crate) latest: Seconds,
+}
+
+/// How a taxi would serve a request.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Quote {
+    pub(crate) pickup: Seconds,
+    /// The time that sharing would cost all parties together.
+    pub(crate) delay: Seconds,
+    /// How many of the promised stops come before the pick-up, and before the drop-off.
+    pub(crate) slots: (usize, usize),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Itinerary {
+    /// It ends at the first stop, if there is one.
+    pub(crate) leg: Leg,
+    pub(crate) stops: Vec<Stop>,
+    pub(crate) target: Option<Request>,
+    pub(crate) aboard: u32,
+    /// The taxi stands until then, for boarding.
+    pub(crate) ready: Seconds,
+    /// The reading of the odometer at which the battery is empty.
+    pub(crate) empty_at: Metres,
+    pub(crate) shift: Range<Seconds>,
+    /// False while it is broken down or busy with charging.
+    pub(crate) in_service: bool,
+}
+
+impl Itinerary {
+    pub(crate) fn new(start: NodeId, charge: Metres, shift: Range<Seconds>) -> Self {
+        Self {
+            leg: Leg::parked_at(start),
+            stops: Vec::new(),
+            target: None,
+            aboard: 0,
+            ready: Seconds::ZERO,
+            empty_at: charge,
+            shift,
+            in_service: true,
+        }
+    }
+
+    /// Where and when it can set off in a new direction.
+    pub(crate) fn anchor(&self, now: Seconds) -> Waypoint {
+        let anchor = self.leg.anchor(now);
+        Waypoint { at: anchor.at.max(self.ready), ..anchor }
+    }
+
+    pub(crate) fn charge_at(&self, waypoint: Waypoint) -> Metres {
+        self.empty_at - waypoint.odometer
+    }
+
+    pub(crate) fn target_id(&self) -> Option<RequestId> {
+        self.target.map(|request| request.id)
+    }
+
+    pub(crate) fn promised(&self) -> impl Iterator<Item = &Stop> + Clone {
+        self.stops.iter().filter(|stop| Some(stop.request.id) != self.target_id())
+    }
+
+    /// Where and when it is free again; with pooling, past its next stop.
+    pub(crate) fn free_spot(&self, rules: &Rules, now: Seconds) -> Waypoint {
+        if self.promised().next().is_none() {
+            return self.anchor(now);
+        }
+        let end = self.leg.end();
+        Waypoint { at: now.max(end.at.max(self.ready) + rules.fleet.boarding_s), ..end }
+    }
+
+    /// From when it can take a request, as long as nothing changes; `None` if it cannot.
+    pub(crate) fn available_from(&self, rules: &Rules) -> Option<Seconds> {
+        let from = match self.promised().count() {
+            0 => Seconds::ZERO,
+            _ if rules.fleet.seats == 1 => self.leg.end().at - rules.lookahead,
+            stops if stops + 2 <= 2 * rules.fleet.seats as usize => Seconds::ZERO,
+            _ => return None,
+        };
+        self.in_service.then_some(from.max(self.shift.start))
+    }
+
+    pub(crate) fn is_available(&self, rules: &Rules, now: Seconds) -> bool {
+        now < self.shift.end && self.available_from(rules).is_some_and(|from| from <= now)
+    }
+
+    /// The best way to serve a request in place of the target, within all promises and the battery.
+    pub(crate) fn quote(&self, rules: &Rules, request: &Request, now: Seconds) -> Option<Quote> {
+        self.quoter(rules, now)?(request)
+    }
+
+    /// [`Self::quote`] for many requests, unless the taxi is not available at all.
+    pub(crate) fn quoter(
+        &self,
+        rules: &Rules,
+        now: Seconds,
+    ) -> Option<impl Fn(&Request) -> Option<Quote>> {
+        let (free, promised) = (self.free_spot(rules, now), self.promised().count());
+        self.is_available(rules, now).then_some(move |request: &Request| {
+            if promised > 0 && rules.fleet.seats > 1 {
+                return pooling::insert(self, rules, request, now);
+            }
+            let pickup = rules.arrival(free.node, free.at, request.origin);
+            let possible = pickup <= self.latest_pickup(rules, request)
+                && rules.can_drive(
+                    self.charge_at(free),
+                    &[free.node, request.origin, request.destination],
+                );
+            possible.then_some(Quote { pickup, delay: Seconds::ZERO, slots: (promised, promised) })
+        })
+    }
+
+    /// The two stops of a request.
+    pub(super) fn stops_for(&self, rules: &Rules, request: &Request) -> [Stop; 2] {
+        [
+            Stop {
+                purpose: Purpose::PickUp,
+                node: request.origin,
+                request: *request,
+                latest: self.latest_pickup(rules, request),
+            },
+            Stop {
+                purpose: Purpose::DropOff,
+                node: request.destination,
+                request: *request,
+                latest: Seconds::MAX,
+            },
+        ]
+    }
+
+    /// Makes a request the target, as quoted.
+    pub(crate) fn aim_at(&mut self, rules: &Rules, request: &Request, quote: Quote) {
+        let (former, [pickup, dropoff]) = (self.target_id(), self.stops_for(rules, request));
+        self.stops.retain(|stop| Some(stop.request.id) != former);
+        self.stops.insert(quote.slots.1, dropoff);
+        self.stops.insert(quote.slots.0, pickup);
+        self.target = Some(*request);
+    }
+
+    /// Takes a request that is not aboard off the list.
+    pub(crate) fn call_off(&mut self, rules: &Rules, request: RequestId, now: Seconds) {
+        self.target.take_if(|target| target.id == request);
+        let rest: Vec<_> =
+            self.stops.iter().copied().filter(|stop| stop.request.id != request).collect();
+        if rules.fleet.seats == 1 || rest.is_empty() || pooling::holds(self, rules, &rest, now) {
+            self.stops = rest;
+        } else {
+            for stop in self.stops.iter_mut().filter(|stop| stop.request.id == request) {
+                (stop.purpose, stop.latest) = (Purpose::Via, Seconds::MAX);
+            }
+        }
+    }
+
+    /// Leaves the first stop behind, having done what it was for.
+    pub(crate) fn complete_stop(&mut self, rules: &Rules, now: Seconds) {
+        let Stop { purpose, request, .. } = self.stops.remove(0);
+        self.ready = now + rules.fleet.boarding_s;
+        match purpose {
+            Purpose::PickUp => {
+                self.aboard += 1;
+                self.target.take_if(|target| target.id == request.id);
+                let latest = rules.latest_dropoff(
+                    now,
+                    rules.city.oracle.time(request.origin, request.destination),
+                );
+                let dropoff = self
+                    .stops
+                    .iter_mut()
+                    .find(|stop| stop.purpose == Purpose::DropOff && stop.request.id == request.id);
+                dropoff.expect("a pick-up is followed by its drop-off").latest = latest;
+            }
+            Purpose::DropOff => self.aboard -= 1,
+            Purpose::Via => {}
+        }
+    }
+
+    fn latest_pickup(&self, rules: &Rules, request: &Request) -> Seconds {
+        rules.latest_pickup(request).min(self.shift.end)
+    }
+}

@@ -1,0 +1,99 @@
+//! A drive from node to node, timed in advance, so that a taxi under way needs no work.
+
+use std::sync::Arc;
+
+use crate::network::{NodeId, StreetArc, Streets};
+use crate::studies::taxi::city::Speeds;
+use crate::units::{Metres, Point, Seconds};
+
+/// A taxi at a node.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Waypoint {
+    pub(crate) node: NodeId,
+    pub(crate) at: Seconds,
+    /// All that the taxi has driven by then.
+    pub(crate) odometer: Metres,
+}
+
+/// Waypoints in order of time. A wait is two at one node, and after the last the taxi stands.
+#[derive(Debug, Clone)]
+pub(crate) struct Leg(Arc<[Waypoint]>);
+
+impl Leg {
+    pub(crate) fn parked_at(node: NodeId) -> Self {
+        Self(Arc::new([Waypoint { node, at: Seconds::ZERO, odometer: Metres::ZERO }]))
+    }
+
+    pub(crate) fn waypoints(&self) -> &[Waypoint] {
+        &self.0
+    }
+
+    pub(crate) fn end(&self) -> Waypoint {
+        self.0[self.0.len() - 1]
+    }
+
+    /// The first place at which the taxi can turn: it finishes the arc that it is on.
+    pub(crate) fn anchor(&self, now: Seconds) -> Waypoint {
+        let (behind, ahead) = self.around(now);
+        if behind.node == ahead.node { Waypoint { at: now, ..ahead } } else { ahead }
+    }
+
+    /// The leg that follows this one to its anchor, waits there until `ready`, and takes `arcs`.
+    pub(crate) fn turn(
+        &self,
+        now: Seconds,
+        ready: Seconds,
+        arcs: impl Iterator<Item = StreetArc>,
+        speeds: &Speeds,
+    ) -> Self {
+        let (behind, anchor) = (self.around(now).0, self.anchor(now));
+        let mut waypoints = Vec::with_capacity(128);
+        waypoints.extend((behind.node != anchor.node).then_some(behind));
+        waypoints.push(anchor);
+        waypoints.extend((ready > anchor.at).then_some(Waypoint { at: ready, ..anchor }));
+        let (departure, mut driven, mut odometer) =
+            (ready.max(anchor.at), Seconds::ZERO, anchor.odometer);
+        for arc in arcs {
+            (driven, odometer) = (driven + arc.time, odometer + arc.length);
+            waypoints.push(Waypoint {
+                node: arc.node,
+                at: speeds.arrival(departure, driven),
+                odometer,
+            });
+        }
+        Self(waypoints.into())
+    }
+
+    pub(crate) fn position(&self, now: Seconds, streets: &Streets) -> Point {
+        let (behind, ahead) = self.around(now);
+        streets
+            .point(behind.node)
+            .towards(streets.point(ahead.node), share_driven(behind, ahead, now))
+    }
+
+    pub(crate) fn odometer(&self, now: Seconds) -> Metres {
+        let (behind, ahead) = self.around(now);
+        behind.odometer
+            + Metres::from_f64(
+                (ahead.odometer - behind.odometer).as_f64() * share_driven(behind, ahead, now),
+            )
+    }
+
+    /// The waypoints on either side of the taxi, or twice the one at which it is.
+    fn around(&self, now: Seconds) -> (Waypoint, Waypoint) {
+        if self.end().at <= now {
+            return (self.end(), self.end());
+        }
+        let ahead = self.0.partition_point(|waypoint| waypoint.at <= now);
+        let behind = self.0[ahead.saturating_sub(1)];
+        (behind, if behind.at == now { behind } else { self.0[ahead] })
+    }
+}
+
+fn share_driven(behind: Waypoint, ahead: Waypoint, now: Seconds) -> f64 {
+    if ahead.at > behind.at {
+        (now - behind.at).as_f64() / (ahead.at - behind.at).as_f64()
+    } else {
+        0.0
+    }
+}
