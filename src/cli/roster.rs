@@ -72,10 +72,10 @@ pub(super) enum Task {
     )]
     Generate(GenerateFlags),
     /// Chart how often each way to start finds a valid roster in random weeks
-    #[command(after_help = "Example:\n  flotille roster success-rates --trials 100")]
+    #[command(after_help = "Example:\n  flotille roster success-rates --trials 500")]
     SuccessRates {
         /// How many weeks are drawn of each of the 80 sizes
-        #[arg(long, value_name = "N", default_value_t = 30)]
+        #[arg(long, value_name = "N", default_value_t = 100)]
         trials: usize,
         #[command(flatten)]
         run: RunFlags,

@@ -119,6 +119,15 @@ fn a_stored_roster_is_checked_and_repaired_and_a_broken_one_gets_no_calendar() {
 }
 
 #[test]
+fn an_id_that_a_spreadsheet_gave_decimals_is_the_same_id() {
+    let workers = WORKERS.replace("2,LSF", "10,LSF");
+    let own = b"Mission;Intervenant\n1,0;1,0\n2,0;10,0\n3,0;1,0\n";
+    let folder = week(&[("Intervenants.csv", workers.as_bytes()), ("own.csv", own)]);
+    let checked = roster(&folder, "check . own.csv --json").json();
+    assert_eq!(checked["assignment"], json!({ "1": "1", "2": "10", "3": "1" }));
+}
+
+#[test]
 fn names_stay_text_in_calendars_and_on_the_page() {
     let workers = "id,name,skill,specialty,quota\n../a,\"Roy, <b>Léa</b>; RN\nnights\",LSF,Mecanique,35\nb,,LSF,Musique,24\n";
     let folder = week(&[("Intervenants.csv", workers.as_bytes())]);
@@ -135,18 +144,18 @@ fn names_stay_text_in_calendars_and_on_the_page() {
 }
 
 #[test]
-fn distances_on_a_map_are_those_of_the_shortest_routes() {
+fn distances_on_a_map_follow_its_one_way_streets() {
+    let block = r#"<osm version="0.6">
+        <node id="1" lat="0" lon="10"/><node id="2" lat="0" lon="10.01"/>
+        <node id="3" lat="0.01" lon="10.01"/><node id="4" lat="0.01" lon="10"/>
+        <way id="1"><nd ref="1"/><nd ref="2"/><nd ref="3"/><nd ref="4"/><nd ref="1"/>
+        <tag k="highway" v="residential"/><tag k="oneway" v="yes"/></way></osm>"#;
     let missions =
-        "id,date,start,end,skill,specialty,lat,lon\nx,2027-03-09,9:00,10:00,LSF,,45.008,-30.01\n";
-    let folder = week(&[("Missions.csv", missions.as_bytes())]);
-    let route_km = |from, to| {
-        let arguments =
-            ["route", "--map", "town", "--from", from, "--to", to, "--by", "distance", "--json"];
-        flotille(&folder, &arguments).json()["distance_m"].as_f64().unwrap() / 1000.0
-    };
-    let expected = route_km("45,-30", "45.008,-30.01") + route_km("45.008,-30.01", "45,-30");
-    let answer = roster(&folder, ". --map town --centre 45,-30 --no-files --json").json();
-    assert!((answer["km"].as_f64().unwrap() - expected).abs() < 1e-3, "{answer} is not {expected}");
+        "id,date,start,end,skill,specialty,lat,lon\nx,2027-03-09,9:00,10:00,LSF,,0,10.01\n";
+    let folder = week(&[("Missions.csv", missions.as_bytes()), ("block.osm", block.as_bytes())]);
+    let answer = roster(&folder, ". --map block.osm --centre 0,10 --no-files --json").json();
+    // One side of the block out, and three back; a degree is 111.195 km.
+    assert!((answer["km"].as_f64().unwrap() - 4.0 * 1.11195).abs() < 1e-3, "{answer}");
 }
 
 #[test]

@@ -7,19 +7,20 @@ mod roster;
 mod streets;
 mod workers;
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use jiff::civil::Date;
 
 pub(crate) use self::directory::mark_absent;
-use self::missions::Missions;
+use self::missions::{Entry, Missions};
 pub(crate) use self::roster::read_roster;
 pub(crate) use self::streets::MEASURING_KMH;
 use super::problem::{Day, Problem, Worker};
 use super::rules::Rules;
 use crate::InputError;
 use crate::input::{
-    Column, DateOrder, Names, Table, bundled, did_you_mean, fold, parse_weekday, quoted,
+    Column, DateOrder, Names, Table, bundled, did_you_mean, fold, nearest, parse_weekday, quoted,
 };
 use crate::network::Streets;
 use crate::units::LatLon;
@@ -130,7 +131,7 @@ pub(crate) fn read_week(files: &Files, rules: Rules, hints: Hints) -> Result<Wee
     let workers = workers::read(&files.workers)?;
     let mut missions = Missions::read(&files.missions, hints)?;
     check_skills(&missions, &workers)?;
-    let mut warnings = Vec::new();
+    let mut warnings = misspelt_specialties(&missions, &workers);
     let distances = match (hints.map.0, &files.distances) {
         (Some((map, centre)), _) => streets::distances(&mut missions, map, centre, hints.map.1)?,
         (None, Some(path)) => matrix::read(path, &mut missions, hints, &mut warnings)?,
@@ -164,15 +165,40 @@ fn check_skills(missions: &Missions, workers: &[Worker]) -> Result<(), InputErro
     ))
 }
 
+/// A specialty that nobody has is allowed, but one that is nearly somebody's is probably a slip.
+fn misspelt_specialties(missions: &Missions, workers: &[Worker]) -> Vec<String> {
+    let mut seen = HashSet::new();
+    let slip = |entry: &Entry| {
+        let (mission, held) = (&entry.mission, workers.iter().map(|it| it.specialty.text.as_str()));
+        let specialty = &mission.specialty.text;
+        if !seen.insert(specialty.clone()) || !workers.iter().all(|it| it.is_mismatch_for(mission))
+        {
+            return None;
+        }
+        let remedy = format!("did you mean {}?", quoted(nearest(specialty, held)?));
+        Some(
+            missions
+                .error(entry, format!("no worker has the specialty {}", quoted(specialty)), remedy)
+                .to_string(),
+        )
+    };
+    missions.entries.iter().filter_map(slip).collect()
+}
+
 /// The column with one of these names, or in a file without a header, at the course's position.
 fn column(table: &Table, names: Names, position: usize) -> Result<Column, InputError> {
     if table.has_header() { table.require(names) } else { Ok(table.column_at(position)) }
 }
 
+/// An id or a day that is a number, as a spreadsheet may have reformatted it: `3`, `03`, `3,0`.
+fn parse_number(text: &str) -> Option<f64> {
+    text.trim().replace(',', ".").parse().ok().filter(|number: &f64| number.abs() < 1e15)
+}
+
 /// A weekday by its name, or by its number from 1 for Monday.
 fn parse_day(text: &str) -> Option<Day> {
     let named = || parse_weekday(text).map(|weekday| f64::from(weekday.to_monday_one_offset()));
-    let number = text.trim().replace(',', ".").parse().ok().or_else(named)?;
+    let number = parse_number(text).or_else(named)?;
     Day::all().find(|day| day.index() as f64 + 1.0 == number)
 }
 

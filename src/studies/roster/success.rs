@@ -26,8 +26,10 @@ struct Trial {
     possible: bool,
 }
 
+type Test = fn(&Trial) -> bool;
+
 /// The key, the name and the test of each rate.
-const RATES: [(&str, &str, fn(&Trial) -> bool); 5] = [
+const RATES: [(&str, &str, Test); 5] = [
     ("greedy", "Greedy start", |trial| trial.greedy),
     ("genetic", "Greedy start, then genetic search", |trial| trial.genetic),
     ("genetic_gain", "Only with the genetic search", |trial| trial.genetic && !trial.greedy),
@@ -43,7 +45,7 @@ pub(crate) fn success_rates(trials: usize, session: Session) -> Result<Outcome, 
     let all = Crew::new(session, count).each(count, "roster trial", |index, budget, random| {
         trial(size(index / trials), budget, random)
     });
-    let share = |trials: &[Trial], test: fn(&Trial) -> bool| {
+    let share = |trials: &[Trial], test: Test| {
         trials.iter().filter(|trial| test(trial)).count() as f64 / trials.len() as f64
     };
 
@@ -62,7 +64,10 @@ pub(crate) fn success_rates(trials: usize, session: Session) -> Result<Outcome, 
             columns: MISSIONS.map(|count| count.to_string()).into(),
             y: Axis::new("Workers"),
             rows: WORKERS.map(|count| count.to_string()).into(),
-            scale: Axis { range: Some((0.0, 1.0)), ..Axis::new("Share of weeks") },
+            scale: Axis {
+                range: (key != "genetic_gain").then_some((0.0, 1.0)),
+                ..Axis::new("Share of weeks")
+            },
             values: all.chunks(trials * MISSIONS.len()).map(row).collect(),
         };
         Figure::new(key.replace('_', "-"), name, plot)

@@ -110,7 +110,8 @@ fn broken_rules(quota_h: f64, times_h: &[(f64, f64)]) -> Vec<&'static str> {
 
 #[test]
 fn each_rule_holds_up_to_its_limit_and_breaks_just_past_it() {
-    let cases: [(_, _, fn(f64) -> Vec<(f64, f64)>); _] = [
+    type Times = fn(f64) -> Vec<(f64, f64)>;
+    let cases: [(_, _, Times); _] = [
         ("overlap_or_travel", 35.0, |past| vec![(8.0, 9.0 + past), (9.5, 10.0)]),
         ("lunch", 35.0, |past| vec![(9.0, 12.0 + past), (13.5, 15.0)]),
         ("lunch", 35.0, |past| vec![(9.0, 12.5 + past)]),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::parse_days;
+use super::{parse_days, parse_number};
 use crate::InputError;
 use crate::input::{Row, Table, did_you_mean, fold, quoted};
 use crate::studies::roster::problem::{Day, Problem, WorkerId};
@@ -23,14 +23,14 @@ impl<T: Copy + PartialEq> Directory<T> {
         for (name, thing) in entries {
             directory.names.push(name.to_owned());
             directory.exact.entry(name.to_owned()).or_insert(thing);
-            let known = directory.folded.entry(fold(name)).or_insert(Some(thing));
+            let known = directory.folded.entry(loose(name)).or_insert(Some(thing));
             known.take_if(|known| *known != thing);
         }
         directory
     }
 
     pub(super) fn get(&self, name: &str) -> Option<T> {
-        self.exact.get(name).copied().or_else(|| *self.folded.get(&fold(name))?)
+        self.exact.get(name).copied().or_else(|| *self.folded.get(&loose(name))?)
     }
 
     /// `noun` is what the names stand for.
@@ -39,6 +39,15 @@ impl<T: Copy + PartialEq> Directory<T> {
             let remedy = did_you_mean(name, self.names.iter().map(String::as_str));
             InputError::new(format!("there is no {noun} {}", quoted(name)), remedy)
         })
+    }
+}
+
+/// A number by its value, so that `1.0` is `1` and not `10`, and any other name folded.
+fn loose(name: &str) -> String {
+    match (parse_number(name), fold(name)) {
+        (Some(number), _) => format!("#{number}"),
+        (None, folded) if folded.is_empty() => name.to_owned(),
+        (None, folded) => folded,
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::directory::Directory;
 use super::missions::Missions;
-use super::{Hints, MatrixOrder};
+use super::{Hints, MatrixOrder, parse_number};
 use crate::InputError;
 use crate::input::{Names, Row, Table, quoted};
 use crate::limits::roster::{MAX_DISTANCE_M, MAX_MISSIONS};
@@ -28,7 +28,7 @@ pub(super) fn read(
 ) -> Result<Distances, InputError> {
     let table = Table::open(path, &[])?;
     let mut warn = |warning: String| warnings.push(format!("{}: {warning}", path.display()));
-    let frame = Frame::of(&table)?;
+    let mut frame = Frame::of(&table)?;
     let labels = Directory::new(frame.labels.iter().map(String::as_str).zip(0..));
     let label_of = |it: &Mission| {
         labels.get(&it.address).filter(|_| !it.address.is_empty()).or_else(|| labels.get(&it.id))
@@ -55,7 +55,10 @@ pub(super) fn read(
         }
         (frame.labels.len(), centre.unwrap_or(0), named.into_iter().flatten().collect())
     } else {
-        if !frame.labels.is_empty() {
+        if frame.labels.len() == missions.entries.len() && frame.on_top && frame.on_the_left {
+            // It has the size of a matrix without labels, so its first cell is at fault.
+            frame = Frame::default();
+        } else if !frame.labels.is_empty() {
             warn("its labels name no mission and no place, so its rows are taken in order".into());
         }
         (missions.entries.len() + 1, 0, unlabelled_rows(missions, hints, &mut warn))
@@ -85,8 +88,13 @@ pub(super) fn read(
 /// Each mission's row in the course's matrix: its id if the ids count from 1, or else its position.
 fn unlabelled_rows(missions: &Missions, hints: Hints, warn: &mut impl FnMut(String)) -> Vec<usize> {
     let positions: Vec<usize> = (1..=missions.entries.len()).collect();
-    let ids: Vec<usize> =
-        missions.entries.iter().filter_map(|it| it.mission.id.parse().ok()).collect();
+    let ids: Vec<usize> = missions
+        .entries
+        .iter()
+        .filter_map(|it| parse_number(&it.mission.id))
+        .filter(|id| id.fract() == 0.0)
+        .map(|id| id as usize)
+        .collect();
     let mut sorted = ids.clone();
     sorted.sort_unstable();
     let (order, key) = hints.matrix_order;
@@ -106,6 +114,7 @@ fn unlabelled_rows(missions: &Missions, hints: Hints, warn: &mut impl FnMut(Stri
 }
 
 /// Where a matrix has labels, and what they are.
+#[derive(Default)]
 struct Frame {
     on_top: bool,
     on_the_left: bool,
@@ -119,7 +128,7 @@ impl Frame {
         while let Some(row) = rows.next_row()? {
             if left.is_empty() {
                 if row.number(corner).is_ok() {
-                    return Ok(Self { on_top: false, on_the_left: false, labels: Vec::new() });
+                    return Ok(Self::default());
                 }
                 top = table.columns().map(|column| row.text(column).to_owned()).collect();
             }

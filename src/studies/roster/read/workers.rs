@@ -84,8 +84,11 @@ pub(super) fn read(path: &Path) -> Result<Vec<Worker>, InputError> {
 
 /// One skill, or several, as in `LSF + LPC`.
 fn skills(cell: &str) -> Vec<Label> {
-    let parts = cell.split(['+', ',', ';']).map(str::trim);
-    parts.filter(|part| !part.is_empty()).map(Label::new).collect()
+    let parts = cell.split(['+', ',', ';', '/']).map(str::trim);
+    let mut skills: Vec<Label> = parts.filter(|part| !part.is_empty()).map(Label::new).collect();
+    // The mark may also be part of one skill's name.
+    skills.extend((skills.len() > 1).then(|| Label::new(cell)));
+    skills
 }
 
 fn read_quota(row: &Row, column: Column) -> Result<Seconds, CellError> {

@@ -79,18 +79,18 @@ fn newcomer(model: &Model, random: &mut Random) -> Roster {
 }
 
 /// `tours` has an empty buffer for each worker.
-fn penalty(model: &Model, genome: &Roster, tours: &mut Vec<Vec<MissionId>>) -> Seconds {
+fn penalty(model: &Model, genome: &Roster, tours: &mut [Vec<MissionId>]) -> Seconds {
     let mut penalty = UNCOVERED * uncovered(genome).count() as i64;
     let mut overtimes = vec![Seconds::ZERO; tours.len()];
     for day in Day::all() {
         for mission in model.problem.missions_on(day) {
-            genome[mission].into_iter().for_each(|worker| tours[worker].push(mission));
+            genome[mission].into_iter().for_each(|worker| tours[worker.index()].push(mission));
         }
         for worker in model.problem.worker_ids() {
-            let (load, excess) = model.strain(worker, &tours[worker]);
+            let (load, excess) = model.strain(worker, &tours[worker.index()]);
             penalty += excess;
             overtimes[worker] += load.overtime;
-            tours[worker].clear();
+            tours[worker.index()].clear();
         }
     }
     let past_the_limit = |overtime: Seconds| (overtime - model.weekly_overtime).max(Seconds::ZERO);

@@ -1,6 +1,6 @@
 //! The coordinator: knows the plan and what workers have reported, and finds others for their missions.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::agenda::{Agenda, Cost, Handbook};
 use super::post::Post;
@@ -8,6 +8,9 @@ use super::protocol::{Care, Context, Mail, Note, Timer, agent_of, worker_of};
 use crate::engine::{Agent, AgentId};
 use crate::studies::roster::problem::{MissionId, WorkerId};
 use crate::units::Seconds;
+
+/// A silent worker may have the mission already, so the same one is asked again, this many times.
+const REPEATED_ORDERS: u32 = 10;
 
 pub(super) struct Coordinator {
     book: Handbook,
@@ -18,6 +21,8 @@ pub(super) struct Coordinator {
     orphans: BTreeSet<MissionId>,
     /// Who has given up which mission, and is not asked for it again.
     refusals: BTreeSet<(WorkerId, MissionId)>,
+    /// How many orders have gone unanswered.
+    silences: BTreeMap<(WorkerId, MissionId), u32>,
 }
 
 impl Agent<Care> for Coordinator {
@@ -40,15 +45,21 @@ impl Agent<Care> for Coordinator {
         if let Timer::Resend(serial) = timer
             && let Some((silent, Note::Take { mission, .. })) = self.post.resend(serial, context)
         {
-            self.take_back(worker_of(silent), &[mission], context);
+            let worker = worker_of(silent);
+            let silences = self.silences.entry((worker, mission)).or_default();
+            *silences += 1;
+            if *silences > REPEATED_ORDERS {
+                self.refusals.insert((worker, mission));
+            }
+            self.take_back(worker, &[mission], context);
         }
     }
 }
 
 impl Coordinator {
     pub(super) fn new(book: Handbook, agendas: Vec<Agenda>, post: Post) -> Self {
-        let (orphans, refusals) = Default::default();
-        Self { book, agendas, post, orphans, refusals }
+        let (orphans, refusals, silences) = Default::default();
+        Self { book, agendas, post, orphans, refusals, silences }
     }
 
     fn take_back(&mut self, worker: WorkerId, missions: &[MissionId], context: &mut Context) {

@@ -1,7 +1,4 @@
 //! Handing a mission to a colleague without a coordinator: a call, bids, and an award to the lowest.
-//!
-//! A mission that draws no bid is called again when half the time to its deadline has passed, since
-//! a cancellation may have freed somebody.
 
 use std::collections::BTreeMap;
 
@@ -82,8 +79,7 @@ impl Market {
             }
             Lot::Open(None) => {
                 *lot = Lot::Waiting;
-                context
-                    .set_timer((book.deadline(mission) - context.now()) / 2, Timer::Call(mission));
+                call_later(mission, book, context);
             }
             Lot::Waiting | Lot::Awarded(_) => {}
         }
@@ -95,5 +91,14 @@ impl Market {
             Lot::Awarded(winner) => Some(winner),
             Lot::Waiting | Lot::Open(_) => None,
         }
+    }
+}
+
+/// Tries again to hand a mission over once half the time to its deadline has passed: by then the link
+/// may be back, or a cancellation may have freed somebody.
+pub(super) fn call_later(mission: MissionId, book: &Handbook, context: &mut Context) {
+    let time_left = book.deadline(mission) - context.now();
+    if time_left > Seconds::ZERO {
+        context.set_timer(time_left / 2, Timer::Call(mission));
     }
 }

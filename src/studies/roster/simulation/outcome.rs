@@ -1,14 +1,13 @@
 //! The metrics, tables and charts of a week that was played.
 
-use super::agenda::midnight;
+mod charts;
+
 use super::ledger::{Fate, Ledger, Refusal, Visit};
 use super::scenario::{Allocator, Scenario};
 use crate::engine::Traffic;
 use crate::report::Outcome;
-use crate::report::figure::{Axis, Colour, Figure, Lane, Plot, Series};
 use crate::report::outcome::{Cell, Metric, Table, Unit};
 use crate::studies::Detail;
-use crate::studies::roster::present::{NAMED_WORKERS, worker_title};
 use crate::studies::roster::problem::{Day, MissionId, Problem, WorkerId, clock, uncovered};
 use crate::studies::roster::rules::{hours, in_hours};
 use crate::studies::roster::solve::Solution;
@@ -40,24 +39,27 @@ pub(super) fn of(
     }
     if detail == Detail::Full {
         outcome.tables = vec![week.missions(), week.workers()];
-        outcome.figures.push(week.by_day());
-        outcome.figures.extend(
-            (workers <= NAMED_WORKERS)
-                .then(|| [week.timeline(), week.overtime()])
-                .into_iter()
-                .flatten(),
-        );
+        outcome.figures = week.figures();
     }
     outcome
 }
 
-/// What became of a mission, against the plan: the name in files and in charts, and the colour.
-const STATUSES: [(&str, Colour); 4] = [
-    ("as planned", Colour::Series(0)),
-    ("reassigned", Colour::Series(2)),
-    ("missed", Colour::Series(1)),
-    ("cancelled", Colour::Series(5)),
-];
+/// What became of a mission, against the plan.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    AsPlanned,
+    Reassigned,
+    Missed,
+    Cancelled,
+}
+
+impl Status {
+    const ALL: [Self; 4] = [Self::AsPlanned, Self::Reassigned, Self::Missed, Self::Cancelled];
+
+    fn name(self) -> &'static str {
+        ["as planned", "reassigned", "missed", "cancelled"][self as usize]
+    }
+}
 
 struct Played<'a> {
     problem: &'a Problem,
@@ -66,12 +68,14 @@ struct Played<'a> {
 }
 
 impl Played<'_> {
-    /// An index into `STATUSES`.
-    fn status(&self, mission: MissionId) -> usize {
+    fn status(&self, mission: MissionId) -> Status {
         match self.ledger.fates[mission] {
-            Fate::Covered(visit) => usize::from(Some(visit.worker) != self.plan.roster[mission]),
-            Fate::Missed => 2,
-            Fate::Cancelled => 3,
+            Fate::Covered(visit) if Some(visit.worker) == self.plan.roster[mission] => {
+                Status::AsPlanned
+            }
+            Fate::Covered(_) => Status::Reassigned,
+            Fate::Missed => Status::Missed,
+            Fate::Cancelled => Status::Cancelled,
         }
     }
 
@@ -89,7 +93,7 @@ impl Played<'_> {
         let Self { problem, plan, ledger } = *self;
         let with_status =
             |status| problem.mission_ids().filter(|&id| self.status(id) == status).count() as u64;
-        let [as_planned, reassigned, missed, cancelled] = [0, 1, 2, 3].map(with_status);
+        let [as_planned, reassigned, missed, cancelled] = Status::ALL.map(with_status);
         let covered = as_planned + reassigned;
         let visits = || problem.mission_ids().filter_map(|id| Some((id, ledger.visit(id)?)));
         let lateness = || visits().map(|(_, visit)| visit.lateness);
@@ -169,7 +173,7 @@ impl Played<'_> {
                 mission.day.name().into(),
                 clock(mission.start).into(),
                 clock(mission.end).into(),
-                STATUSES[self.status(id)].0.into(),
+                self.status(id).name().into(),
                 worker(self.plan.roster[id]),
                 worker(visit.map(|visit| visit.worker)),
                 visit.map(|visit| visit.start).into(),
@@ -224,83 +228,5 @@ impl Played<'_> {
         let (title, rows) =
             (Some("Workers".to_owned()), self.problem.worker_ids().map(row).collect());
         Table { title, rows, ..Table::new("workers", &columns) }
-    }
-
-    fn by_day(&self) -> Figure {
-        let days: Vec<Day> = self.problem.busy_days().collect();
-        let series = STATUSES.iter().enumerate().map(|(status, &(label, colour))| {
-            let count =
-                |day| self.problem.missions_on(day).filter(|&id| self.status(id) == status).count();
-            Series::new(
-                label,
-                colour,
-                (0..).zip(&days).map(|(x, &day)| (x.into(), count(day) as f64)),
-            )
-        });
-        let categories = days.iter().map(|day| day.name().to_owned()).collect();
-        let plot = Plot::Bars {
-            x: Axis::new(""),
-            categories,
-            y: Axis::new("Missions"),
-            series: series.collect(),
-        };
-        Figure::new("missions", "What became of the missions", plot)
-    }
-
-    fn overtime(&self) -> Figure {
-        let series = |label, colour, value: &dyn Fn(WorkerId) -> f64| {
-            Series::new(
-                label,
-                colour,
-                self.problem.worker_ids().map(|id| (id.index() as f64, value(id))),
-            )
-        };
-        let series = vec![
-            series("planned", Colour::Faint, &|id| self.plan.assessment.timetables[id].overtime_h),
-            series("worked", Colour::Series(0), &|id| self.overtime_h(id)),
-        ];
-        let categories = self.problem.workers.iter().map(worker_title).collect();
-        let plot =
-            Plot::Bars { x: Axis::new(""), categories, y: Axis::new("Overtime (h)"), series };
-        Figure::new("overtime", "Overtime by worker", plot)
-    }
-
-    fn timeline(&self) -> Figure {
-        let in_days = |time: Seconds| in_hours(time) / 24.0;
-        let lane = |(label, colour): (&str, Colour)| Lane {
-            label: label.to_owned(),
-            colour,
-            spans: Vec::new(),
-        };
-        let (mut ill, mut lanes) = (lane(("ill", Colour::Faint)), STATUSES.map(lane));
-        let last_day = self.problem.busy_days().last().unwrap_or_default();
-        let close = midnight(last_day) + hours(24.0);
-        for (row, sheet) in self.ledger.timesheets.iter().enumerate() {
-            let illnesses = sheet.illnesses.iter().filter(|illness| illness.0 < close);
-            ill.spans.extend(
-                illnesses.map(|&(from, until)| (row, in_days(from), in_days(until.min(close)))),
-            );
-        }
-        for (id, mission) in self.problem.mission_ids().zip(&self.problem.missions) {
-            let dawn = midnight(mission.day);
-            let planned = self.plan.roster[id]
-                .map(|worker| (worker, dawn + mission.start, dawn + mission.end));
-            let span = self
-                .ledger
-                .visit(id)
-                .map(|visit| (visit.worker, visit.start, visit.end))
-                .or(planned);
-            lanes[self.status(id)].spans.extend(
-                span.map(|(worker, from, until)| (worker.index(), in_days(from), in_days(until))),
-            );
-        }
-        let (x, rows) = (
-            Axis::new("Days from Monday at 00:00"),
-            self.problem.workers.iter().map(worker_title).collect(),
-        );
-        let lanes = [ill].into_iter().chain(lanes.into_iter().rev()).collect();
-        Figure::new("week", "The week as it went", Plot::Timeline { x, rows, lanes }).caption(
-            "A mission that was missed or cancelled stands on the row of its planned worker.",
-        )
     }
 }

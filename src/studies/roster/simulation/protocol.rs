@@ -61,6 +61,7 @@ pub(super) enum Timer {
     Leave,
     /// The letter with this serial may still lack its receipt.
     Resend(usize),
+    /// It is time to try again to hand a mission over.
     Call(MissionId),
     CloseBidding(MissionId),
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::agenda::{Agenda, Handbook, midnight};
-use super::market::Market;
+use super::market::{Market, call_later};
 use super::post::Post;
 use super::protocol::{Action, Care, Context, Mail, Note, Percept, Timer};
 use crate::engine::{Agent, AgentId};
@@ -81,13 +81,15 @@ impl Agent<Care> for Worker {
         let (book, post) = (&self.book, &mut self.post);
         match (timer, &mut self.recourse) {
             (Timer::Leave, _) => self.carry_on(context),
-            (Timer::Resend(serial), recourse) => {
-                if let (Some((_, Note::Take { mission, .. })), Recourse::Peers(market)) =
-                    (post.resend(serial, context), recourse)
-                    && !self.settled.contains(&mission)
-                {
-                    market.put_up(mission, book, post, context);
+            (Timer::Resend(serial), _) => {
+                if let Some((_, note)) = post.resend(serial, context) {
+                    self.handle_silence(note, context);
                 }
+            }
+            (Timer::Call(mission), Recourse::Coordinator(_))
+                if !self.agenda.missions.contains(&mission) =>
+            {
+                self.report(vec![mission], context);
             }
             (Timer::Call(mission), Recourse::Peers(market)) => {
                 market.call(mission, book, post, context)
@@ -173,6 +175,21 @@ impl Worker {
         if let Recourse::Coordinator(coordinator) = self.recourse {
             let condition = self.agenda.condition;
             self.post.send(coordinator, Note::Report { condition, given_up }, context);
+        }
+    }
+
+    /// A letter has got no receipt, so its missions may still be nobody's.
+    fn handle_silence(&mut self, note: Note, context: &mut Context) {
+        match (note, &mut self.recourse) {
+            (Note::Take { mission, .. }, Recourse::Peers(market))
+                if !self.settled.contains(&mission) =>
+            {
+                market.put_up(mission, &self.book, &mut self.post, context);
+            }
+            (Note::Report { given_up, .. }, _) => {
+                given_up.into_iter().for_each(|mission| call_later(mission, &self.book, context));
+            }
+            _ => {}
         }
     }
 
