@@ -31,7 +31,7 @@ fn measure_large_week() {
     let arguments = ["roster", "generate", week, "--missions", "1000", "--workers", "100"];
     let generated = Command::new(env!("CARGO_BIN_EXE_flotille")).args(arguments).output();
     assert!(generated.is_ok_and(|output| output.status.success()));
-    for (what, effort) in [("first valid roster", "0"), ("default search", "1")] {
+    for (what, effort) in [("first valid roster", "1e-9"), ("default search", "1")] {
         let (answer, time) = process(&["roster", week, "--effort", effort, "--no-files"]);
         let fairness = answer["f_employees"].as_f64().expect("scores are numbers");
         show(

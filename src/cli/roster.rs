@@ -4,7 +4,7 @@ mod flags;
 
 use std::path::PathBuf;
 
-use self::flags::{GenerateFlags, RunFlags, SearchFlags, WeekFlags};
+use self::flags::{GenerateFlags, SearchFlags, WeekFlags};
 use super::output::Output;
 use super::terminal::{self, Progress};
 use crate::report::{Destination, Folder};
@@ -28,6 +28,10 @@ pub(super) enum Command {
     Roster {
         #[command(subcommand)]
         task: Option<Box<Task>>,
+        /// Draw the success rates of the report's section 5.1 instead, from N random weeks of each size [default: 100]
+        #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "100")]
+        #[arg(conflicts_with_all = ["folder", "rules", "method", "factor", "time_limit_s"])]
+        paper_figures: Option<usize>,
         #[command(flatten)]
         solve: Box<Solve>,
     },
@@ -71,38 +75,29 @@ pub(super) enum Task {
         after_help = "Example:\n  flotille roster generate big-week --missions 1000 --workers 100"
     )]
     Generate(GenerateFlags),
-    /// Chart how often each way to start finds a valid roster in random weeks
-    #[command(after_help = "Example:\n  flotille roster success-rates --trials 500")]
-    SuccessRates {
-        /// How many weeks are drawn of each of the 80 sizes
-        #[arg(long, value_name = "N", default_value_t = 100)]
-        trials: usize,
-        #[command(flatten)]
-        run: RunFlags,
-        #[command(flatten)]
-        output: Output,
-    },
 }
 
-pub(super) fn run(Command::Roster { task, solve }: Command) -> Result<()> {
-    match task.map(|task| *task) {
-        None => search(&solve, None),
-        Some(Task::Repair { solve, roster }) => search(&solve, Some(roster)),
-        Some(Task::Check { week, roster, output }) => check(&week, roster, &output),
-        Some(Task::Generate(flags)) => generate(&flags),
-        Some(Task::SuccessRates { trials, run, output }) => {
-            let folder = output.folder("success-rates")?;
-            let progress = Progress::new("Trying");
-            let outcome = success_rates(trials, run.session(&|share| progress.show(share)))?;
-            drop(progress);
-            output.deliver(
-                folder,
-                &outcome,
-                &outcome.metrics_as_json().into(),
-                &terminal::headlines(&outcome),
-            )
-        }
+pub(super) fn run(Command::Roster { task, solve, paper_figures }: Command) -> Result<()> {
+    match (task.map(|task| *task), paper_figures) {
+        (None, None) => search(&solve, None),
+        (None, Some(trials)) => draw_success_rates(trials, &solve),
+        (Some(Task::Repair { solve, roster }), _) => search(&solve, Some(roster)),
+        (Some(Task::Check { week, roster, output }), _) => check(&week, roster, &output),
+        (Some(Task::Generate(flags)), _) => generate(&flags),
     }
+}
+
+fn draw_success_rates(trials: usize, Solve { search, output, .. }: &Solve) -> Result<()> {
+    let folder = output.folder("roster-figures")?;
+    let progress = Progress::new("Solving");
+    let outcome = success_rates(trials, search.session(&|share| progress.show(share)))?;
+    drop(progress);
+    output.deliver(
+        folder,
+        &outcome,
+        &outcome.metrics_as_json().into(),
+        &terminal::headlines(&outcome),
+    )
 }
 
 /// Reads the week, takes out those who are absent, and warns at once, since a search may fail.
@@ -124,7 +119,7 @@ fn search(flags: &Solve, previous: Option<PathBuf>) -> Result<()> {
 
     let progress = Progress::new("Searching");
     let show = |share| progress.show(share);
-    let session = flags.search.session(&show)?;
+    let session = flags.search.session(&show);
     let solution = &solve(problem, &settings, previous.as_ref(), session)?;
     let is_charted = folder.is_some() && previous.is_none() && session.time_limit.is_none();
     let alternatives =

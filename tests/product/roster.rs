@@ -6,7 +6,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 use tempfile::{TempDir, tempdir};
 
-use crate::support::{Ended, flotille, reference};
+use crate::support::{Ended, checker, flotille, reference};
 
 const WORKERS: &str = "1,LSF,Mecanique,35\n2,LSF,Musique,24\n";
 const MISSIONS: &str =
@@ -189,6 +189,17 @@ fn the_bundled_week_is_played_and_a_coordinator_covers_more_than_nobody() {
     assert!(coordinator["covered"].as_u64() > none["covered"].as_u64());
 }
 
+#[test]
+fn the_success_rates_rise_from_the_greedy_start_to_the_ejection_search() {
+    let rates = roster(tempdir().unwrap(), "--paper-figures 2 --no-files --json").json();
+    let rates =
+        ["greedy", "genetic", "ejection", "possible"].map(|key| rates[key].as_f64().unwrap());
+    assert!(
+        rates.is_sorted() && 0.0 < rates[0] && rates[0] < rates[2] && rates[3] < 1.0,
+        "{rates:?}"
+    );
+}
+
 const INSTANCES: [&str; 3] = ["45-4", "96-6", "100-10"];
 
 fn sessad(arguments: &str) -> Value {
@@ -236,7 +247,7 @@ fn the_default_search_reaches_the_best_known_values() {
 #[test]
 #[ignore = "needs the reference data"]
 fn an_independent_checker_passes_every_order_and_method_with_the_same_scores() {
-    let (folder, checker) = (tempdir().unwrap(), reference("tools/check_sessad.py"));
+    let folder = tempdir().unwrap();
     let orders = [
         "fairness,specialty",
         "fairness,cost",
@@ -265,10 +276,8 @@ fn an_independent_checker_passes_every_order_and_method_with_the_same_scores() {
         .unwrap();
 
         let week = reference(&format!("benchmarks/sessad/{instance}"));
-        let mut command = std::process::Command::new("python3");
-        let output =
-            command.args([&checker, "--wasted", wasted, &week]).arg(file).output().unwrap();
-        let theirs: Value = serde_json::from_slice(&output.stdout).unwrap();
+        let theirs =
+            checker("check_sessad.py", &["--wasted", wasted, &week, file.to_str().unwrap()]);
         assert_eq!(theirs["valid"], true);
         for (key, value) in theirs["assignment"].as_object().unwrap() {
             let difference = ours[key.to_lowercase()].as_f64().unwrap() - value.as_f64().unwrap();

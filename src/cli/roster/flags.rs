@@ -2,13 +2,12 @@
 
 use std::num::NonZero;
 use std::path::PathBuf;
-use std::thread;
-use std::time::Duration;
 
 use jiff::civil::{Date, Weekday};
 use jiff::{ToSpan, ZonedDateTime};
 
 use crate::InputError;
+use crate::cli::effort::Effort;
 use crate::cli::map::{centre, map_path};
 use crate::input::{DateOrder, Document, deserialize};
 use crate::network::{Streets, Travel};
@@ -115,51 +114,25 @@ pub(in crate::cli) struct SearchFlags {
     /// How many searches are made, of which the best is kept
     #[arg(long, value_name = "N", default_value_t = Search::default().restarts)]
     restarts: usize,
-    /// The work of each, as a multiple of the usual
-    #[arg(long, value_name = "FACTOR", default_value_t = Search::default().effort)]
-    effort: f64,
-    /// Stop after this long, and chart no trade-off; the result may then not repeat
-    #[arg(long, value_name = "SECONDS")]
-    time_limit_s: Option<f64>,
+    /// How many threads work, which never changes the result [default: one for each core]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZero<u8>>,
     #[command(flatten)]
-    run: RunFlags,
+    effort: Effort,
 }
 
 impl SearchFlags {
     pub(super) fn settings(&self, wasted: Wasted) -> Result<Search, InputError> {
-        let Self { tolerance, method, restarts, effort, .. } = *self;
-        let search =
-            Search { order: self.order.clone(), tolerance, wasted, method, restarts, effort };
+        let Self { tolerance, method, restarts, .. } = *self;
+        let (order, effort) = (self.order.clone(), self.effort.factor);
+        let search = Search { order, tolerance, wasted, method, restarts, effort };
         search.check("--").map(|()| search)
     }
 
-    pub(super) fn session<'a>(
-        &self,
-        progress: &'a (dyn Fn(f64) + Sync),
-    ) -> Result<Session<'a>, InputError> {
-        let time_limit = self.time_limit_s.map(Duration::try_from_secs_f64).transpose();
-        let refusal = |_| {
-            InputError::new("this is not a time", "give seconds, 0 or more").at("--time-limit-s")
-        };
-        Ok(Session { time_limit: time_limit.map_err(refusal)?, ..self.run.session(progress) })
-    }
-}
-
-#[derive(clap::Args)]
-pub(in crate::cli) struct RunFlags {
-    /// The seed of all chance
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
-    /// How many threads work, which never changes the result [default: one for each core]
-    #[arg(long, value_name = "N")]
-    jobs: Option<NonZero<u8>>,
-}
-
-impl RunFlags {
     pub(super) fn session<'a>(&self, progress: &'a (dyn Fn(f64) + Sync)) -> Session<'a> {
-        let cores = || thread::available_parallelism().map_or(1, NonZero::get);
-        let threads = self.jobs.map_or_else(cores, |jobs| jobs.get().into());
-        Session { seed: self.seed, threads, time_limit: None, progress }
+        let usual = Session::on_all_cores(self.effort.seed, progress);
+        let threads = self.jobs.map_or(usual.threads, |jobs| jobs.get().into());
+        Session { threads, time_limit: self.effort.time_limit(), ..usual }
     }
 }
 

@@ -20,7 +20,7 @@ use super::problem::{Day, Problem, Worker};
 use super::rules::Rules;
 use crate::InputError;
 use crate::input::{
-    Column, DateOrder, Names, Table, bundled, did_you_mean, fold, nearest, parse_weekday, quoted,
+    Column, DateOrder, Names, Table, did_you_mean, fold, nearest, parse_weekday, quoted, tables_in,
 };
 use crate::network::Streets;
 use crate::units::LatLon;
@@ -41,7 +41,8 @@ pub(crate) struct Files {
 impl Files {
     /// Finds the files in a folder, or in the bundled one of that name, by their usual names.
     pub(crate) fn in_folder(folder: &Path) -> Result<Self, InputError> {
-        let tables = tables_in(folder).map_err(|error| error.in_file(folder))?;
+        let remedy = "name the folder that holds the workers, the missions and the distances";
+        let tables = tables_in(folder, remedy)?;
         let find = |names: Names| {
             let stem =
                 |path: &Path| fold(&path.file_prefix().unwrap_or_default().to_string_lossy());
@@ -62,31 +63,6 @@ impl Files {
         let (workers, missions) = (require(WORKERS_FILE)?, require(MISSIONS_FILE)?);
         Ok(Self { workers, missions, distances: find(DISTANCES_FILE)? })
     }
-}
-
-fn tables_in(folder: &Path) -> Result<Vec<PathBuf>, InputError> {
-    let mut paths: Vec<PathBuf> = match folder.read_dir() {
-        Ok(entries) => entries.filter_map(|entry| Some(entry.ok()?.path())).collect(),
-        Err(error) => {
-            let example = Path::new("scenarios").join(folder);
-            let inside = |name: &&str| Path::new(name).parent() == Some(&example);
-            let names = bundled::FILES.iter().map(|file| file.0).filter(inside);
-            let paths: Vec<PathBuf> = names.map(bundled::path).collect();
-            let remedy = "name the folder that holds the workers, the missions and the distances";
-            if paths.is_empty() {
-                return Err(InputError::new(format!("cannot read the folder: {error}"), remedy));
-            }
-            paths
-        }
-    };
-    let is_table = |ending: String| ["csv", "tsv", "txt", "gz"].contains(&&*ending);
-    paths.retain(|path| path.extension().is_some_and(|it| is_table(fold(&it.to_string_lossy()))));
-    // An editor's lock or a system's shadow of a file has nearly the file's name.
-    paths.retain(|path| {
-        !path.file_name().unwrap_or_default().to_string_lossy().starts_with(['.', '~'])
-    });
-    paths.sort();
-    Ok(paths)
 }
 
 /// What the rows of a matrix without labels stand for, after the centre's.

@@ -39,7 +39,7 @@ const RATES: [(&str, &str, Test); 5] = [
 
 /// Draws `trials` weeks of each size, and tries each opening once on each.
 pub(crate) fn success_rates(trials: usize, session: Session) -> Result<Outcome, InputError> {
-    check_range("--trials", trials, 1..=MAX_TRIALS)?;
+    check_range("--paper-figures", trials, 1..=MAX_TRIALS)?;
     let size = |cell: usize| (WORKERS[cell / MISSIONS.len()], MISSIONS[cell % MISSIONS.len()]);
     let count = WORKERS.len() * MISSIONS.len() * trials;
     let all = Crew::new(session, count).each(count, "roster trial", |index, budget, random| {

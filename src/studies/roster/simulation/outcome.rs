@@ -7,10 +7,10 @@ use super::scenario::{Allocator, Scenario};
 use crate::engine::Traffic;
 use crate::report::Outcome;
 use crate::report::outcome::{Cell, Metric, Table, Unit};
-use crate::studies::Detail;
 use crate::studies::roster::problem::{Day, MissionId, Problem, WorkerId, clock, uncovered};
 use crate::studies::roster::rules::{hours, in_hours};
 use crate::studies::roster::solve::Solution;
+use crate::studies::{Detail, traffic};
 use crate::units::{Metres, Seconds};
 
 pub(super) fn of(
@@ -30,7 +30,7 @@ pub(super) fn of(
     let (missions, workers) = (problem.missions.len(), problem.workers.len());
     let mut outcome = Outcome {
         title: format!("A week of {missions} missions and {workers} workers, {mended}"),
-        metrics: week.metrics(traffic),
+        metrics: week.metrics().into_iter().chain(traffic::metrics(traffic)).collect(),
         ..Outcome::default()
     };
     if let unplanned @ 1.. = uncovered(&plan.roster).count() {
@@ -89,7 +89,7 @@ impl Played<'_> {
         in_hours(self.overtimes(worker).into_iter().sum())
     }
 
-    fn metrics(&self, traffic: Traffic) -> Vec<Metric> {
+    fn metrics(&self) -> Vec<Metric> {
         let Self { problem, plan, ledger } = *self;
         let with_status =
             |status| problem.mission_ids().filter(|&id| self.status(id) == status).count() as u64;
@@ -157,9 +157,6 @@ impl Played<'_> {
             Metric::count("illnesses", "Illnesses", illnesses as u64),
             Metric::count("wasted_trips", "Trips in vain", ledger.refusals.len() as u64).headline(),
             Metric::count("conflicts", "Second workers at one mission", conflicts.count() as u64),
-            Metric::count("messages_sent", "Messages sent", traffic.sent).headline(),
-            Metric::count("messages_read", "Messages read", traffic.read),
-            Metric::count("messages_lost", "Messages lost", traffic.lost),
         ]
     }
 
