@@ -10,7 +10,7 @@ use crate::experiment::keys;
 use crate::experiment::scenario::SharedKeys;
 use crate::experiment::template::{Origin, Setting, Template};
 use crate::input::{did_you_mean, quoted};
-use crate::limits::experiment::MAX_AXES;
+use crate::limits::experiment::{MAX_AXES, MAX_COMBINATIONS};
 
 /// The key of the axis whose levels are the cases.
 pub(super) const CASE: &str = "case";
@@ -40,38 +40,34 @@ pub(super) fn read(
     asked: &[Variation],
 ) -> Result<Vec<Dimension>, InputError> {
     let mut axes = Vec::new();
+    let mut add = |axis: Dimension| {
+        axis.validate(&axes).map_err(|error| template.blame(&axis.origin, &axis.key, &error))?;
+        axes.push(axis);
+        Ok::<_, InputError>(())
+    };
     if asked.is_empty() {
         if !sweep.cases.is_empty() {
-            axes.push(of_cases(sweep.cases.iter().enumerate(), Origin::File("sweep.cases".into())));
+            add(of_cases(sweep.cases.iter().enumerate(), Origin::File("sweep.cases".into())))?;
         }
         for (key, values) in settings::leaves("", &sweep.vary) {
             if !template.settings.iter().any(|setting| keys::overlap(&setting.key, &key)) {
                 let items = if let Value::Array(items) = values { items } else { vec![values] };
-                axes.push(of_key(
-                    template,
-                    &key,
-                    items,
-                    Origin::File(format!("sweep.vary.{key}")),
-                )?);
+                add(of_key(template, &key, items, Origin::File(format!("sweep.vary.{key}")))?)?;
             }
         }
     }
-    let origin = || Origin::Option("--vary");
     for (key, texts) in asked {
-        axes.push(if key == CASE {
+        let origin = Origin::Option("--vary");
+        add(if key == CASE {
             let cases = texts.iter().map(|name| named_case(&sweep.cases, name));
-            of_cases(cases.collect::<Result<Vec<_>, _>>()?, origin())
+            of_cases(cases.collect::<Result<Vec<_>, _>>()?, origin)
         } else {
             let items = texts.iter().map(|text| template.parse_value(key, text)).collect();
-            of_key(template, key, items, origin())?
-        });
+            of_key(template, key, items, origin)?
+        })?;
     }
     // As in a scenario, so that the stored one numbers the combinations in the same way.
     axes.sort_by_key(|axis| axis.key != CASE);
-    for (index, axis) in axes.iter().enumerate() {
-        axis.validate(&axes[..index])
-            .map_err(|error| template.blame(&axis.origin, &axis.key, &error))?;
-    }
     Ok(axes)
 }
 
@@ -123,6 +119,10 @@ impl Dimension {
     fn validate(&self, earlier: &[Self]) -> Result<(), InputError> {
         if earlier.len() >= MAX_AXES {
             return Err(settings::too_many(earlier.len() as f64 + 1.0, "axes or more", MAX_AXES));
+        }
+        let combinations: f64 = earlier.iter().map(|axis| axis.choices.len() as f64).product();
+        if combinations > MAX_COMBINATIONS as f64 {
+            return Err(settings::too_many(combinations, "combinations or more", MAX_COMBINATIONS));
         }
         let mut seen = HashSet::new();
         if let Some(twice) = self.choices.iter().find(|choice| !seen.insert(text(&choice.value))) {
