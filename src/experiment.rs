@@ -28,6 +28,7 @@ mod sweep;
 mod template;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub(crate) use single::{Finished, RunOptions, redraw};
 pub use sweep::Sweep;
@@ -37,6 +38,8 @@ use template::{Origin, Setting, Template};
 use crate::Result;
 use crate::limits::experiment::MAX_JOBS;
 use crate::report::{Destination, Outcome};
+use crate::studies::Study;
+use crate::studies::taxi::Taxis;
 
 /// A scenario, with changes to its keys, ready to be run or swept. Mistakes in the changes show
 /// when it is checked, run or swept.
@@ -104,6 +107,16 @@ impl Experiment {
     #[must_use]
     pub fn jobs(self, count: usize) -> Self {
         Self { jobs: Some(count.clamp(1, MAX_JOBS)), ..self }
+    }
+
+    /// Runs a taxi scenario with this study, and so with the allocators that were added to it. A
+    /// scenario of another kind is left as it is.
+    #[must_use]
+    pub fn with_taxis(mut self, taxis: Taxis) -> Self {
+        if self.template.study.kind() == Taxis::KIND {
+            self.template.study = Arc::new(taxis);
+        }
+        self
     }
 
     /// Validates the scenario, its files and every combination of its sweep, and returns warnings.

@@ -68,7 +68,11 @@ fn forms(schema: &Value) -> impl Iterator<Item = &Value> {
 }
 
 fn choices(schema: &Value) -> Vec<String> {
-    let own = schema["enum"].as_array().into_iter().flatten().chain(schema.get("const"));
+    let own = ["enum", "examples"]
+        .into_iter()
+        .filter_map(|word| schema[word].as_array())
+        .flatten()
+        .chain(schema.get("const"));
     own.filter_map(Value::as_str).map(String::from).chain(forms(schema).flat_map(choices)).collect()
 }
 

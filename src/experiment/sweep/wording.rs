@@ -64,7 +64,7 @@ pub(super) fn axis(dimension: &Dimension, template: &Template, known: &[schema::
     Axis {
         key: key.to_owned(),
         title,
-        compared: key == CASE || !choices.is_empty(),
+        compared: key == CASE || key.ends_with("kind") || !choices.is_empty(),
         levels: levels.collect(),
     }
 }

@@ -49,6 +49,14 @@ pub(super) fn of(colour: Colour) -> RGBColor {
     }
 }
 
+impl Colour {
+    /// As a page writes it: `#0072b2`.
+    pub(crate) fn css(self) -> String {
+        let RGBColor(red, green, blue) = of(self);
+        format!("#{red:02x}{green:02x}{blue:02x}")
+    }
+}
+
 /// The colour of a share from 0, dark, to 1, light.
 pub(super) fn ramp(share: f64) -> RGBColor {
     let position = share.clamp(0.0, 1.0) * (RAMP.len() - 1) as f64;

@@ -43,7 +43,7 @@ fn a_mistake_is_placed_at_its_line_or_its_option_with_the_key_that_was_meant() {
     check("kind = 'taxi'\n[radio]\nloss = 2", "").fails(2, &["line 3, radio.loss"]);
     check("kind = 'taxi'\nsed = 2", "").fails(2, &["line 2", "`seed`"]);
     check("kind = 'taxis'", "").fails(2, &["line 1", "`taxi`"]);
-    check("", "").fails(2, &["own.toml", "kind"]);
+    check("seed = 1", "").fails(2, &["own.toml", "kind"]);
     check("kind = 'taxi'", "--set fleet.size=many").fails(2, &["--set fleet.size", "whole number"]);
     check("kind = 'taxi'", "--set allocator.kind=centrl")
         .fails(2, &["--set allocator.kind", "central"]);
@@ -55,8 +55,8 @@ fn a_mistake_is_placed_at_its_line_or_its_option_with_the_key_that_was_meant() {
 fn a_scenario_saved_on_windows_with_words_in_capitals_runs_like_a_clean_one() {
     let home = tempdir().unwrap();
     let saved =
-        "\u{feff}kind = 'Taxi'\r\n[allocator]\r\nkind = 'CENTRAL'\r\ncost = 'Pickup_time'\r\n";
-    let clean = "kind = 'taxi'\n[allocator]\nkind = 'central'\ncost = 'pickup-time'\n";
+        "\u{feff}kind = 'Taxi'\r\n[allocator]\r\nsolver = 'MGM'\r\ncost = 'Pickup_time'\r\n";
+    let clean = "kind = 'taxi'\n[allocator]\nsolver = 'mgm'\ncost = 'pickup-time'\n";
     fs::write(
         home.path().join("saved.toml"),
         saved.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),

@@ -1,0 +1,86 @@
+// The recording that the recorder wrote, and what it says of any moment. Places are in metres from
+// the map's centre, and times in seconds. The page joins this file, map.js and player.js into one module.
+
+/**
+ * @typedef {[x: number, y: number]} Place
+ * @typedef {[frame: number, target: number, learnt: number[], forgotten: number[]]} BeliefChange
+ * @typedef {[id: number, x: number, y: number, issued: number, ended: number, taxi: number]} Ride
+ * @typedef {{ name: string, has_radio: boolean, steps: number[], activities: [frame: number, activity: number][],
+ *   beliefs: BeliefChange[] | null }} Track
+ * @typedef {{ duration_s: number, frame_s: number, start_s: number, range_m: number, remarks: string[],
+ *   activities: { label: string, colour: string, on_air: boolean }[],
+ *   streets: number[][], sources: Place[], taxis: Track[], requests: Ride[] }} Data
+ * @typedef {"known" | "unknown" | "stale"} Knowledge
+ * @typedef {{ ride: Ride, knowledge: Knowledge }} Comparison
+ */
+
+/** Adds up a flat list of steps east and north. @param {number[]} steps @returns {Place[]} */
+export function walk(steps) {
+  /** @type {Place[]} */
+  const places = [];
+  for (let index = 0, x = 0, y = 0; index < steps.length; index += 2) {
+    places.push([(x += steps[index]), (y += steps[index + 1])]);
+  }
+  return places;
+}
+
+export class Recording {
+  /** @param {Data} data */
+  constructor(data) {
+    this.data = data;
+    this.paths = data.taxis.map((taxi) => walk(taxi.steps));
+    this.rides = new Map(data.requests.map((ride) => [ride[0], ride]));
+  }
+
+  /** The last frame at or before a time. @param {number} time */
+  frame(time) {
+    return Math.floor(time / this.data.frame_s + 1e-9);
+  }
+
+  /** @param {number} taxi @param {number} time @returns {Place} */
+  place(taxi, time) {
+    const [path, frame] = [this.paths[taxi], this.frame(time)];
+    const [from, to] = [frame, frame + 1].map((index) => path[Math.min(index, path.length - 1)]);
+    const share = time / this.data.frame_s - frame;
+    return [from[0] + (to[0] - from[0]) * share, from[1] + (to[1] - from[1]) * share];
+  }
+
+  /** @param {number} taxi @param {number} time */
+  activity(taxi, time) {
+    const frame = this.frame(time);
+    const change = this.data.taxis[taxi].activities.findLast(([since]) => since <= frame);
+    return this.data.activities[change?.[1] ?? 0];
+  }
+
+  /** The requests that truly wait. Like beliefs, they are read at the frame. @param {number} time */
+  waiting(time) {
+    const moment = this.frame(time) * this.data.frame_s;
+    return this.data.requests.filter(([, , , issued, ended]) => issued <= moment && moment < ended);
+  }
+
+  /**
+   * Each request that waits or that a taxi believes to wait, and the one that it is heading for.
+   * @param {number} taxi @param {number} time
+   * @returns {{ comparisons: Comparison[], target: Ride | undefined } | undefined} Nothing if not recorded.
+   */
+  compare(taxi, time) {
+    const changes = this.data.taxis[taxi].beliefs;
+    if (!changes) return undefined;
+    const [believed, now] = [new Set(), this.frame(time)];
+    let targetId = -1;
+    for (const [frame, target, learnt, forgotten] of changes) {
+      if (frame > now) break;
+      targetId = target;
+      learnt.forEach((id) => believed.add(id));
+      forgotten.forEach((id) => believed.delete(id));
+    }
+    if (targetId >= 0) believed.add(targetId);
+    /** @type {Comparison[]} */
+    const comparisons = this.waiting(time).map((ride) => ({ ride, knowledge: believed.delete(ride[0]) ? "known" : "unknown" }));
+    for (const id of believed) {
+      const ride = this.rides.get(id);
+      if (ride) comparisons.push({ ride, knowledge: "stale" });
+    }
+    return { comparisons: comparisons.sort((one, other) => one.ride[0] - other.ride[0]), target: this.rides.get(targetId) };
+  }
+}
