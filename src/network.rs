@@ -2,12 +2,14 @@
 //!
 //! Nothing here knows of searches or of simulations.
 
+pub(crate) mod feed;
 mod generate;
 mod lists;
 mod maps;
 mod mode;
 mod osm;
 mod streets;
+mod timetable;
 mod travel;
 
 pub(crate) use generate::{Blueprint, Layout};
@@ -17,5 +19,6 @@ pub(crate) use maps::Maps;
 pub use mode::Mode;
 pub(crate) use osm::OsmMap;
 pub use streets::{NodeId, StreetArc, Streets};
+pub(crate) use timetable::{Clock, Run, Timetable};
 pub use travel::Travel;
-pub(crate) use travel::check_speed;
+pub(crate) use travel::{check_speed, walking_time};

@@ -1,8 +1,31 @@
-//! Ways through a network.
+//! Ways through a network: by any mix of modes, under timetables, one or many.
+//!
+//! Start from [`Planner`]. Every search is written once, over the graph trait, and is turned round,
+//! bounded or held to a mode expression by giving it another view of the graph.
 
+mod alternatives;
+mod fronts;
 mod graph;
+pub(crate) mod itinerary;
+mod limited;
+mod modes;
+mod multimodal;
 pub(crate) mod oracle;
+mod paths;
+mod planner;
+mod product;
+mod query;
 mod search;
+#[cfg(test)]
+pub(crate) mod testing;
 
+pub use alternatives::{Alternatives, Choice, Description, Method, Selection};
+pub(crate) use fronts::{Fronts, LabelId};
 pub(crate) use graph::{Direction, Graph, Reading, Step};
+pub use itinerary::{Itinerary, Leg, Ride};
+pub use modes::Modes;
+pub(crate) use multimodal::Multimodal;
+pub(crate) use planner::{Band, in_parallel};
+pub use planner::{Planner, Sources};
+pub use query::{LocalTime, Place, Query, Timing};
 pub(crate) use search::{Queue, Search, travel_times};

@@ -80,6 +80,9 @@ pub(super) struct Generate {
     /// Another seed gives another town
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    /// Also write a GTFS feed, with lines along the town's main roads, to this new .zip file
+    #[arg(long, value_name = "FILE", conflicts_with = "grid")]
+    gtfs: Option<PathBuf>,
     #[command(flatten)]
     target: Target,
 }
@@ -104,11 +107,8 @@ enum Traveller {
 pub(super) fn run(Command::Map(action): Command) -> Result<()> {
     match action {
         Action::Info(info) => info.run(),
-        Action::Extract(extract) => extract.target.write(|| extract.cut()),
-        Action::Generate(Generate { grid, points, km, centre, seed, target }) => {
-            let layout = if grid { Layout::Grid } else { Layout::Town };
-            target.write(|| Blueprint { layout, points, street_km: km, centre, seed }.generate())
-        }
+        Action::Extract(extract) => extract.target.write(|| Ok(extract.cut()?)),
+        Action::Generate(generate) => generate.target.write(|| generate.make()),
     }
 }
 
@@ -194,30 +194,54 @@ impl Extract {
     }
 }
 
+impl Generate {
+    fn make(&self) -> Result<OsmMap> {
+        let Self { points, km, centre, seed, .. } = *self;
+        let layout = if self.grid { Layout::Grid } else { Layout::Town };
+        let map = Blueprint { layout, points, street_km: km, centre, seed }.generate()?;
+        if let Some((path, feed)) =
+            self.gtfs.as_ref().and_then(|path| Some((path, map.generate_feed()?)))
+        {
+            write_new(path, &feed)?;
+        }
+        Ok(map)
+    }
+}
+
 impl Target {
-    fn write(&self, make: impl FnOnce() -> Result<OsmMap, InputError>) -> Result<()> {
+    fn write(&self, make: impl FnOnce() -> Result<OsmMap>) -> Result<()> {
         let refuse = |cause, remedy| InputError::new(cause, remedy).in_file(&self.out).into();
         let packed = match self.out.extension().map(|end| end.to_ascii_lowercase()) {
             Some(end) if end == "gz" => true,
             Some(end) if end == "osm" || end == "xml" => false,
             _ => return Err(refuse("maps are written as XML", "end the name in .osm or .osm.gz")),
         };
+        if self.out.exists() {
+            return Err(already_there(&self.out));
+        }
         let map = make()?;
-        let mut file = File::create_new(&self.out).map_err(|error| match error.kind() {
-            ErrorKind::AlreadyExists => {
-                refuse("the file exists", "remove it, or choose another name")
-            }
-            _ => cannot_write(&self.out)(error),
-        })?;
-        file.write_all(&map.to_xml(packed)).map_err(|error| {
-            let _ = fs::remove_file(&self.out);
-            cannot_write(&self.out)(error)
-        })?;
+        write_new(&self.out, &map.to_xml(packed))?;
         let (file, nodes, ways) = (self.out.to_string_lossy(), map.node_count(), map.way_count());
         let json = json!({ "file": file, "nodes": nodes, "ways": ways });
         let text = format!("Wrote {nodes} nodes and {ways} ways to {file}");
         answer(self.json.then_some(&json), &text, None)
     }
+}
+
+/// Writes a whole new file, or none.
+fn write_new(path: &Path, content: &[u8]) -> Result<()> {
+    let mut file = File::create_new(path).map_err(|error| match error.kind() {
+        ErrorKind::AlreadyExists => already_there(path),
+        _ => cannot_write(path)(error),
+    })?;
+    file.write_all(content).map_err(|error| {
+        let _ = fs::remove_file(path);
+        cannot_write(path)(error)
+    })
+}
+
+fn already_there(path: &Path) -> crate::Error {
+    InputError::new("the file exists", "remove it, or choose another name").in_file(path).into()
 }
 
 /// A person gets a picture unasked. A script, which may ask thousands of questions, only with `--out`.
@@ -230,6 +254,10 @@ fn path_or_bundled(text: &str, suffix: &str) -> PathBuf {
     let name = format!("maps/{text}{suffix}");
     let is_bundled = bundled::FILES.iter().any(|file| file.0.starts_with(&name));
     if is_bundled && !Path::new(text).is_file() { bundled::path(&name) } else { text.into() }
+}
+
+pub(super) fn feed_path(text: &str) -> Result<PathBuf, std::convert::Infallible> {
+    Ok(path_or_bundled(text, ".gtfs.zip"))
 }
 
 pub(super) fn map_path(text: &str) -> Result<PathBuf, std::convert::Infallible> {

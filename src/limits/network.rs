@@ -8,3 +8,25 @@ pub(crate) const MAP_NODES: usize = 200_000_000;
 pub(crate) const SPEED_KMH: std::ops::RangeInclusive<f64> = 0.1..=500.0;
 /// How many points a generated map may have.
 pub(crate) const GENERATED_POINTS: std::ops::RangeInclusive<usize> = 100..=4_000_000;
+
+/// The latest time in a feed, in hours after the start of its service day.
+pub(crate) const FEED_HOURS: i64 = 240;
+/// The most calls of vehicles at stops on the days around a date, with frequencies spelled out.
+pub(crate) const TIMETABLE_CALLS: u64 = 100_000_000;
+/// The most pairs of stops with a rule for changing, with stations spelled out.
+pub(crate) const TRANSFERS: usize = 10_000_000;
+/// How many files and folders are looked at to find a feed in a folder.
+pub(crate) const FEED_FOLDER_ENTRIES: usize = 10_000;
+
+/// The most characters in a mode expression.
+pub(crate) const EXPRESSION_LENGTH: usize = 400;
+/// The most states in the automaton of a mode expression; each is one more copy of the network.
+pub(crate) const EXPRESSION_STATES: usize = 32;
+/// The most routes that one question may ask for.
+pub(crate) const ROUTES: usize = 10_000;
+/// The most candidates that may be examined to find them.
+pub(crate) const CANDIDATES: usize = 100_000;
+/// The most bands in an isochrone.
+pub(crate) const ISOCHRONE_BANDS: usize = 24;
+/// The most pairs of places in a matrix.
+pub(crate) const MATRIX_PAIRS: usize = 25_000_000;

@@ -1,5 +1,6 @@
 //! Made-up maps of a given size: an irregular town, or a plain grid. A seed fixes every byte.
 
+mod feed;
 mod lattice;
 
 use rand::rngs::ChaCha8Rng;

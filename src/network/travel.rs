@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::osm::{Key, Way};
 use crate::InputError;
 use crate::limits::network::SPEED_KMH;
+use crate::units::{Metres, Seconds};
 
 const WALKING_KMH: f64 = 5.0;
 const CYCLING_KMH: f64 = 15.0;
@@ -61,6 +62,15 @@ pub(crate) fn check_speed(speed_kmh: Option<f64>) -> Result<(), InputError> {
         )),
         _ => Ok(()),
     }
+}
+
+/// Rounded up, so that nobody is faster than the street allows.
+pub(super) fn travel_time(length: Metres, speed_kmh: f64) -> Seconds {
+    Seconds::from_millis(((length.millimetres() as f64 * 3.6 / speed_kmh).ceil() as i64).max(1))
+}
+
+pub(crate) fn walking_time(length: Metres) -> Seconds {
+    travel_time(length, WALKING_KMH)
 }
 
 fn driving(way: &Way) -> Option<Passage> {

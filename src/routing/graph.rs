@@ -74,6 +74,11 @@ pub(crate) trait Graph: Sized {
     /// Visits every step that can be taken from `node` at `time` or later.
     fn read(&self, node: NodeId, time: Seconds, reading: Reading, visit: impl FnMut(Step));
 
+    /// From a node aboard a vehicle, the next one for whoever stays aboard.
+    fn onward(&self, _node: NodeId, _direction: Direction) -> Option<NodeId> {
+        None
+    }
+
     /// [`Self::read`], forwards and by the timetable.
     #[inline]
     fn follow(&self, node: NodeId, time: Seconds, visit: impl FnMut(Step)) {
@@ -131,6 +136,10 @@ impl<G: Graph> Graph for View<'_, G> {
             self.reading.direction.pick(reading.direction, reading.direction.opposite());
         let optimistic = self.reading.optimistic || reading.optimistic;
         self.graph.read(node, time, Reading { direction, optimistic }, visit);
+    }
+
+    fn onward(&self, node: NodeId, direction: Direction) -> Option<NodeId> {
+        self.graph.onward(node, self.reading.direction.pick(direction, direction.opposite()))
     }
 }
 

@@ -100,6 +100,13 @@ impl Search {
         Some(self.times[node.index()]).filter(|&time| time != Seconds::MAX)
     }
 
+    /// Whether someone at `node` at `time`, on the opposite clock to this search's, can still make
+    /// its source in time.
+    #[inline]
+    pub(crate) fn has_time_to_spare(&self, node: NodeId, time: Seconds) -> bool {
+        self.times[node.index()] + time <= Seconds::ZERO
+    }
+
     /// Every node that has a time, settled or not.
     pub(crate) fn reached(&self) -> &[NodeId] {
         &self.reached

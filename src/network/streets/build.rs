@@ -6,8 +6,11 @@ use super::component::largest_component;
 use super::{Dropped, NodeId, StreetArc, Streets};
 use crate::InputError;
 use crate::network::osm::Key;
+use crate::network::travel::travel_time;
 use crate::network::{Lists, OsmMap, Travel};
-use crate::units::{LatLon, Metres, Projection, Seconds};
+use crate::units::{LatLon, Projection};
+#[cfg(test)]
+use crate::units::{Point, Seconds};
 
 /// Arcs between the nodes of a file, before any is dropped.
 #[derive(Default)]
@@ -38,11 +41,13 @@ impl Streets {
             )
         })
     }
+}
 
+#[cfg(test)]
+impl Streets {
     /// A graph of nodes at `points` and of one-way arcs `(from, to, time)`, which must connect them.
-    #[cfg(test)]
     pub(crate) fn from_arcs(
-        points: &[crate::units::Point],
+        points: &[Point],
         arcs: impl IntoIterator<Item = (usize, usize, Seconds)>,
     ) -> Self {
         let arc = |(from, to, time): (usize, usize, Seconds)| {
@@ -57,6 +62,10 @@ impl Streets {
         let streets = draft.finish(points.len(), node, Travel::Car, true);
         let streets = streets.filter(|streets| streets.node_count() == points.len());
         Self { projection, points: points.to_vec(), ..streets.expect("the arcs connect all nodes") }
+    }
+
+    pub(crate) fn for_travel(self, travel: Travel) -> Self {
+        Self { travel, ..self }
     }
 }
 
@@ -155,11 +164,6 @@ fn left_out(arcs: &[(NodeId, StreetArc)], kept: &[Option<NodeId>]) -> (usize, Ve
     nodes.sort_unstable();
     nodes.dedup();
     (nodes.len(), segments)
-}
-
-/// Rounded up, so that nobody is faster than the street allows.
-fn travel_time(length: Metres, speed_kmh: f64) -> Seconds {
-    Seconds::from_millis(((length.millimetres() as f64 * 3.6 / speed_kmh).ceil() as i64).max(1))
 }
 
 pub(super) fn bounds(places: &[LatLon]) -> [LatLon; 2] {

@@ -72,7 +72,7 @@ impl Grid {
         // About one cell a node, even if all nodes lie on a line.
         let side = (width * height / count).sqrt().max(width.max(height) / count).max(1.0);
         let (columns, rows) = ((width / side) as i64 + 1, (height / side) as i64 + 1);
-        let empty = Self { corner, side, columns, rows, cells: Lists::new(0, [].into_iter()) };
+        let empty = Self { corner, side, columns, rows, cells: Lists::default() };
         let entries = streets.nodes().map(|node| {
             let (column, row) = empty.cell(streets.point(node));
             ((row * columns + column) as usize, (streets.point(node), node))

@@ -1,0 +1,96 @@
+//! `flotille isochrone`.
+
+use serde_json::{Value, json};
+
+use super::{Journey, Measure, quantity, show};
+use crate::cli::map::folder_for_a_person;
+use crate::cli::output::Output;
+use crate::cli::terminal;
+use crate::network::Streets;
+use crate::report::Outcome;
+use crate::report::figure::{Colour, Layer, Shapes};
+use crate::routing::itinerary::{feature, position};
+use crate::routing::{Band, Place};
+use crate::units::{Point, Seconds};
+use crate::{InputError, Result};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(in crate::cli) struct Arguments {
+    /// LAT,LON or node:OSM_ID. With --arrive, the place to get to
+    #[arg(long, visible_alias = "to", value_name = "PLACE", allow_hyphen_values = true)]
+    from: Place,
+    /// The times to outline, waits included
+    #[arg(long, value_name = "N,N", default_value = "600,1200,1800", value_delimiter = ',', value_parser = quantity::<Seconds>)]
+    within_s: Vec<Seconds>,
+    #[command(flatten)]
+    journey: Journey,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Arguments {
+    pub(super) fn run(&self) -> Result<()> {
+        if self.journey.by == Measure::Distance {
+            return Err(InputError::new("an isochrone is by time", "leave the flag out")
+                .at("--by")
+                .into());
+        }
+        let folder = folder_for_a_person(&self.output, "isochrone")?;
+        let (planner, query) = self.journey.load()?;
+        let mut times = self.within_s.clone();
+        times.sort();
+        times.dedup();
+        let (bands, streets) = (planner.isochrone(self.from, &query, &times)?, planner.streets());
+
+        let features: Vec<_> = bands.iter().map(|band| outline(band, streets)).collect();
+        let row = |band: &Band| {
+            [
+                format!("Within {}", show::duration(band.within)),
+                format!("{:.2} km²", band.area_km2()),
+            ]
+        };
+        let title = format!("Reach of {}", self.from);
+        let text =
+            format!("{title}\n{}", terminal::table(&bands.iter().map(row).collect::<Vec<_>>()));
+        let mut outcome = Outcome { title, ..Outcome::default() };
+        if folder.is_some() {
+            let mut layers: Vec<_> = bands.iter().enumerate().rev().map(layer).collect();
+            let centre = self.from.on(streets, query.snap_within).ok();
+            layers.push(show::marks(
+                streets,
+                centre.map(|node| (streets.lat_lon(node), "")).into_iter(),
+            ));
+            outcome.figures.push(show::picture(streets, "isochrone", "Areas within reach", layers));
+            outcome.attachments.push(show::geojson("isochrone", features.iter().cloned()));
+        }
+        self.output.deliver(
+            folder,
+            &outcome,
+            &json!({ "type": "FeatureCollection", "features": features }),
+            &text,
+        )
+    }
+}
+
+fn outline(band: &Band, streets: &Streets) -> Value {
+    let ring = |ring: &Vec<Point>| {
+        ring.iter().map(|&point| position(streets.projection().lat_lon(point))).collect::<Value>()
+    };
+    let polygons = band.polygons.iter().map(|rings| rings.iter().map(ring).collect::<Value>());
+    feature(
+        "MultiPolygon",
+        polygons.collect(),
+        json!({ "within_s": band.within, "area_km2": band.area_km2() }),
+    )
+}
+
+fn layer((index, band): (usize, &Band)) -> Layer {
+    let shapes = Shapes::Areas { polygons: band.polygons.clone() };
+    Layer {
+        label: show::duration(band.within),
+        colour: Colour::Series(index),
+        shapes,
+        framed: true,
+    }
+}

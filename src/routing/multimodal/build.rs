@@ -1,0 +1,170 @@
+//! Laying out the nodes and arcs of a multimodal graph.
+
+use std::sync::Arc;
+
+use super::changes::{Access, Changes};
+use super::{Layer, Link, Multimodal, Schedule};
+use crate::InputError;
+use crate::network::feed::Stop;
+use crate::network::{Lists, Mode, NodeId, Run, Streets, Timetable, Travel, walking_time};
+use crate::routing::Graph;
+use crate::units::{LatLon, Metres, Seconds};
+
+/// How far from the streets a stop may be and still be walked to. Others are only ridden through.
+const STOP_REACH: Metres = Metres::new(300);
+
+/// Arcs, each with the node that it leaves.
+pub(super) type Links = Vec<(NodeId, Link)>;
+
+impl Multimodal {
+    /// Joins street graphs and a timetable. If that has any stop, the first graph is for walking.
+    pub(crate) fn new(streets: &[Arc<Streets>], timetable: Timetable) -> Result<Self, InputError> {
+        let accesses: Vec<_> =
+            timetable.stops.iter().map(|stop| access(&streets[0], stop)).collect();
+        check_overlap(&timetable, &accesses, &streets[0])?;
+        let needs_final_layer = timetable.transfers.iter().any(|transfer| {
+            accesses[transfer.from].is_some_and(|access| access.could_evade(transfer.rule))
+        });
+        let copies = streets.iter().map(|streets| (streets, false));
+        let (mut layers, mut first) = (Vec::new(), 0);
+        for (streets, is_final) in copies.chain(needs_final_layer.then(|| (&streets[0], true))) {
+            layers.push(Layer { streets: streets.clone(), first, is_final });
+            first += streets.node_count();
+        }
+        let mut graph = Self {
+            layers,
+            timetable,
+            first_stop: first,
+            hops: Vec::new(),
+            outgoing: Lists::default(),
+            incoming: Lists::default(),
+            schedules: Vec::new(),
+            times: Vec::new(),
+        };
+        let mut links = graph.street_links();
+        Changes::new(&graph, &accesses).add_to(&mut links);
+        for pattern in 0..graph.timetable.patterns.len() {
+            graph.add_pattern(pattern, &mut links);
+        }
+        let reversed =
+            |&(from, link): &(NodeId, Link)| (link.node.index(), Link { node: from, ..link });
+        graph.outgoing =
+            Lists::new(graph.node_count(), links.iter().map(|&(from, link)| (from.index(), link)));
+        graph.incoming = Lists::new(graph.node_count(), links.iter().map(reversed));
+        Ok(graph)
+    }
+
+    /// Each arc of a layer can also be entered from the same node of any other mode's layer.
+    fn street_links(&self) -> Links {
+        let mut links = Links::new();
+        for layer in &self.layers {
+            let (streets, travel) = (&layer.streets, layer.streets.travel());
+            let others = || {
+                self.layers
+                    .iter()
+                    .filter(move |other| other.streets.travel() != travel && !layer.is_final)
+            };
+            for node in streets.nodes() {
+                let twin = |other: &Layer| {
+                    Some(other.node(other.streets.node_with_osm_id(streets.osm_id(node))?))
+                };
+                for from in others().filter_map(twin).chain([layer.node(node)]) {
+                    links.extend(streets.arcs_from(node).iter().map(|arc| {
+                        (
+                            from,
+                            Link::new(
+                                layer.node(arc.node),
+                                arc.time,
+                                arc.length,
+                                Some(travel.into()),
+                            ),
+                        )
+                    }));
+                }
+            }
+        }
+        links
+    }
+
+    fn add_pattern(&mut self, pattern: usize, links: &mut Links) {
+        let runs = &self.timetable.patterns[pattern];
+        let calls = self.timetable.calls(runs).to_vec();
+        let mode = self.timetable.lines[self.timetable.trips[runs[0].trip].line].mode;
+        let (first_time, run_count) = (self.times.len(), runs.len());
+        for position in 0..calls.len() {
+            let times = |&run: &Run| self.timetable.times(run, position);
+            self.times.extend(runs.iter().map(|run| times(run)[0]));
+            self.times.extend(runs.iter().map(|run| times(run)[1]));
+        }
+        let arrivals = |position: usize| first_time + 2 * position * run_count;
+        let departures = |position: usize| arrivals(position) + run_count;
+
+        for (position, ends) in calls.windows(2).enumerate() {
+            let hop = NodeId::new(self.node_count());
+            self.hops.push((pattern, position));
+            let place = |end: usize| self.timetable.stops[ends[end].stop].place;
+            let length = place(0).distance_to(place(1));
+            let (waiting, alighted) = (self.waiting(ends[0].stop), self.alighted(ends[1].stop));
+            let mut add = |from, to, leaves, length, mode| {
+                let schedule = Schedule { enters: departures(position), leaves, runs: run_count };
+                links.push((from, self.scheduled(to, schedule, length, mode)));
+            };
+            if ends[0].picks_up {
+                add(waiting, hop, departures(position), Metres::ZERO, Some(mode));
+            }
+            if position + 2 < calls.len() {
+                add(hop, NodeId::new(hop.index() + 1), departures(position + 1), length, None);
+            }
+            if ends[1].drops_off {
+                add(hop, alighted, arrivals(position + 1), length, None);
+            }
+        }
+    }
+
+    fn scheduled(
+        &mut self,
+        to: NodeId,
+        schedule: Schedule,
+        length: Metres,
+        mode: Option<Mode>,
+    ) -> Link {
+        let duration =
+            |run: usize| self.times[schedule.leaves + run] - self.times[schedule.enters + run];
+        let least = (0..schedule.runs).map(duration).min().unwrap_or(Seconds::ZERO);
+        self.schedules.push(schedule);
+        Link { schedule: self.schedules.len() as u32 - 1, ..Link::new(to, least, length, mode) }
+    }
+}
+
+fn access(streets: &Streets, stop: &Stop) -> Option<Access> {
+    debug_assert_eq!(streets.travel(), Travel::Walk);
+    let node = streets.snap(stop.place, STOP_REACH)?;
+    let length = streets.lat_lon(node).distance_to(stop.place);
+    Some(Access { node, length, time: walking_time(length) })
+}
+
+/// Refuses a feed none of whose stops can be walked to.
+fn check_overlap(
+    timetable: &Timetable,
+    accesses: &[Option<Access>],
+    streets: &Streets,
+) -> Result<(), InputError> {
+    let misses =
+        |feed: &&(_, std::ops::Range<usize>)| accesses[feed.1.clone()].iter().all(Option::is_none);
+    let Some((file, stops)) = timetable.feeds.iter().find(misses) else { return Ok(()) };
+    let mut places = timetable.stops[stops.clone()].iter().map(|stop| stop.place);
+    let centre = streets.projection().lat_lon(Default::default());
+    let nearest = places.clone().map(|place| place.distance_to(centre)).min().unwrap_or_default();
+    let cause = format!(
+        "the feed misses the map: no stop is within {} m of a street, and the nearest is {:.1} km from the map's centre",
+        STOP_REACH.as_f64(),
+        nearest.km()
+    );
+    let swapped = |LatLon { lat, lon }| streets.snap(LatLon { lat: lon, lon: lat }, STOP_REACH);
+    let remedy = if places.any(|place| swapped(place).is_some()) {
+        "`stop_lat` and `stop_lon` seem to be swapped: swap them back"
+    } else {
+        "use a map and a feed of the same area"
+    };
+    Err(InputError::new(cause, remedy).in_file(file))
+}
