@@ -61,8 +61,14 @@ fn transit(sources: &Sources) {
     limited.max_walk = Some(Metres::new(1500));
     let arriving = Query::new(Timing::Arrive(planner.time(sources.moment) + Seconds::new(3600)));
     let pairs = pairs(planner.streets(), 300, Metres::ZERO);
-    for (what, query) in [("transit route", query), ("latest departure", arriving), ("at most 1,500 m on foot", limited)] {
-        let route = |&[from, to]: &Pair| timed(|| planner.route(Place::Near(from), Place::Near(to), &query)).1;
+    for (what, query) in [
+        ("transit route", query),
+        ("latest departure", arriving),
+        ("at most 1,500 m on foot", limited),
+    ] {
+        let route = |&[from, to]: &Pair| {
+            timed(|| planner.route(Place::Near(from), Place::Near(to), &query)).1
+        };
         show(what, median(pairs.iter().map(route).collect()), "");
     }
     k_shortest(&planner, &pairs[..40], &query);
@@ -72,8 +78,13 @@ fn transit(sources: &Sources) {
 fn k_shortest(planner: &Planner, pairs: &[Pair], query: &Query) {
     let report = |what: &str, choice: Choice| {
         let (found, time) = ask(planner, pairs, query, &choice);
-        let spread = |found: &Alternatives| (found.routes[found.routes.len() - 1].duration() - found.routes[0].duration()).as_f64();
-        let (routes, spread) = (mean(found.iter().map(|found| found.routes.len() as f64)), mean(found.iter().map(spread)));
+        let spread = |found: &Alternatives| {
+            (found.routes[found.routes.len() - 1].duration() - found.routes[0].duration()).as_f64()
+        };
+        let (routes, spread) = (
+            mean(found.iter().map(|found| found.routes.len() as f64)),
+            mean(found.iter().map(spread)),
+        );
         show(what, time, &format!("{routes} routes, the last {spread} s slower"));
     };
     for count in [10, 100] {
@@ -87,8 +98,13 @@ fn k_shortest(planner: &Planner, pairs: &[Pair], query: &Query) {
         report(&format!("without a loop among 100 by {method:?}"), choice);
     }
     let grams = |description| Selection::Grams { description, length: 2, most: 0.5 };
-    let edits = [Description::Mode, Description::Line, Description::Area].map(|words| Selection::Edits(words, 1));
-    for selection in edits.into_iter().chain([Selection::Edits(Description::Line, 3), grams(Description::Line), Selection::Overlap(0.7)]) {
+    let edits = [Description::Mode, Description::Line, Description::Area]
+        .map(|words| Selection::Edits(words, 1));
+    for selection in edits.into_iter().chain([
+        Selection::Edits(Description::Line, 3),
+        grams(Description::Line),
+        Selection::Overlap(0.7),
+    ]) {
         let mut choice = Choice::new(Method::Iea { cycle_cut: 10 }, 500);
         (choice.selection, choice.max_candidates) = (selection, 500);
         report(&format!("of 500 by IEA, {selection:?}"), choice);
@@ -101,15 +117,25 @@ fn k_shortest(planner: &Planner, pairs: &[Pair], query: &Query) {
 fn alternatives_by_car(map: &str) {
     let planner = Planner::load(&Sources::new(map, Modes::only(Travel::Car))).unwrap();
     let pairs = pairs(planner.streets(), 300, Metres::new(2000));
-    for method in [Method::Via, Method::Plateau, Method::Penalty, Method::Yen, Method::Iea { cycle_cut: 10 }] {
+    for method in
+        [Method::Via, Method::Plateau, Method::Penalty, Method::Yen, Method::Iea { cycle_cut: 10 }]
+    {
         let mut choice = Choice::new(method, 2);
         (choice.selection, choice.max_stretch) = (Selection::Overlap(0.7), Some(0.3));
-        choice.max_candidates = choice.max_candidates.min(if matches!(method, Method::Via | Method::Plateau) { 2000 } else { 100 });
-        let (found, time) = ask(&planner, &pairs, &Query::new(Timing::Depart(Seconds::ZERO)), &choice);
-        let stretches: Vec<_> = found.iter().map(|found| stretch_of_a_good_second(&found.routes)).collect();
+        choice.max_candidates = choice
+            .max_candidates
+            .min(if matches!(method, Method::Via | Method::Plateau) { 2000 } else { 100 });
+        let (found, time) =
+            ask(&planner, &pairs, &Query::new(Timing::Depart(Seconds::ZERO)), &choice);
+        let stretches: Vec<_> =
+            found.iter().map(|found| stretch_of_a_good_second(&found.routes)).collect();
         let good = mean(stretches.iter().map(|stretch| 100.0 * f64::from(stretch.is_some())));
         let stretch = mean(stretches.iter().flatten().map(|stretch| 100.0 * stretch));
-        show(&format!("an alternative in Aachen by {method:?}"), time, &format!("{good}% of pairs, {stretch}% longer"));
+        show(
+            &format!("an alternative in Aachen by {method:?}"),
+            time,
+            &format!("{good}% of pairs, {stretch}% longer"),
+        );
     }
 }
 
@@ -117,16 +143,26 @@ fn alternatives_by_car(map: &str) {
 fn stretch_of_a_good_second(routes: &[Itinerary]) -> Option<f64> {
     let [best, other] = [&routes[0], routes.get(1)?].map(|route| &route.legs[0]);
     let key = |place: &LatLon| [place.lat, place.lon].map(f64::to_bits);
-    let segments: HashSet<_> = other.path.windows(2).map(|ends| [key(&ends[0]), key(&ends[1])]).collect();
-    let shared = best.path.windows(2).filter(|ends| segments.contains(&[key(&ends[0]), key(&ends[1])]));
+    let segments: HashSet<_> =
+        other.path.windows(2).map(|ends| [key(&ends[0]), key(&ends[1])]).collect();
+    let shared =
+        best.path.windows(2).filter(|ends| segments.contains(&[key(&ends[0]), key(&ends[1])]));
     let shared: Metres = shared.map(|ends| ends[0].distance_to(ends[1])).sum();
     let has_loop = other.path.iter().map(key).collect::<HashSet<_>>().len() < other.path.len();
     let stretch = other.arrival.as_f64() / best.arrival.as_f64() - 1.0;
-    (!has_loop && stretch <= 0.3 && shared.as_f64() <= 0.7 * best.length.as_f64()).then_some(stretch)
+    (!has_loop && stretch <= 0.3 && shared.as_f64() <= 0.7 * best.length.as_f64())
+        .then_some(stretch)
 }
 
-fn ask(planner: &Planner, pairs: &[Pair], query: &Query, choice: &Choice) -> (Vec<Alternatives>, Duration) {
-    let one = |&[from, to]: &Pair| timed(|| planner.alternatives(Place::Near(from), Place::Near(to), query, choice).unwrap());
+fn ask(
+    planner: &Planner,
+    pairs: &[Pair],
+    query: &Query,
+    choice: &Choice,
+) -> (Vec<Alternatives>, Duration) {
+    let one = |&[from, to]: &Pair| {
+        timed(|| planner.alternatives(Place::Near(from), Place::Near(to), query, choice).unwrap())
+    };
     let (found, times) = pairs.iter().map(one).unzip();
     (found, median(times))
 }
@@ -135,7 +171,8 @@ fn ask(planner: &Planner, pairs: &[Pair], query: &Query, choice: &Choice) -> (Ve
 fn pairs(streets: &Streets, count: usize, apart: Metres) -> Vec<Pair> {
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let places: Vec<_> = streets.nodes().map(|node| streets.lat_lon(node)).collect();
-    let draws = std::iter::repeat_with(|| [(); 2].map(|()| places[random.random_range(0..places.len())]));
+    let draws =
+        std::iter::repeat_with(|| [(); 2].map(|()| places[random.random_range(0..places.len())]));
     draws.filter(|[from, to]| from.distance_to(*to) > apart).take(count).collect()
 }
 

@@ -66,7 +66,7 @@ pub(crate) fn check_speed(speed_kmh: Option<f64>) -> Result<(), InputError> {
 
 /// Rounded up, so that nobody is faster than the street allows.
 pub(super) fn travel_time(length: Metres, speed_kmh: f64) -> Seconds {
-    Seconds::from_millis(((length.millimetres() as f64 * 3.6 / speed_kmh).ceil() as i64).max(1))
+    Seconds::from_millis((length.millimetres() as f64 * 3.6 / speed_kmh).ceil() as i64)
 }
 
 pub(crate) fn walking_time(length: Metres) -> Seconds {

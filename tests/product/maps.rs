@@ -39,7 +39,10 @@ fn only_the_part_that_can_be_reached_and_left_is_kept_and_the_rest_is_reported()
     let info = flotille(&folder, &words("map info corner.osm --json")).json();
     assert_eq!([&info["nodes"], &info["dropped_nodes"], &info["clipped_ways"]], [3, 1, 1]);
     assert_eq!(info["road_km"], 0.22239);
-    assert_eq!(flotille(&folder, &words("map info corner.osm --mode walk --json")).json()["nodes"], 5);
+    assert_eq!(
+        flotille(&folder, &words("map info corner.osm --mode walk --json")).json()["nodes"],
+        5
+    );
 
     let text = flotille(&folder, &words("map info corner.osm")).text();
     assert!(text.contains("Dropped 1 of 4 nodes"), "{text}");
@@ -50,7 +53,12 @@ fn only_the_part_that_can_be_reached_and_left_is_kept_and_the_rest_is_reported()
 fn a_car_goes_at_the_posted_speed_unless_one_is_set() {
     let folder = tempdir().unwrap();
     fs::write(folder.path().join("corner.osm"), CORNER).unwrap();
-    let route = |more: &str| flotille(&folder, &words(&format!("route --map corner.osm --from node:1 --to 0,10.0021 {more}")));
+    let route = |more: &str| {
+        flotille(
+            &folder,
+            &words(&format!("route --map corner.osm --from node:1 --to 0,10.0021 {more}")),
+        )
+    };
     let seconds = |more: &str| route(more).json()["duration_s"].as_f64().unwrap();
     assert!((seconds("--json") - 222.39 / 13.4112).abs() < 0.01);
     assert!((seconds("--json --speed-kmh 36") - 22.239).abs() < 0.01);
@@ -62,7 +70,8 @@ fn a_car_goes_at_the_posted_speed_unless_one_is_set() {
 fn a_bad_map_ends_with_status_2_and_its_cause() {
     let folder = tempdir().unwrap();
     let town = fs::read("maps/town.osm.gz").unwrap();
-    let (no_road, astray) = (CORNER.replace("highway", "waterway"), CORNER.replace("lat=\"0.001\"", "lat=\"91\""));
+    let (no_road, astray) =
+        (CORNER.replace("highway", "waterway"), CORNER.replace("lat=\"0.001\"", "lat=\"91\""));
     for (content, cause) in [
         (&b""[..], "empty"),
         (&CORNER.as_bytes()[..400], "truncated"),
@@ -85,7 +94,10 @@ fn the_bundled_town_and_its_feed_are_what_the_generator_writes() {
     let generate = words("map generate --out town.osm --gtfs town.zip");
     flotille(&folder, &generate).text();
     let bundled = flate2::read::GzDecoder::new(fs::File::open("maps/town.osm.gz").unwrap());
-    assert!(std::io::read_to_string(bundled).unwrap() == fs::read_to_string(folder.path().join("town.osm")).unwrap());
+    assert!(
+        std::io::read_to_string(bundled).unwrap()
+            == fs::read_to_string(folder.path().join("town.osm")).unwrap()
+    );
     let feed = |name| flotille(&folder, &["feed", name, "--date", "2026-03-02", "--json"]).json();
     assert_eq!(feed("town"), feed("town.zip"));
     flotille(&folder, &generate).fails(2, &["town.osm", "exists"]);
@@ -94,11 +106,20 @@ fn the_bundled_town_and_its_feed_are_what_the_generator_writes() {
 #[test]
 fn a_generated_map_has_the_size_asked_for_and_loses_nothing() {
     let folder = tempdir().unwrap();
-    for (options, nodes, km) in [("--seed 7", 4600, 198.0), ("--points 100 --km 9", 100, 9.0), ("--grid --points 900 --km 87", 900, 87.0)] {
+    for (options, nodes, km) in [
+        ("--seed 7", 4600, 198.0),
+        ("--points 100 --km 9", 100, 9.0),
+        ("--grid --points 900 --km 87", 900, 87.0),
+    ] {
         flotille(&folder, &words(&format!("map generate --out {nodes}.osm.gz {options}"))).text();
-        let streets = Streets::load(&folder.path().join(format!("{nodes}.osm.gz")), Travel::Car, None).unwrap();
+        let streets =
+            Streets::load(&folder.path().join(format!("{nodes}.osm.gz")), Travel::Car, None)
+                .unwrap();
         assert_eq!(streets.node_count(), nodes);
-        assert!((streets.length().km() / km - 1.0).abs() < 1e-3 && streets.credit().starts_with("Generated"));
+        assert!(
+            (streets.length().km() / km - 1.0).abs() < 1e-3
+                && streets.credit().starts_with("Generated")
+        );
     }
 }
 
@@ -106,7 +127,12 @@ fn a_generated_map_has_the_size_asked_for_and_loses_nothing() {
 fn an_extract_holds_what_lies_in_its_box() {
     let folder = tempdir().unwrap();
     fs::write(folder.path().join("corner.osm"), CORNER).unwrap();
-    let extract = |corners| flotille(&folder, &["map", "extract", "corner.osm", "--box", corners, "--out", "cut.osm", "--json"]);
+    let extract = |corners| {
+        flotille(
+            &folder,
+            &["map", "extract", "corner.osm", "--box", corners, "--out", "cut.osm", "--json"],
+        )
+    };
     extract("9.9,-1,10.0015,1").fails(2, &["swapped"]);
     let cut = extract("-1,9.9,1,10.0015").json();
     assert_eq!([&cut["nodes"], &cut["ways"]], [3, 2]);
@@ -117,15 +143,28 @@ fn an_extract_holds_what_lies_in_its_box() {
 #[ignore = "needs the reference data"]
 fn real_maps_have_the_reference_sizes_and_path_lengths() {
     for row in rows("data/maps/reference.csv") {
-        let info = flotille(".", &["map", "info", &reference(&format!("data/{}", row["file"])), "--json"]).json();
-        assert_eq!([&info["nodes"], &info["arcs"]].map(ToString::to_string), [&*row["scc_nodes"], &*row["scc_arcs"]]);
+        let info =
+            flotille(".", &["map", "info", &reference(&format!("data/{}", row["file"])), "--json"])
+                .json();
+        assert_eq!(
+            [&info["nodes"], &info["arcs"]].map(ToString::to_string),
+            [&*row["scc_nodes"], &*row["scc_arcs"]]
+        );
     }
     for row in rows("data/maps/reference-paths.csv") {
         let map = reference(&format!("data/{}", row["file"]));
         let by_id = format!("--from node:{} --to node:{}", row["from_node"], row["to_node"]);
-        let back = format!("--from {},{} --to {},{}", row["to_lat"], row["to_lon"], row["from_lat"], row["from_lon"]);
+        let back = format!(
+            "--from {},{} --to {},{}",
+            row["to_lat"], row["to_lon"], row["from_lat"], row["from_lon"]
+        );
         for (ends, expected) in [(by_id, &row["length_m"]), (back, &row["return_length_m"])] {
-            let route = flotille(".", &[&["route", "--map", &map, "--by", "distance", "--json"], &words(&ends)[..]].concat()).json();
+            let route = flotille(
+                ".",
+                &[&["route", "--map", &map, "--by", "distance", "--json"], &words(&ends)[..]]
+                    .concat(),
+            )
+            .json();
             let ratio = route["distance_m"].as_f64().unwrap() / expected.parse::<f64>().unwrap();
             assert!((ratio - 1.0).abs() < 1e-4, "{map} {ends}: {ratio}");
         }
@@ -141,7 +180,8 @@ fn no_cut_or_changed_byte_in_a_pbf_causes_a_panic() {
     for name in ["tiny-dense", "tiny-nondense-uncompressed"] {
         let whole = fs::read(reference(&format!("data/formats/{name}.osm.pbf"))).unwrap();
         for at in 0..whole.len() {
-            let changed = [0, 0x7f, 0xff].map(|byte| [&whole[..at], &[byte], &whole[at + 1..]].concat());
+            let changed =
+                [0, 0x7f, 0xff].map(|byte| [&whole[..at], &[byte], &whole[at + 1..]].concat());
             for content in changed.iter().map(Vec::as_slice).chain([&whole[..at]]) {
                 fs::write(&path, content).unwrap();
                 // Their one way is a building, so even a sound copy has no road.

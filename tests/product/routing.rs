@@ -15,7 +15,8 @@ const ACROSS: &str = "--map town --from 44.99,-30.015 --to 45.012,-29.995";
 const BY_TRANSIT: &str = "--gtfs town --depart 2026-03-02T08:00";
 
 fn ask(line: &str, more: &[&str]) -> Ended {
-    flotille(tempdir().unwrap(), &[&words(line), more].concat())
+    let folder = tempdir().unwrap();
+    flotille(&folder, &[&words(line), more].concat())
 }
 
 fn modes(route: &Value) -> Vec<&str> {
@@ -23,16 +24,25 @@ fn modes(route: &Value) -> Vec<&str> {
 }
 
 fn durations(answer: &Value) -> Vec<f64> {
-    answer["routes"].as_array().unwrap().iter().map(|route| route["duration_s"].as_f64().unwrap()).collect()
+    answer["routes"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|route| route["duration_s"].as_f64().unwrap())
+        .collect()
 }
 
 #[test]
 fn a_person_gets_an_itinerary_with_names_a_picture_and_geojson() {
     let folder = tempdir().unwrap();
     let text = flotille(&folder, &words(&format!("route {ACROSS} {BY_TRANSIT}"))).text();
-    assert!(text.contains("08:00:00") && text.contains("line ") && text.contains(" stop "), "{text}");
+    assert!(
+        text.contains("08:00:00") && text.contains("line ") && text.contains(" stop "),
+        "{text}"
+    );
     let results = folder.path().join("output/route-001");
-    let lines: Value = serde_json::from_slice(&fs::read(results.join("routes.geojson")).unwrap()).unwrap();
+    let lines: Value =
+        serde_json::from_slice(&fs::read(results.join("routes.geojson")).unwrap()).unwrap();
     let start = &lines["features"][0]["geometry"]["coordinates"][0];
     assert!((start[0].as_f64().unwrap() + 30.015).abs() < 0.002, "{start}");
     assert!(results.join("charts/routes.png").exists());
@@ -66,7 +76,8 @@ fn each_mistake_names_its_cause() {
     across(&format!("{BY_TRANSIT} --modes bus")).fails(2, &["walk bus walk"]);
     across(&format!("{BY_TRANSIT} --modes walk(ferry)walk")).fails(1, &["offer: bus, tram, rail"]);
     across(&format!("{BY_TRANSIT} --max-walk-m 1")).fails(1, &["--max-walk-m"]);
-    let elsewhere = format!("route --map helsinki --from 60.17,24.94 --to 60.175,24.95 {BY_TRANSIT}");
+    let elsewhere =
+        format!("route --map helsinki --from 60.17,24.94 --to 60.175,24.95 {BY_TRANSIT}");
     ask(&elsewhere, &[]).fails(2, &["the feed misses the map"]);
 }
 
@@ -74,10 +85,22 @@ fn each_mistake_names_its_cause() {
 fn every_method_starts_with_the_best_route_and_says_whether_it_is_heuristic() {
     for manner in ["", BY_TRANSIT] {
         let best = ask(&format!("route {ACROSS} {manner} --json"), &[]).json();
-        for (method, heuristic) in [("via", true), ("plateau", true), ("penalty", true), ("yen", false), ("iea", true), ("rea --allow-loops", false)] {
-            let answer = ask(&format!("alternatives {ACROSS} {manner} --json --method {method}"), &[]).json();
+        for (method, heuristic) in [
+            ("via", true),
+            ("plateau", true),
+            ("penalty", true),
+            ("yen", false),
+            ("iea", true),
+            ("rea --allow-loops", false),
+        ] {
+            let answer =
+                ask(&format!("alternatives {ACROSS} {manner} --json --method {method}"), &[])
+                    .json();
             assert_eq!((&answer["routes"][0], &answer["heuristic"]), (&best, &heuristic.into()));
-            assert!(durations(&answer).is_sorted() && durations(&answer).len() > 1, "{method} {manner}");
+            assert!(
+                durations(&answer).is_sorted() && durations(&answer).len() > 1,
+                "{method} {manner}"
+            );
         }
     }
 }
@@ -88,20 +111,31 @@ fn the_isochrone_of_a_grid_is_a_diamond() {
     flotille(&folder, &words("map generate --grid --points 10201 --km 404 --out grid.osm")).text();
     let line = "isochrone --map grid.osm --mode walk --from 45,-30 --within-s 360,648 --json";
     let bands = flotille(&folder, &words(line)).json();
-    // At 5 km/h the diamonds reach 500 m and 900 m; cutting the last corner adds up to 41 m to that.
+    // At 5 km/h the diamonds reach 500 m and 900 m; cutting the last corner and half a cell add 55 m.
     for (band, reach_km) in bands["features"].as_array().unwrap().iter().zip([0.5_f64, 0.9]) {
         let reached = (band["properties"]["area_km2"].as_f64().unwrap() / 2.0).sqrt();
-        assert!((reach_km..reach_km + 0.05).contains(&reached), "{reached}");
+        assert!((reach_km..reach_km + 0.055).contains(&reached), "{reached}");
     }
 }
 
 #[test]
 fn a_matrix_is_a_csv_of_the_same_times_as_routes() {
     let folder = tempdir().unwrap();
-    fs::write(folder.path().join("places.csv"), "Name;Latitude;Longitude\nhome;44,99;-30,015\nwork;45,012;-29,995\n").unwrap();
-    flotille(&folder, &words(&format!("matrix --map town --origins places.csv {BY_TRANSIT} --out times"))).text();
+    fs::write(
+        folder.path().join("places.csv"),
+        "Name;Latitude;Longitude\nhome;44,99;-30,015\nwork;45,012;-29,995\n",
+    )
+    .unwrap();
+    flotille(
+        &folder,
+        &words(&format!("matrix --map town --origins places.csv {BY_TRANSIT} --out times")),
+    )
+    .text();
     let duration = &ask(&format!("route {ACROSS} {BY_TRANSIT} --json"), &[]).json()["duration_s"];
     let table = fs::read_to_string(folder.path().join("times/matrix.csv")).unwrap();
     let lines: Vec<_> = table.trim_start_matches('\u{feff}').lines().take(3).collect();
-    assert_eq!(lines, ["origin,destination,duration_s", "home,home,0", &format!("home,work,{duration}")]);
+    assert_eq!(
+        lines,
+        ["origin,destination,duration_s", "home,home,0", &format!("home,work,{duration}")]
+    );
 }

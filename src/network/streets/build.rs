@@ -8,9 +8,11 @@ use crate::InputError;
 use crate::network::osm::Key;
 use crate::network::travel::travel_time;
 use crate::network::{Lists, OsmMap, Travel};
-use crate::units::{LatLon, Projection};
 #[cfg(test)]
-use crate::units::{Point, Seconds};
+use crate::units::Point;
+use crate::units::{LatLon, Projection, Seconds};
+
+const SHORTEST_ARC: Seconds = Seconds::from_millis(1);
 
 /// Arcs between the nodes of a file, before any is dropped.
 #[derive(Default)]
@@ -52,7 +54,7 @@ impl Streets {
     ) -> Self {
         let arc = |(from, to, time): (usize, usize, Seconds)| {
             let length = points[from].distance_to(points[to]);
-            let time = time.max(Seconds::from_millis(1));
+            let time = time.max(SHORTEST_ARC);
             (NodeId::new(from), StreetArc { node: NodeId::new(to), length, time, name: 0 })
         };
         let arcs = arcs.into_iter().filter(|arc| arc.0 != arc.1).map(arc).collect();
@@ -85,7 +87,7 @@ impl Draft {
                 for (from, to, speed) in [(from, to, passage.forward), (to, from, passage.backward)]
                 {
                     let Some(speed) = speed else { continue };
-                    let time = travel_time(length, speed_kmh.unwrap_or(speed));
+                    let time = travel_time(length, speed_kmh.unwrap_or(speed)).max(SHORTEST_ARC);
                     let arc = StreetArc { node: NodeId::new(to), length, time, name };
                     draft.arcs.push((NodeId::new(from), arc));
                 }

@@ -15,7 +15,8 @@ const MAP: &str = r#"<osm><node id="1" lat="0" lon="10"/><node id="2" lat="0" lo
 const STOPS: &str = "stop_id,stop_name,stop_lat,stop_lon,location_type,parent_station
 A,Alpha,0,10\nB,Bravo,0,10.1\nC,Charlie,0,10.2\nD,Delta,0,10.3
 X,Far station,1,10,1\nX1,Far 1,1,10,0,X\nX2,Far 2,1.001,10,0,X";
-const CALLS: &str = "trip_id,stop_sequence,stop_id,arrival_time,departure_time,pickup_type,drop_off_type";
+const CALLS: &str =
+    "trip_id,stop_sequence,stop_id,arrival_time,departure_time,pickup_type,drop_off_type";
 
 struct Line(TempDir);
 
@@ -32,7 +33,10 @@ impl Line {
         fs::create_dir_all(self.0.path().join(name)).unwrap();
         for (file, text) in [
             ("agency", format!("agency_name,agency_timezone\nLine,{zone}")),
-            ("calendar_dates", "service_id,date,exception_type\nday,20240330,1\nother,20240402,1".into()),
+            (
+                "calendar_dates",
+                "service_id,date,exception_type\nday,20240330,1\nother,20240402,1".into(),
+            ),
             ("routes", "route_id,route_short_name,route_type\nr,7,3".into()),
             ("trips", "route_id,service_id,trip_id\nr,day,t1\nr,day,t2\nr,day,t3".into()),
             ("stops", STOPS.into()),
@@ -47,18 +51,34 @@ impl Line {
     }
 
     fn route(&self, from: u8, to: u8, more: &str) -> Ended {
-        let line = format!("route --map map.osm --gtfs feed --from node:{from} --to node:{to} --json {more}");
+        let line = format!(
+            "route --map map.osm --gtfs feed --from node:{from} --to node:{to} --json {more}"
+        );
         flotille(&self.0, &words(&line))
     }
 
     /// Each ride as `trip from-to departure-arrival`.
     fn rides(&self, from: u8, to: u8, more: &str) -> Vec<String> {
-        let clock = |time: &Value| time.as_i64().map(|time| format!("{}:{:02}", time / 3600, time / 60 % 60)).unwrap();
+        let clock = |time: &Value| {
+            time.as_i64().map(|time| format!("{}:{:02}", time / 3600, time / 60 % 60)).unwrap()
+        };
         let ride = |leg: &Value| {
             let [trip, from, to] = ["trip_id", "from_stop", "to_stop"].map(|key| leg[key].as_str());
-            Some(format!("{} {}-{} {}-{}", trip?, from?, to?, clock(&leg["depart_s"]), clock(&leg["arrive_s"])))
+            Some(format!(
+                "{} {}-{} {}-{}",
+                trip?,
+                from?,
+                to?,
+                clock(&leg["depart_s"]),
+                clock(&leg["arrive_s"])
+            ))
         };
-        self.route(from, to, more).json()["legs"].as_array().unwrap().iter().filter_map(ride).collect()
+        self.route(from, to, more).json()["legs"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter_map(ride)
+            .collect()
     }
 }
 
@@ -76,35 +96,51 @@ fn yesterdays_trip_runs_past_midnight_and_through_a_change_of_clocks() {
     assert_eq!(line.rides(1, 4, "--depart 2024-03-30T23:50"), ["t1 A-D 24:30-26:30"]);
     // The next day has 23 hours, and is counted from 12 hours before its noon.
     assert_eq!(line.rides(1, 4, "--depart 2024-03-31T00:20"), ["t1 A-D 1:30-3:30"]);
-    assert!(line.route(1, 4, "--depart 2024-04-01T08:00").stderr.contains("no trip starts on Monday 2024-04-01"));
+    assert!(
+        line.route(1, 4, "--depart 2024-04-01T08:00")
+            .stderr
+            .contains("no trip starts on Monday 2024-04-01")
+    );
 }
 
 #[test]
 fn frequencies_repeat_a_trip_until_just_before_their_end() {
     let line = Line::with("t1,1,A,0:00:00,0:00:00 t1,2,D,0:20:00,0:20:00");
-    line.write("feed/frequencies.txt", "trip_id,start_time,end_time,headway_secs\nt1,7:05:00,9:05:00,1800");
+    line.write(
+        "feed/frequencies.txt",
+        "trip_id,start_time,end_time,headway_secs\nt1,7:05:00,9:05:00,1800",
+    );
     assert_eq!(line.rides(1, 4, AT_EIGHT), ["t1 A-D 8:05-8:25"]);
     assert_eq!(line.rides(1, 4, "--arrive 2024-03-30T10:00"), ["t1 A-D 8:35-8:55"]);
 }
 
 #[test]
 fn nobody_boards_or_alights_where_that_is_forbidden() {
-    let line = Line::with("t1,1,A,8:00,8:00,1,0 t1,2,D,8:10,8:10 t2,1,A,8:05,8:05 t2,2,D,8:15,8:15,0,1 t3,1,A,8:20,8:20 t3,2,D,8:40,8:40");
+    let line = Line::with(
+        "t1,1,A,8:00,8:00,1,0 t1,2,D,8:10,8:10 t2,1,A,8:05,8:05 t2,2,D,8:15,8:15,0,1 t3,1,A,8:20,8:20 t3,2,D,8:40,8:40",
+    );
     assert_eq!(line.rides(1, 4, AT_EIGHT), ["t3 A-D 8:20-8:40"]);
 }
 
 #[test]
 fn a_least_time_for_changing_is_not_evaded_through_the_street() {
-    let line = Line::with("t1,1,A,8:00,8:00 t1,2,B,8:10,8:10 t2,1,B,8:12,8:12 t2,2,D,8:30,8:30 t3,1,B,8:15,8:15 t3,2,D,8:45,8:45");
+    let line = Line::with(
+        "t1,1,A,8:00,8:00 t1,2,B,8:10,8:10 t2,1,B,8:12,8:12 t2,2,D,8:30,8:30 t3,1,B,8:15,8:15 t3,2,D,8:45,8:45",
+    );
     assert_eq!(line.rides(1, 4, AT_EIGHT)[1], "t2 B-D 8:12-8:30");
-    line.write("feed/transfers.txt", "from_stop_id,to_stop_id,transfer_type,min_transfer_time\nB,B,2,300");
+    line.write(
+        "feed/transfers.txt",
+        "from_stop_id,to_stop_id,transfer_type,min_transfer_time\nB,B,2,300",
+    );
     assert_eq!(line.rides(1, 4, AT_EIGHT)[1], "t3 B-D 8:15-8:45");
     assert_eq!(line.route(1, 2, AT_EIGHT).json()["duration_s"], 600);
 }
 
 #[test]
 fn a_station_beyond_the_map_can_be_ridden_through_and_changed_at() {
-    let line = Line::with("t1,1,A,8:00,8:00 t1,2,X1,8:10,8:10 t1,3,B,8:20,8:20 t2,1,X2,8:11,8:11 t2,2,D,8:25,8:25 t3,1,X2,8:12,8:12 t3,2,D,8:30,8:30");
+    let line = Line::with(
+        "t1,1,A,8:00,8:00 t1,2,X1,8:10,8:10 t1,3,B,8:20,8:20 t2,1,X2,8:11,8:11 t2,2,D,8:25,8:25 t3,1,X2,8:12,8:12 t3,2,D,8:30,8:30",
+    );
     assert_eq!(line.rides(1, 2, AT_EIGHT), ["t1 A-B 8:00-8:20"]);
     // The platforms are 111 m, or 80 s, apart.
     assert_eq!(line.rides(1, 4, AT_EIGHT), ["t1 A-X1 8:00-8:10", "t3 X2-D 8:12-8:30"]);
@@ -114,15 +150,22 @@ fn a_station_beyond_the_map_can_be_ridden_through_and_changed_at() {
 fn feeds_keep_their_own_ids_and_time_zones() {
     let line = Line::with("t1,1,A,8:00,8:00 t1,2,B,8:10,8:10");
     line.add_feed("second/nested/deep", "Europe/London", "t1,1,B,7:15,7:15 t1,2,D,7:30,7:30");
-    assert_eq!(line.rides(1, 4, &format!("{AT_EIGHT} --gtfs second")), ["t1 A-B 8:00-8:10", "t1 B-D 8:15-8:30"]);
+    assert_eq!(
+        line.rides(1, 4, &format!("{AT_EIGHT} --gtfs second")),
+        ["t1 A-B 8:00-8:10", "t1 B-D 8:15-8:30"]
+    );
 }
 
 #[test]
 fn bad_rows_are_skipped_counted_and_reported() {
-    let line = Line::with("t1,1,A,8:00,8:00 t1,2,nowhere,8:05,8:05 t1,3,C,soon,soon t1,4,D,8:30,8:30 t2,1,A,8:10,8:10 t2,2,D,8:05,8:05");
+    let line = Line::with(
+        "t1,1,A,8:00,8:00 t1,2,nowhere,8:05,8:05 t1,3,C,soon,soon t1,4,D,8:30,8:30 t2,1,A,8:10,8:10 t2,2,D,8:05,8:05",
+    );
     assert_eq!(line.rides(1, 4, AT_EIGHT), ["t1 A-D 8:00-8:30"]);
     let feed = flotille(&line.0, &words("feed feed --json"));
-    for cause in ["stop_times.txt", "not a known id (line 3)", "not a time (line 4)", "go backwards"] {
+    for cause in
+        ["stop_times.txt", "not a known id (line 3)", "not a time (line 4)", "go backwards"]
+    {
         assert!(feed.stderr.contains(cause), "{}", feed.stderr);
     }
     assert_eq!(feed.json()["skipped_rows"], 4);

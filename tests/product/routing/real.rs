@@ -45,7 +45,10 @@ impl Monday {
     fn add(&mut self, feed: &str) {
         let mut stops = HashMap::new();
         for row in table(feed, "stops.txt") {
-            let place = LatLon { lat: row["stop_lat"].parse().unwrap(), lon: row["stop_lon"].parse().unwrap() };
+            let place = LatLon {
+                lat: row["stop_lat"].parse().unwrap(),
+                lon: row["stop_lon"].parse().unwrap(),
+            };
             stops.insert(row["stop_id"].clone(), self.stops.len());
             self.stops.push((row["stop_id"].clone(), place));
         }
@@ -53,40 +56,70 @@ impl Monday {
         rows.sort_by_cached_key(|row| row["stop_sequence"].parse::<u32>().unwrap());
         let mut calls: HashMap<_, Vec<_>> = HashMap::new();
         for row in &rows {
-            let (arrival, departure) = (seconds(&row["arrival_time"]), seconds(&row["departure_time"]));
-            calls.entry(&row["trip_id"]).or_default().push(Call { stop: stops[&row["stop_id"]], arrival, departure });
+            let (arrival, departure) =
+                (seconds(&row["arrival_time"]), seconds(&row["departure_time"]));
+            calls.entry(&row["trip_id"]).or_default().push(Call {
+                stop: stops[&row["stop_id"]],
+                arrival,
+                departure,
+            });
         }
         // None of these feeds has an exception on that day.
-        let runs = |row: &&Row| row["monday"] == "1" && (&*row["start_date"]..=&*row["end_date"]).contains(&"20190513");
+        let runs = |row: &&Row| {
+            row["monday"] == "1" && (&*row["start_date"]..=&*row["end_date"]).contains(&"20190513")
+        };
         let (calendar, frequencies) = (table(feed, "calendar.txt"), table(feed, "frequencies.txt"));
         let services: Vec<_> = calendar.iter().filter(runs).map(|row| &row["service_id"]).collect();
-        for trip in table(feed, "trips.txt").iter().filter(|trip| services.contains(&&trip["service_id"])) {
+        for trip in
+            table(feed, "trips.txt").iter().filter(|trip| services.contains(&&trip["service_id"]))
+        {
             let calls = self.timed(&calls[&trip["trip_id"]]);
             let periods = frequencies.iter().filter(|row| row["trip_id"] == trip["trip_id"]);
             let starts = periods.flat_map(|row| {
-                (seconds(&row["start_time"]) as i32..seconds(&row["end_time"]) as i32).step_by(row["headway_secs"].parse().unwrap())
+                (seconds(&row["start_time"]) as i32..seconds(&row["end_time"]) as i32)
+                    .step_by(row["headway_secs"].parse().unwrap())
             });
-            let shifted = |shift: f64| calls.iter().map(|call| Call { arrival: call.arrival + shift, departure: call.departure + shift, ..*call }).collect();
-            let runs: Vec<_> = starts.map(|start| shifted(f64::from(start) - calls[0].departure)).collect();
-            self.runs.insert(trip["trip_id"].clone(), if runs.is_empty() { vec![calls] } else { runs });
+            let shifted = |shift: f64| {
+                calls
+                    .iter()
+                    .map(|call| Call {
+                        arrival: call.arrival + shift,
+                        departure: call.departure + shift,
+                        ..*call
+                    })
+                    .collect()
+            };
+            let runs: Vec<_> =
+                starts.map(|start| shifted(f64::from(start) - calls[0].departure)).collect();
+            self.runs
+                .insert(trip["trip_id"].clone(), if runs.is_empty() { vec![calls] } else { runs });
         }
     }
 
     /// Where these feeds leave times blank, only the two ends are timed.
     fn timed(&self, calls: &[Call]) -> Vec<Call> {
-        let hop = |pair: &[Call]| self.stops[pair[0].stop].1.distance_to(self.stops[pair[1].stop].1).as_f64();
+        let hop = |pair: &[Call]| {
+            self.stops[pair[0].stop].1.distance_to(self.stops[pair[1].stop].1).as_f64()
+        };
         let hops: Vec<_> = calls.windows(2).map(hop).collect();
         let (start, end) = (calls[0].departure, calls[calls.len() - 1].arrival);
         let timed = |(at, call): (usize, &Call)| {
-            let time = start + (end - start) * hops[..at].iter().sum::<f64>() / hops.iter().sum::<f64>();
-            if call.arrival.is_nan() { Call { arrival: time, departure: time, ..*call } } else { *call }
+            let time =
+                start + (end - start) * hops[..at].iter().sum::<f64>() / hops.iter().sum::<f64>();
+            if call.arrival.is_nan() {
+                Call { arrival: time, departure: time, ..*call }
+            } else {
+                *call
+            }
         };
         calls.iter().enumerate().map(timed).collect()
     }
 
     fn has(&self, leg: &Leg) -> bool {
         let Some(ride) = &leg.ride else { return true };
-        let is_at = |call: &Call, stop: &str, own: f64, time: Seconds| self.stops[call.stop].0 == stop && (own - time.as_f64()).abs() <= 0.5001;
+        let is_at = |call: &Call, stop: &str, own: f64, time: Seconds| {
+            self.stops[call.stop].0 == stop && (own - time.as_f64()).abs() <= 0.5001
+        };
         self.runs.get(&ride.trip_id).into_iter().flatten().any(|run| {
             let mut calls = run.iter();
             calls.any(|call| is_at(call, &ride.from_stop, call.departure, leg.departure))
@@ -96,11 +129,16 @@ impl Monday {
 
     /// The seconds on foot between a node and each stop.
     fn walks(&self, streets: &Streets, from: NodeId) -> Vec<f64> {
-        let tree = dijkstra_all(&from, |&node| streets.arcs_from(node).iter().map(|arc| (arc.node, arc.time.millis())));
+        let tree = dijkstra_all(&from, |&node| {
+            streets.arcs_from(node).iter().map(|arc| (arc.node, arc.time.millis()))
+        });
         let walk = |&(_, place): &(String, LatLon)| {
             let door = streets.snap(place, Metres::new(300))?;
             let millis = tree.get(&door).map_or(0, |reached| reached.1);
-            Some(millis as f64 / 1000.0 + streets.lat_lon(door).distance_to(place).as_f64() * 3.6 / 5.0)
+            Some(
+                millis as f64 / 1000.0
+                    + streets.lat_lon(door).distance_to(place).as_f64() * 3.6 / 5.0,
+            )
         };
         self.stops.iter().map(|stop| walk(stop).unwrap_or(f64::INFINITY)).collect()
     }
@@ -108,7 +146,8 @@ impl Monday {
     /// The earliest arrival by a walk, one ride and a walk.
     fn direct(&self, to_stops: &[f64], from_stops: &[f64], time: f64) -> f64 {
         let arrivals = self.runs.values().flatten().flat_map(|run| {
-            let aboard = run.iter().skip_while(|call| time + to_stops[call.stop] + 1.0 > call.departure);
+            let aboard =
+                run.iter().skip_while(|call| time + to_stops[call.stop] + 1.0 > call.departure);
             aboard.skip(1).map(|call| call.arrival + from_stops[call.stop])
         });
         arrivals.fold(f64::INFINITY, f64::min)
@@ -118,10 +157,14 @@ impl Monday {
 #[test]
 #[ignore = "needs the reference data"]
 fn every_feed_has_its_reference_counts() {
-    for row in rows("data/transit/reference.csv").iter().chain(&rows("data/formats/reference.csv")) {
+    for row in rows("data/transit/reference.csv").iter().chain(&rows("data/formats/reference.csv"))
+    {
         let file = reference(&format!("data/{}", row["file"]));
-        let counts = flotille(".", &["feed", &file, "--date", &row["service_date"], "--json"]).json();
-        for (key, expected) in row.iter().filter(|(key, _)| !matches!(key.as_str(), "file" | "service_date")) {
+        let counts =
+            flotille(".", &["feed", &file, "--date", &row["service_date"], "--json"]).json();
+        for (key, expected) in
+            row.iter().filter(|(key, _)| !matches!(key.as_str(), "file" | "service_date"))
+        {
             assert_eq!(&counts[key].to_string().replace(['"', '-'], ""), expected, "{file}: {key}");
         }
     }
@@ -131,17 +174,23 @@ fn every_feed_has_its_reference_counts() {
 #[ignore = "needs the reference data"]
 fn every_ride_is_a_real_run_and_no_route_loses_to_a_direct_trip() {
     for (city, feeds) in [("porto-alegre", &["-bus", "-rail"][..]), ("sao-paulo", &[""])] {
-        let mut sources = Sources::new(reference(&format!("data/transit/{city}.osm.pbf")), Modes::transit());
+        let mut sources =
+            Sources::new(reference(&format!("data/transit/{city}.osm.pbf")), Modes::transit());
         sources.moment = "2019-05-13T12:00".parse().unwrap();
         let mut monday = Monday::default();
-        for feed in feeds.iter().map(|feed| reference(&format!("data/transit/{city}{feed}.gtfs.zip"))) {
+        for feed in
+            feeds.iter().map(|feed| reference(&format!("data/transit/{city}{feed}.gtfs.zip")))
+        {
             monday.add(&feed);
             sources.feeds.push(feed.into());
         }
-        let (planner, mut random) = (Planner::load(&sources).unwrap(), ChaCha8Rng::seed_from_u64(1));
+        let (planner, mut random) =
+            (Planner::load(&sources).unwrap(), ChaCha8Rng::seed_from_u64(1));
         let streets = planner.streets();
         let nodes = (0..100).map(|_| NodeId::new(random.random_range(0..streets.node_count())));
-        let places: Vec<_> = nodes.map(|node| (Place::Node(streets.osm_id(node)), monday.walks(streets, node))).collect();
+        let places: Vec<_> = nodes
+            .map(|node| (Place::Node(streets.osm_id(node)), monday.walks(streets, node)))
+            .collect();
         let mut with_a_ride = 0;
         for _ in 0..1000 {
             let [from, to] = [(); 2].map(|()| &places[random.random_range(0..places.len())]);
