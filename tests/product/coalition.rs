@@ -83,6 +83,13 @@ fn an_organisers_tables_may_be_wide_or_long_and_leave_ratings_out() {
 }
 
 #[test]
+fn names_that_may_be_slips_are_warned_of() {
+    let ratings = "person,rates,rating\nZoé,go,1\nZoe,Al,1\nAl,go,1\nZeo,Al,1\n";
+    let files = [("activities.csv", "activity,capacity\ngo,2\n"), ("ratings.csv", ratings)];
+    run(&files, &["."]).fails(0, &["`Zoe` is taken to be `Zoé`", "such as `Zeo`"]);
+}
+
+#[test]
 fn a_fault_in_the_text_format_is_named_by_its_line() {
     let with_line = |line: &str| run(&[("p.txt", &format!("{GUEST}{line}\n"))], &["p.txt"]);
     with_line("1: nobody 0.5").fails(2, &["p.txt", "line 11", "`nobody` is unknown"]);

@@ -98,12 +98,15 @@ impl<'a> Appraisal<'a> {
             Verdict::Fails(Witness::Overfull(activity)) => {
                 format!("no: {} is over capacity", place(Some(*activity)))
             }
+            Verdict::Fails(Witness::Move(individual, None)) => {
+                format!("no: {} would stay at home", name(*individual))
+            }
             Verdict::Fails(Witness::Move(individual, choice)) => {
                 format!("no: {} is drawn to {}", name(*individual), place(*choice))
             }
             Verdict::Fails(Witness::Coalition(activity, group)) => {
                 let members = abridged(group.iter().map(|&member| name(member).clone()).collect());
-                format!("no: {members} would take over {}", place(Some(*activity)))
+                format!("no: {members} would rather have {} alone", place(Some(*activity)))
             }
             Verdict::Fails(Witness::Dominated(better)) => {
                 let changed =

@@ -10,7 +10,7 @@ use std::path::Path;
 pub(crate) use self::text::to_text;
 use super::{Matching, Problem};
 use crate::InputError;
-use crate::input::{Table, did_you_mean, quoted, tables_in};
+use crate::input::{Table, did_you_mean, fold, quoted, tables_in};
 
 /// What was read, and what the user should know about the reading.
 #[derive(Debug, Clone)]
@@ -71,12 +71,13 @@ impl Matching {
     }
 }
 
-/// Numbers names as they come, and finds them as spelled or, if that leaves no doubt, in any case.
+/// Numbers names as they come. It finds them as spelled or, if that leaves no doubt, whatever their
+/// case, accents and punctuation.
 #[derive(Default)]
 struct Index {
     names: Vec<String>,
     spelled: HashMap<String, usize>,
-    in_lower_case: HashMap<String, Option<usize>>,
+    folded: HashMap<String, Option<usize>>,
 }
 
 impl Index {
@@ -90,15 +91,13 @@ impl Index {
         let number = self.names.len();
         self.names.push(name.to_owned());
         self.spelled.insert(name.to_owned(), number);
-        self.in_lower_case
-            .entry(name.to_lowercase())
-            .and_modify(|one| *one = None)
-            .or_insert(Some(number));
+        self.folded.entry(fold(name)).and_modify(|one| *one = None).or_insert(Some(number));
         number
     }
 
     fn find(&self, name: &str) -> Option<usize> {
-        self.spelled.get(name).copied().or_else(|| *self.in_lower_case.get(&name.to_lowercase())?)
+        let loosely = || *self.folded.get(&Some(fold(name)).filter(|name| !name.is_empty())?)?;
+        self.spelled.get(name).copied().or_else(loosely)
     }
 
     fn require(&self, name: &str) -> Result<usize, InputError> {

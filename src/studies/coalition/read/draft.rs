@@ -63,8 +63,30 @@ impl Draft {
         Ok(())
     }
 
-    pub(super) fn knows(&self, name: &str) -> bool {
-        self.names.find(name).is_some()
+    /// Adds an individual unless the name is known. Two spellings may be two people, so it warns.
+    pub(super) fn introduce(&mut self, name: &str) -> Result<(), InputError> {
+        let Some(known) = self.names.find(name) else { return self.add_individual(name) };
+        if self.names.names[known] != name {
+            let (new, old) = (quoted(name), quoted(&self.names.names[known]));
+            self.warnings.push(format!(
+                "{new} is taken to be {old}; a table of people would tell them apart."
+            ));
+            self.names.spelled.insert(name.to_owned(), known);
+        }
+        Ok(())
+    }
+
+    /// Where nobody listed the individuals, one who rates no activity may be a slip of the pen.
+    pub(super) fn warn_of_strangers(&mut self) {
+        let activities = self.activities.len();
+        let rates_none = |&one: &usize| {
+            self.entries[one].iter().all(|entry| entry.subject as usize >= activities)
+        };
+        let strangers: Vec<usize> = (0..self.entries.len()).filter(rates_none).collect();
+        if let Some(&first) = strangers.first() {
+            let (count, name) = (strangers.len(), quoted(&self.names.names[activities + first]));
+            self.warnings.push(format!("No activity is rated by {count} of the individuals, such as {name}. Is a name misspelled?"));
+        }
     }
 
     pub(super) fn subject(&self, name: &str) -> Result<Subject, InputError> {

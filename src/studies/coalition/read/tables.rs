@@ -50,6 +50,9 @@ pub(super) fn read(files: &[PathBuf]) -> Result<Draft, InputError> {
         ratings.iter().try_for_each(|table| table.introduce_raters(&mut draft))?;
     }
     ratings.iter().try_for_each(|table| table.read(&mut draft))?;
+    if people.is_empty() {
+        draft.warn_of_strangers();
+    }
     Ok(draft)
 }
 
@@ -98,10 +101,7 @@ impl RatingsTable {
 
     /// Without a table of people, whoever rates anything takes part.
     fn introduce_raters(&self, draft: &mut Draft) -> Result<(), InputError> {
-        each_row(&self.table, |row| match row.filled(self.rater)? {
-            name if draft.knows(name) => Ok(()),
-            name => draft.add_individual(name),
-        })
+        each_row(&self.table, |row| draft.introduce(row.filled(self.rater)?))
     }
 
     fn read(&self, draft: &mut Draft) -> Result<(), InputError> {
