@@ -15,6 +15,7 @@
 
 mod generate;
 mod itinerary;
+mod market;
 pub(crate) mod paper;
 mod problem;
 mod read;
@@ -27,4 +28,6 @@ pub use read::ProblemFile;
 pub use schedule::{Schedule, Visit};
 pub use solve::{Method, Options, Solution, solve};
 
-pub(super) fn register(_registry: &mut impl super::Registry) {}
+pub(super) fn register(registry: &mut impl super::Registry) {
+    registry.add(market::CrowdStudy::default());
+}

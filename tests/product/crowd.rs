@@ -122,3 +122,35 @@ fn the_example_on_streets_stores_its_schedule_and_both_pictures() {
         assert!(folder.path().join("here").join(file).is_file(), "{file}");
     }
 }
+
+#[test]
+fn a_lossy_market_pays_each_task_once_and_repeats_under_its_seed() {
+    let folder = TempDir::new().unwrap();
+    let settings =
+        ["coordination.kind=radio", "radio.loss=0.5", "workers.count=10", "duration_s=7200"];
+    let run = |output: &[&str]| {
+        let flags: Vec<&str> = settings.iter().flat_map(|setting| ["--set", setting]).collect();
+        flotille(&folder, &[&["run", "crowd", "--json"], &flags[..], output].concat()).json()
+    };
+    let summary = run(&["--out", "here", "--trace"]);
+    assert_eq!(summary, run(&["--no-files"]));
+    assert_eq!(summary["missed_deadlines"], 0);
+
+    let read = |name: &str| fs::read_to_string(folder.path().join("here").join(name)).unwrap();
+    let (payments, done) = (
+        read("trace.jsonl").matches("\"paid\"").count(),
+        read("tasks.csv").matches(",done,").count(),
+    );
+    assert!(done > 10);
+    assert_eq!((payments, &summary["tasks_done"]), (done, &json!(done)));
+}
+
+#[test]
+fn a_market_with_a_value_out_of_range_names_the_key() {
+    for setting in
+        ["workers.count=0", "tasks.per_hour=1e9", "tasks.window_s=[9,1]", "workers.decline=2"]
+    {
+        let key = setting.split('=').next().unwrap();
+        flotille(TempDir::new().unwrap(), &["run", "crowd", "--set", setting]).fails(2, &[key]);
+    }
+}

@@ -1,0 +1,118 @@
+//! Runs a market, and gathers its metrics, tables and charts.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::demand::Demand;
+use super::details::Details;
+use super::ledger::Ledger;
+use super::planner::Planner;
+use super::scenario::{Kind, Scenario};
+use super::world::Town;
+use crate::engine::{Setup, Traffic, simulate};
+use crate::input::Memo;
+use crate::network::{Maps, Travel};
+use crate::report::Outcome;
+use crate::routing::oracle::Oracle;
+use crate::studies::{Detail, Goal, Run, Study, traffic};
+use crate::{InputError, Result};
+
+#[derive(Default)]
+pub(crate) struct CrowdStudy {
+    maps: Maps,
+    oracles: Memo<(PathBuf, Travel, Option<u64>), Oracle>,
+}
+
+impl CrowdStudy {
+    pub(super) fn oracle(&self, scenario: &Scenario) -> Result<Arc<Oracle>, InputError> {
+        let (map, mode) = (&scenario.map, scenario.workers.mode);
+        let key = (map.file.clone(), mode, map.speed_kmh.map(f64::to_bits));
+        self.oracles.get(key, || Oracle::new(self.maps.get(map, mode)?))
+    }
+}
+
+impl Study for CrowdStudy {
+    const KIND: &'static str = "crowd";
+    const PATH_KEYS: &'static [&'static str] = &["map.file"];
+    const GOAL: Option<Goal> = Some(Goal {
+        lever: "workers.count",
+        noun: "workers",
+        metric: "done_share",
+        default_target: 0.9,
+    });
+
+    type Scenario = Scenario;
+
+    fn check(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
+        scenario.check()?;
+        self.oracle(scenario)?;
+        let lapses = scenario.coordination.lease_s <= scenario.coordination.update_s;
+        let warning = "`coordination.lease_s` is no longer than `coordination.update_s`, so reservations lapse between updates.";
+        Ok(Vec::from_iter(lapses.then(|| warning.to_owned())))
+    }
+
+    fn forget_unused(&self, scenario: &mut Scenario) {
+        if scenario.coordination.kind != Kind::Radio {
+            scenario.radio.forget_short_range();
+        }
+    }
+
+    fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
+        let (oracle, detail) = (self.oracle(scenario)?, run.detail);
+        let demand = Demand::draw(scenario, &oracle, run.seed);
+        let (ledger, traffic) = trade(scenario, &demand, &oracle, run)?;
+        let how = match scenario.coordination.kind {
+            Kind::Central => "a central platform",
+            Kind::Portal => "reservations on a portal",
+            Kind::Radio => "claims by radio",
+            Kind::None => "no coordination",
+        };
+        let mut outcome = Outcome {
+            title: format!("{} crowd workers, with {how}", scenario.workers.count),
+            metrics: ledger.metrics(&demand, scenario.duration_s),
+            ..Outcome::default()
+        };
+        outcome.notes.push(oracle.streets().credit().to_owned());
+        outcome.metrics.extend(traffic::metrics(traffic));
+        if demand.workers.iter().all(|profile| profile.trips.is_empty()) {
+            outcome
+                .warnings
+                .push("No trip fits in the simulated time; raise `duration_s`.".to_owned());
+        }
+        if detail == Detail::Full {
+            let details = Details {
+                demand: &demand,
+                ledger: &ledger,
+                streets: oracle.streets(),
+                end: scenario.duration_s,
+            };
+            (outcome.tables, outcome.figures) = (details.tables(), details.figures());
+            outcome.notes.extend(oracle.streets().dropped_note());
+        }
+        Ok(outcome)
+    }
+}
+
+pub(super) fn trade(
+    scenario: &Scenario,
+    demand: &Demand,
+    oracle: &Arc<Oracle>,
+    run: Run<'_>,
+) -> Result<(Ledger, Traffic)> {
+    let planner = Planner { oracle: Arc::clone(oracle), settings: scenario.coordination };
+    let mut town = Town::new(demand, planner, scenario.workers.decline, scenario.radio.range_m);
+    let setup = Setup {
+        seed: run.seed,
+        runtime: scenario.runtime,
+        pace: None,
+        duration: scenario.duration_s,
+        tick: scenario.tick_s,
+        radio: &scenario.radio,
+        cellular: &scenario.cellular,
+        projection: Some(oracle.streets().projection()),
+        trace: run.trace,
+        progress: run.progress,
+    };
+    let traffic = simulate(&mut town, setup)?;
+    Ok((town.ledger, traffic))
+}

@@ -1,0 +1,241 @@
+//! The worker. It always has a plan that meets its deadline, be it only the way to its destination,
+//! and checks every offer against its own watch before it follows it.
+
+use std::sync::Arc;
+
+use super::claims::{Claims, Hearsay};
+use super::leg::Leg;
+use super::planner::Planner;
+use super::scenario::Kind;
+use super::{
+    Action, Enquiry, Market, Message, Offer, Outlook, PLATFORM, Percept, Posting, TaskId, Tastes,
+    Trip,
+};
+use crate::engine::{Agent, AgentId, Context};
+use crate::network::NodeId;
+use crate::units::Seconds;
+
+pub(super) struct Worker {
+    planner: Planner,
+    tastes: Tastes,
+    /// The chance of declining a trajectory.
+    reluctance: f64,
+    leg: Leg,
+    trip: Option<Trip>,
+    state: State,
+    /// The tasks still to start, in order.
+    plan: Vec<Posting>,
+    version: u64,
+    /// The tasks that it does not want to be offered again on this trip.
+    declined: Vec<TaskId>,
+    next_enquiry: Seconds,
+    hearsay: Hearsay,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Standing,
+    /// For a task, or for the destination.
+    Heading(Option<TaskId>),
+    Working {
+        until: Seconds,
+    },
+}
+
+impl Worker {
+    pub(super) fn new(planner: Planner, tastes: Tastes, reluctance: f64, start: NodeId) -> Self {
+        Self {
+            planner,
+            tastes,
+            reluctance,
+            leg: Leg::standing_at(start),
+            trip: None,
+            state: State::Standing,
+            plan: Vec::new(),
+            version: 0,
+            declined: Vec::new(),
+            next_enquiry: Seconds::ZERO,
+            hearsay: Hearsay::default(),
+        }
+    }
+
+    fn uses_radio(&self) -> bool {
+        self.planner.settings.kind == Kind::Radio
+    }
+
+    /// `None` between trips.
+    fn outlook(&self, now: Seconds) -> Option<Outlook> {
+        let (node, reached) = self.leg.next_stop(now);
+        let free_at = if let State::Working { until } = self.state { until } else { reached };
+        Some(Outlook { node, free_at, trip: self.trip? })
+    }
+
+    /// Takes tasks out of the plan, and says whether there were any. The rest can only start sooner.
+    fn give_up(&mut self, is_lost: impl Fn(TaskId) -> bool) -> bool {
+        self.plan.extract_if(.., |task| is_lost(task.id)).count() > 0
+    }
+
+    /// Accepts or declines what an offer makes possible, and says whether the plan changed.
+    fn consider(
+        &mut self,
+        offer: &Offer,
+        outlook: Outlook,
+        context: &mut Context<'_, Market>,
+    ) -> bool {
+        let proposed = match offer {
+            Offer::Nothing => None,
+            Offer::Trajectory(tasks) => Some(tasks.clone()),
+            Offer::Listing(tasks) => {
+                let is_free = |task: &Posting| {
+                    !self.is_known(task.id) && !self.hearsay.is_claimed(task.id, context.id())
+                };
+                self.planner.improve(
+                    outlook,
+                    &self.plan,
+                    tasks.iter().copied().filter(is_free),
+                    |task| self.tastes.utility(task),
+                )
+            }
+        };
+        let timetable = self.planner.timetable(outlook, &proposed.unwrap_or_default());
+        let proposed: Vec<Posting> = timetable.into_iter().map(|(task, _)| task).collect();
+        let is_declined = |task: &Posting| self.declined.contains(&task.id);
+        if self.tastes.total(&proposed) <= self.tastes.total(&self.plan)
+            || proposed.iter().any(is_declined)
+        {
+            return false;
+        }
+        let accepted = !context.random().chance(self.reluctance);
+        context.act(Action::Respond { accepted });
+        if accepted {
+            self.plan = proposed;
+        } else {
+            let new: Vec<TaskId> =
+                proposed.iter().map(|task| task.id).filter(|&task| !self.is_known(task)).collect();
+            self.declined.extend(new);
+        }
+        accepted
+    }
+
+    fn is_known(&self, task: TaskId) -> bool {
+        self.declined.contains(&task) || self.plan.iter().any(|planned| planned.id == task)
+    }
+
+    /// Acts on a plan that changed, and tells whoever should know.
+    fn publish(&mut self, context: &mut Context<'_, Market>) {
+        self.version += 1;
+        self.steer(context);
+        self.enquire(context);
+        if let Some(claims) = self.renew_claims(context) {
+            context.flood(Message::Claims(vec![claims]));
+        }
+    }
+
+    fn steer(&mut self, context: &mut Context<'_, Market>) {
+        let Some(trip) = self.trip else { return };
+        let (next, goal) =
+            self.plan.first().map_or((None, trip.destination), |task| (Some(task.id), task.node));
+        if self.state != State::Heading(next) && !matches!(self.state, State::Working { .. }) {
+            self.state = State::Heading(next);
+            self.leg.turn_to(goal, context.now(), &self.planner.oracle);
+            context.act(Action::HeadFor(next));
+        }
+    }
+
+    fn enquire(&mut self, context: &mut Context<'_, Market>) {
+        let Some(outlook) = self.outlook(context.now()) else { return };
+        let (plan, declined, tastes) =
+            (self.plan.clone(), self.declined.clone(), self.tastes.clone());
+        context.send(
+            PLATFORM,
+            Message::Enquiry(Enquiry { version: self.version, plan, declined, outlook, tastes }),
+        );
+        self.enquire_after(self.planner.settings.retry_s, context);
+    }
+
+    fn enquire_after(&mut self, delay: Seconds, context: &mut Context<'_, Market>) {
+        self.next_enquiry = context.now() + delay;
+        context.set_timer(delay, ());
+    }
+
+    fn renew_claims(&mut self, context: &Context<'_, Market>) -> Option<Arc<Claims>> {
+        let outlook = self.outlook(context.now()).filter(|_| self.uses_radio())?;
+        let timetable = self.planner.timetable(outlook, &self.plan);
+        let claims = Arc::new(Claims {
+            worker: context.id(),
+            issued_s: context.now(),
+            version: self.version,
+            starts_s: timetable.into_iter().map(|(task, start)| (task.id, start)).collect(),
+        });
+        self.hearsay.forget_before(context.now() - self.planner.settings.lease_s);
+        self.hearsay.learn(&claims);
+        Some(claims)
+    }
+
+    /// Learns claims, yields the tasks that others would start first, and says whether there were any.
+    fn hear(&mut self, all: &[Arc<Claims>], own: AgentId) -> bool {
+        let news = all.iter().filter(|claims| self.hearsay.learn(claims)).count();
+        news > 0
+            && self.plan.extract_if(.., |task| self.hearsay.is_forestalled(task.id, own)).count()
+                > 0
+    }
+}
+
+impl Agent<Market> for Worker {
+    fn handle_percept(&mut self, percept: Percept, context: &mut Context<'_, Market>) {
+        self.state = State::Standing;
+        match percept {
+            Percept::TripBegins(trip) => {
+                self.trip = Some(trip);
+                self.declined.clear();
+                context.set_ticking(self.uses_radio());
+            }
+            Percept::Started => {
+                let task = self.plan.remove(0);
+                self.state = State::Working { until: context.now() + task.duration };
+            }
+            Percept::Refused => self.declined.push(self.plan.remove(0).id),
+            Percept::Finished => {}
+            Percept::TripEnds => {
+                self.trip = None;
+                context.set_ticking(false);
+            }
+            Percept::Posted(_) | Percept::Taken(_) => {
+                unreachable!("only the platform senses those")
+            }
+        }
+        self.publish(context);
+    }
+
+    fn handle_message(
+        &mut self,
+        _from: AgentId,
+        message: &Message,
+        context: &mut Context<'_, Market>,
+    ) {
+        let Some(outlook) = self.outlook(context.now()) else { return };
+        let changed = match message {
+            Message::Answer { version, lost, offer } if *version == self.version => {
+                self.enquire_after(self.planner.settings.update_s, context);
+                self.give_up(|task| lost.contains(&task)) | self.consider(offer, outlook, context)
+            }
+            Message::Reassigned(lost) => self.give_up(|task| task == *lost),
+            Message::Claims(all) => self.hear(all, context.id()),
+            Message::Answer { .. } | Message::Enquiry(_) => false,
+        };
+        if changed {
+            self.publish(context);
+        }
+    }
+
+    fn handle_timer(&mut self, (): (), context: &mut Context<'_, Market>) {
+        if context.now() == self.next_enquiry {
+            self.enquire(context);
+        }
+    }
+
+    fn handle_tick(&mut self, context: &mut Context<'_, Market>) {
+        self.renew_claims(context);
+        context.broadcast(Message::Claims(self.hearsay.all()));
+    }
+}
