@@ -13,6 +13,7 @@ mod driver;
 mod events;
 mod plan;
 mod protocol;
+mod replay;
 mod request;
 mod results;
 mod rules;
@@ -32,6 +33,7 @@ use self::demand::TripFiles;
 pub use self::driver::Cab;
 use self::plan::{Plan, find_scheme};
 pub use self::protocol::Parcel;
+use self::replay::Recorder;
 pub use self::request::{Request, RequestId};
 use self::results::{Gallery, Ledger};
 use self::scenario::{Scenario, SolverKind};
@@ -132,7 +134,9 @@ impl Study for Taxis {
         plan.prepare_ends();
         let mut ledger = Ledger::new(&plan);
         let mut gallery = (run.detail == Detail::Full).then(|| Gallery::new(&plan));
-        let traffic = world::simulate(&plan, vec![&mut ledger, &mut gallery], run)?;
-        Ok(results::outcome(&plan, &ledger, gallery.as_ref(), traffic))
+        let mut recorder = (run.detail == Detail::Full).then(|| Recorder::new(&plan));
+        let traffic = world::simulate(&plan, vec![&mut ledger, &mut gallery, &mut recorder], run)?;
+        let panels = recorder.map(Recorder::into_panel).into_iter().collect();
+        Ok(Outcome { panels, ..results::outcome(&plan, &ledger, gallery.as_ref(), traffic) })
     }
 }

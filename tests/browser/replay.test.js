@@ -87,7 +87,7 @@ test("a selected taxi shows its beliefs beside the truth of requests.csv", () =>
     for (let taxi = 0; taxi < 16; taxi++) {
       await page.selectOption(".taxi", String(taxi));
       const shown = (await page.locator(".beliefs tbody tr").allInnerTexts()).map((line) => line.split("\t"));
-      assert.deepEqual(shown.filter((cells) => cells[2] === "waiting").map((cells) => cells[0]), waiting);
+      assert.deepEqual(shown.filter((cells) => cells[2] === "waiting").map((cells) => cells[0]).sort(), waiting.sort());
       shown.forEach(([, belief, truth]) => seen.add(`${belief === "waiting"} ${truth === "waiting"}`));
     }
     // At 100 m, the fleet knows of some requests, lacks others, and believes in some that are gone.
@@ -111,7 +111,8 @@ test("a click on the map selects the taxi that is there", () =>
   }));
 
 test("the pages of a run and of a sweep fit a phone, and their charts stay legible", async () => {
-  const sweep = flotille("sweep", ["sweep", "taxi-study", "--set", "duration_s=900", "--replications", "2"]);
+  const axes = ["allocator.kind=central,dcop", "radio.range_m=100,300", "fleet.size=8,16"].flatMap((axis) => ["--vary", axis]);
+  const sweep = flotille("sweep", ["sweep", "taxi", "--set", "duration_s=900", "--replications", "2", ...axes]);
   for (const folder of [run, sweep]) {
     await visit(folder, PHONE, async (page) => {
       assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), PHONE.width);

@@ -168,7 +168,7 @@ impl Painter<'_> {
         };
         let ends = [across().reduce(f64::min)?, across().reduce(f64::max)?];
         series.extend(reference.map(|(label, level)| Series {
-            pattern: 2,
+            pattern: 1,
             ..Series::new(label, Colour::Ink, ends.map(|end| (end, level)))
         }));
 

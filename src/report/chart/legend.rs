@@ -28,7 +28,8 @@ impl Look {
     pub(super) fn line(self, path: Vec<Spot>) -> Mark {
         let dashes = DASHES[self.pattern % DASHES.len()];
         let paths = if dashes.is_empty() { vec![path] } else { dashed(&path, dashes) };
-        Mark::Lines { paths, colour: self.colour, width: 1.7 }
+        let is_reference = self.colour == palette::INK && !dashes.is_empty();
+        Mark::Lines { paths, colour: self.colour, width: if is_reference { 1.0 } else { 1.7 } }
     }
 
     pub(super) fn symbol(self, centre: Spot, radius: f64) -> Mark {

@@ -53,13 +53,14 @@ pub(super) fn lines<'a>(
     all: &'a [Series],
 ) -> Legend<'a> {
     let frame = frame_around(drawing, x, y, all);
+    let opacity = if all.len() > 5 { 0.12 } else { 0.18 };
     for series in all {
         let samples = drawable(&frame, series);
         if samples.iter().any(|sample| sample.half_width.is_some()) {
             let edge = |end: usize, sample: &Sample| frame.at(sample.x, reach(sample)[end]);
             let lower = samples.iter().map(|sample| edge(0, sample));
             let corners = lower.chain(samples.iter().rev().map(|sample| edge(1, sample))).collect();
-            drawing.data.push(Mark::Polygon { corners, colour: look(series).colour.mix(0.17) });
+            drawing.data.push(Mark::Polygon { corners, colour: look(series).colour.mix(opacity) });
         }
     }
     let mut legend = Legend::new();

@@ -13,6 +13,17 @@ const INK = "#1f242b";
 const PARTY_SIZE = 6;
 /** Parties at one place stand in rows of this many, and a longer queue ends in a number. */
 const [QUEUE_WIDTH, LONGEST_QUEUE] = [6, 36];
+/** The ground that is first shown around the sources. */
+const MARGIN_M = 900;
+
+/** The box around some places, with a small border. @param {Place[]} places @returns {{ centre: Place, extent: Place }} */
+function bounds(places) {
+  let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const [x, y] of places) {
+    [west, south, east, north] = [Math.min(west, x), Math.min(south, y), Math.max(east, x), Math.max(north, y)];
+  }
+  return { centre: [(west + east) / 2, (south + north) / 2], extent: [east - west + 100, north - south + 100] };
+}
 
 export class StreetMap {
   /** @param {HTMLCanvasElement} canvas @param {number[][]} streets @param {Place[]} sources */
@@ -20,18 +31,14 @@ export class StreetMap {
     this.canvas = canvas;
     this.sources = sources;
     this.streets = new Path2D();
-    let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
-    for (const street of streets) {
-      walk(street).forEach(([x, y], index) => {
-        if (index) this.streets.lineTo(x, y);
-        else this.streets.moveTo(x, y);
-        [west, south, east, north] = [Math.min(west, x), Math.min(south, y), Math.max(east, x), Math.max(north, y)];
-      });
-    }
-    this.extent = [east - west + 100, north - south + 100];
-    /** @type {Place} */
-    this.centre = [(west + east) / 2, (south + north) / 2];
-    this.zoom = 1;
+    const paths = streets.map(walk);
+    for (const path of paths) path.forEach(([x, y], index) => (index ? this.streets.lineTo(x, y) : this.streets.moveTo(x, y)));
+    const whole = bounds(paths.flat());
+    this.extent = whole.extent;
+    // It opens on the sources if there are any, where the fleet spends its day.
+    const focus = sources.length ? bounds(sources) : whole;
+    this.centre = focus.centre;
+    this.zoom = Math.max(Math.max(...whole.extent) / (Math.max(...focus.extent) + MARGIN_M), 1);
     // A city's streets take long to stroke, so they are kept as a picture until the view changes.
     this.backdrop = document.createElement("canvas");
     this.backdropView = "";
@@ -77,7 +84,10 @@ export class StreetMap {
     this.drawParties(pen, scene);
     const radius = scene.taxis.length > 100 ? 3.5 : 5.5;
     for (const taxi of scene.taxis) this.disc(pen, taxi.place, radius, taxi.colour, "#1f242b99");
-    if (scene.selected) this.disc(pen, scene.selected.place, radius + 3, scene.selected.colour, INK);
+    if (scene.selected) {
+      this.disc(pen, scene.selected.place, radius + 7, "#ffffffcc", "#d55e00");
+      this.disc(pen, scene.selected.place, radius + 2, scene.selected.colour, INK);
+    }
   }
 
   /** A pen for a canvas that is cleared and sharp on this screen. @param {HTMLCanvasElement} canvas */
@@ -118,7 +128,7 @@ export class StreetMap {
     pen.fill();
     places.forEach((place, index) => {
       for (const other of [...places.slice(0, index), ...this.sources]) {
-        if (Math.hypot(place[0] - other[0], place[1] - other[1]) <= range) this.line(pen, place, other, "#56b4e9aa");
+        if (Math.hypot(place[0] - other[0], place[1] - other[1]) <= range) this.line(pen, place, other, "#0072b277");
       }
     });
   }

@@ -11,7 +11,7 @@ import { Recording } from "./recording.js";
 const WAITING = { label: "Waiting", colour: "#1f242b" };
 const KNOWLEDGE = {
   known: { label: "Waiting, and it knows", colour: "#1f242b", belief: "waiting" },
-  unknown: { label: "Waiting, unknown to it", colour: "#b0b7c0", belief: "–" },
+  unknown: { label: "Waiting, unknown to it", colour: "#b0b7c0", belief: "nothing" },
   stale: { label: "Gone, believed waiting", colour: "#d55e00", belief: "waiting" },
 };
 const MOST_ROWS = 100;
@@ -157,8 +157,9 @@ on(canvas, "pointermove", (event) => {
 on(canvas, "pointerup", (event) => press && press.moved < SLIP && selectAt(event.offsetX, event.offsetY));
 on(canvas, "lostpointercapture", () => (press = undefined));
 on(canvas, "wheel", (event) => {
-  // Seen whole, the map lets the page scroll down past it.
-  if (map.zoom > 1 || event.deltaY < 0) event.preventDefault();
+  // Until the map is pressed or pinched, the wheel scrolls the page past it.
+  if (document.activeElement !== canvas && !event.ctrlKey) return;
+  event.preventDefault();
   map.magnify(event.deltaY < 0 ? 1.2 : 1 / 1.2, [event.offsetX, event.offsetY]);
 });
 on(part(".closer", HTMLElement), "click", () => map.magnify(1.6));

@@ -59,7 +59,7 @@ export class Recording {
   }
 
   /**
-   * Each request that waits or that a taxi believes to wait, and the one that it is heading for.
+   * Each request that waits or that a taxi believes to wait, its mistakes first, and the one that it is heading for.
    * @param {number} taxi @param {number} time
    * @returns {{ comparisons: Comparison[], target: Ride | undefined } | undefined} Nothing if not recorded.
    */
@@ -81,6 +81,8 @@ export class Recording {
       const ride = this.rides.get(id);
       if (ride) comparisons.push({ ride, knowledge: "stale" });
     }
-    return { comparisons: comparisons.sort((one, other) => one.ride[0] - other.ride[0]), target: this.rides.get(targetId) };
+    const rank = (/** @type {Comparison} */ { knowledge }) => ["stale", "unknown", "known"].indexOf(knowledge);
+    comparisons.sort((one, other) => rank(one) - rank(other) || one.ride[0] - other.ride[0]);
+    return { comparisons, target: this.rides.get(targetId) };
   }
 }
