@@ -32,6 +32,9 @@ impl Side {
 
 /// The costs, which are not negative.
 pub(crate) trait Costs {
+    /// Whether the floors that [`Self::ring`] gives are the very costs.
+    const FLOORS_ARE_COSTS: bool = false;
+
     /// `None` if the agent cannot do the task.
     fn cost(&self, agent: usize, task: usize) -> Option<i64>;
 
@@ -105,6 +108,12 @@ pub(crate) struct Matching {
 }
 
 impl Matching {
+    /// A matching of no agents yet with these many tasks.
+    pub(super) fn of_tasks(count: usize) -> Self {
+        let tasks = vec![Member { state: State::Placed, ..Member::default() }; count];
+        Self { members: [Vec::new(), tasks], ..Self::default() }
+    }
+
     /// Adds a member, or says that its costs have changed in any way.
     pub(crate) fn insert(&mut self, side: Side, member: usize) {
         let members = &mut self.members[side as usize];
@@ -167,7 +176,7 @@ impl Matching {
     }
 
     /// Dijkstra's search over alternating paths, on the slack that the prices leave.
-    fn search_from(&mut self, side: Side, root: u32, costs: &impl Costs) -> (i64, End) {
+    fn search_from<C: Costs>(&mut self, side: Side, root: u32, costs: &C) -> (i64, End) {
         self.search += 1;
         self.steps.clear();
         self.scanned.clear();
@@ -176,65 +185,60 @@ impl Matching {
             .get_disjoint_mut([side as usize, side.other() as usize])
             .expect("two sides");
         near[root as usize] = Member { state: State::Placed, price: REWARD, ..Member::default() };
-        let (mut best, mut end) = (REWARD, End::Drop(root));
-        self.steps.push(Reverse((0, Step::Ring { from: root, ring: 0 })));
+        let mut search = Search {
+            number: self.search,
+            far,
+            steps: &mut self.steps,
+            best: REWARD,
+            end: End::Drop(root),
+        };
         let base = |from: &Member| from.distance + from.price - REWARD;
-        let known = |to: &Member| if to.search == self.search { to.distance } else { i64::MAX };
-
-        while let Some(Reverse((distance, step))) = self.steps.pop().filter(|next| next.0.0 < best)
-        {
+        let mut next = Some((0, Step::Ring { from: root, ring: 0 }));
+        while let Some((distance, step)) = next {
             match step {
                 Step::Ring { from, ring } => {
                     let base = base(&near[from as usize]);
                     let rest = costs.ring(side, from as usize, ring, |to, floor| {
                         let Some(target) =
-                            far.get(to).filter(|target| target.state == State::Placed)
+                            search.far.get(to).filter(|target| target.state == State::Placed)
                         else {
                             return;
                         };
-                        let floor = distance.max(base + target.price + floor);
-                        if floor < best.min(known(target)) {
-                            self.steps.push(Reverse((floor, Step::Price { from, to: to as u32 })));
+                        let (floor, to) = (distance.max(base + target.price + floor), to as u32);
+                        if C::FLOORS_ARE_COSTS {
+                            search.reach(from, to, floor);
+                        } else if search.improves(to, floor) {
+                            search.push(floor, Step::Price { from, to });
                         }
                     });
-                    let next = rest.map(|floor| {
-                        (distance.max(base + floor), Step::Ring { from, ring: ring + 1 })
-                    });
-                    self.steps.extend(next.map(Reverse));
+                    if let Some(floor) = rest {
+                        search
+                            .push(distance.max(base + floor), Step::Ring { from, ring: ring + 1 });
+                    }
                 }
-                Step::Price { from, to } if distance < known(&far[to as usize]) => {
+                Step::Price { from, to } if search.improves(to, distance) => {
                     let (agent, task) = if side == Side::Agents { (from, to) } else { (to, from) };
-                    let Some(cost) = costs.cost(agent as usize, task as usize) else { continue };
-                    let target = &mut far[to as usize];
-                    let distance = distance.max(base(&near[from as usize]) + target.price + cost);
-                    if distance < best.min(known(target)) {
-                        *target = Member {
-                            search: self.search,
-                            distance,
-                            via: from,
-                            settled: false,
-                            ..*target
-                        };
-                        match target.partner {
-                            Some(_) => self.steps.push(Reverse((distance, Step::Settle(to)))),
-                            None => (best, end) = (distance, End::Take(to)),
-                        }
+                    if let Some(cost) = costs.cost(agent as usize, task as usize) {
+                        let slack =
+                            base(&near[from as usize]) + search.far[to as usize].price + cost;
+                        search.reach(from, to, distance.max(slack));
                     }
                 }
-                Step::Settle(to) if !far[to as usize].settled => {
-                    far[to as usize].settled = true;
+                Step::Settle(to)
+                    if !std::mem::replace(&mut search.far[to as usize].settled, true) =>
+                {
                     self.scanned.push(to);
-                    let from = far[to as usize].partner.expect("only matched members are settled");
+                    let from =
+                        search.far[to as usize].partner.expect("only matched members are settled");
                     near[from as usize].distance = distance;
-                    if distance + near[from as usize].price < best {
-                        (best, end) = (distance + near[from as usize].price, End::Drop(from));
-                    }
-                    self.steps.push(Reverse((distance, Step::Ring { from, ring: 0 })));
+                    search.end_at(distance + near[from as usize].price, End::Drop(from));
+                    search.push(distance, Step::Ring { from, ring: 0 });
                 }
                 Step::Price { .. } | Step::Settle(_) => {}
             }
+            next = search.steps.pop().map(|next| next.0).filter(|next| next.0 < search.best);
         }
-        (best, end)
+        (search.best, search.end)
     }
 
     fn reprice(&mut self, side: Side, root: u32, distance: i64) {
@@ -262,6 +266,49 @@ impl Matching {
             self.member(side.other(), to).partner = Some(from);
             self.changed.push(if side == Side::Agents { from } else { to });
             next = self.member(side, from).partner.replace(to);
+        }
+    }
+}
+
+/// The state of one search, among the members of the other side than the newcomer's.
+struct Search<'a> {
+    number: u64,
+    far: &'a mut [Member],
+    steps: &'a mut BinaryHeap<Reverse<(i64, Step)>>,
+    /// The length and the end of the best path so far.
+    best: i64,
+    end: End,
+}
+
+impl Search<'_> {
+    #[inline]
+    fn improves(&self, to: u32, distance: i64) -> bool {
+        let target = &self.far[to as usize];
+        distance < self.best && (target.search != self.number || distance < target.distance)
+    }
+
+    #[inline]
+    fn reach(&mut self, from: u32, to: u32, distance: i64) {
+        if self.improves(to, distance) {
+            let target = &mut self.far[to as usize];
+            *target =
+                Member { search: self.number, distance, via: from, settled: false, ..*target };
+            match target.partner {
+                Some(_) => self.push(distance, Step::Settle(to)),
+                None => self.end_at(distance, End::Take(to)),
+            }
+        }
+    }
+
+    fn push(&mut self, distance: i64, step: Step) {
+        if distance < self.best {
+            self.steps.push(Reverse((distance, step)));
+        }
+    }
+
+    fn end_at(&mut self, distance: i64, end: End) {
+        if distance < self.best {
+            (self.best, self.end) = (distance, end);
         }
     }
 }

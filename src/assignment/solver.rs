@@ -121,6 +121,9 @@ impl Solver {
 
     /// Plays one round, and returns what to send.
     pub fn step(&mut self) -> impl Iterator<Item = Post> {
+        if self.seat.round == HELLO_ROUNDS {
+            self.take_stock();
+        }
         if !self.is_over() {
             let seat = &mut self.seat;
             match seat.round {
@@ -134,7 +137,7 @@ impl Solver {
         self.seat.outbox.drain(..)
     }
 
-    /// Whether its rounds are spent, or it has nothing to bid on.
+    /// Whether its rounds are spent, it has nothing to bid on, or it heard nobody else.
     pub fn is_over(&self) -> bool {
         self.seat.round >= self.rounds || self.seat.bids.is_empty()
     }
@@ -152,6 +155,21 @@ impl Solver {
     /// Whether DPOP had to cut a table or the chain short, and so may have missed the optimum.
     pub fn fell_back(&self) -> bool {
         self.seat.fell_back
+    }
+
+    /// Among `n` agents, no optimum needs more than each one's `n` cheapest bids. One alone is done.
+    fn take_stock(&mut self) {
+        let (agents, seat) = (self.seat.domains.len(), &mut self.seat);
+        seat.bids.truncate(agents);
+        seat.domains.values_mut().for_each(|domain| domain.tasks.truncate(agents));
+        seat.choice = if agents == 1 {
+            seat.bids.first().copied()
+        } else {
+            seat.choice.filter(|bid| seat.bids.contains(bid))
+        };
+        if agents == 1 {
+            seat.round = self.rounds;
+        }
     }
 
     /// Says its choice twice. Then it yields to a better claim, and takes a task that nobody claims.

@@ -11,45 +11,39 @@ pub fn solve(bids: &[impl AsRef<[Bid]>]) -> Vec<Option<usize>> {
     (0..bids.len()).map(|agent| table.bid_of(&matching, agent).map(Bid::task)).collect()
 }
 
-/// Bids that can be looked up from either side. In a matching, a task is its index in `tasks`.
+/// All bids. In a matching, a task is its index in `tasks`.
 pub(super) struct Table {
     tasks: Vec<usize>,
-    agents: usize,
-    /// The agent, the task's index and the cost, sorted.
-    by_agent: Vec<(usize, usize, i64)>,
-    /// The task's index, the agent and the cost, sorted.
-    by_task: Vec<(usize, usize, i64)>,
+    /// Each agent's bids in turn, as the task's index and the cost.
+    bids: Vec<(usize, i64)>,
+    /// Where each agent's bids start, and where the last one's end.
+    starts: Vec<usize>,
 }
 
 impl Table {
-    pub(super) fn new(bids: &[impl AsRef<[Bid]>]) -> Self {
-        let all = bids.iter().enumerate().flat_map(|(agent, bids)| {
-            bids.as_ref().iter().map(move |bid| (bid.task, agent, bid.cost))
-        });
-        let mut by_task: Vec<_> = all.collect();
-        by_task.sort_unstable();
-        by_task.dedup_by_key(|entry| (entry.0, entry.1));
-        let mut tasks = Vec::new();
-        for entry in &mut by_task {
-            if tasks.last() != Some(&entry.0) {
-                tasks.push(entry.0);
+    pub(super) fn new(rows: &[impl AsRef<[Bid]>]) -> Self {
+        let all = rows.iter().flat_map(AsRef::as_ref);
+        let mut tasks: Vec<_> = all.clone().map(|bid| bid.task).collect();
+        tasks.sort_unstable();
+        let mut table = Self {
+            bids: Vec::with_capacity(tasks.len()),
+            starts: Vec::with_capacity(rows.len() + 1),
+            tasks,
+        };
+        table.tasks.dedup();
+        table.starts.push(0);
+        for row in rows {
+            for bid in row.as_ref() {
+                table.bids.push((table.index_of(bid.task), bid.cost));
             }
-            entry.0 = tasks.len() - 1;
+            table.starts.push(table.bids.len());
         }
-        let mut by_agent: Vec<_> =
-            by_task.iter().map(|&(task, agent, cost)| (agent, task, cost)).collect();
-        by_agent.sort_unstable();
-        Self { tasks, agents: bids.len(), by_agent, by_task }
+        table
     }
 
-    /// Places the larger side first, for free, so that each search starts on the smaller one.
     pub(super) fn best(&self) -> Matching {
-        let mut sides = [(Side::Tasks, self.tasks.len()), (Side::Agents, self.agents)];
-        sides.sort_by_key(|side| std::cmp::Reverse(side.1));
-        let mut matching = Matching::default();
-        for (side, count) in sides {
-            (0..count).rev().for_each(|member| matching.insert(side, member));
-        }
+        let mut matching = Matching::of_tasks(self.tasks.len());
+        self.agents().rev().for_each(|agent| matching.insert(Side::Agents, agent));
         matching.update(self);
         matching
     }
@@ -64,14 +58,23 @@ impl Table {
     }
 
     pub(super) fn worth(&self, matching: &Matching) -> i128 {
-        (0..self.agents).filter_map(|agent| self.bid_of(matching, agent)).map(Bid::worth).sum()
+        self.agents().filter_map(|agent| self.bid_of(matching, agent)).map(Bid::worth).sum()
+    }
+
+    fn agents(&self) -> std::ops::Range<usize> {
+        0..self.starts.len() - 1
+    }
+
+    fn row(&self, agent: usize) -> &[(usize, i64)] {
+        &self.bids[self.starts[agent]..self.starts[agent + 1]]
     }
 }
 
 impl Costs for Table {
+    const FLOORS_ARE_COSTS: bool = true;
+
     fn cost(&self, agent: usize, task: usize) -> Option<i64> {
-        let found = self.by_agent.binary_search_by_key(&(agent, task), |entry| (entry.0, entry.1));
-        found.ok().map(|index| self.by_agent[index].2)
+        self.row(agent).iter().filter(|bid| bid.0 == task).map(|bid| bid.1).min()
     }
 
     fn ring(
@@ -81,9 +84,13 @@ impl Costs for Table {
         _: u32,
         mut visit: impl FnMut(usize, i64),
     ) -> Option<i64> {
-        let entries = if side == Side::Agents { &self.by_agent } else { &self.by_task };
-        let own = entries[entries.partition_point(|entry| entry.0 < member)..].iter();
-        own.take_while(|entry| entry.0 == member).for_each(|entry| visit(entry.1, entry.2));
+        match side {
+            Side::Agents => self.row(member).iter().for_each(|&(task, cost)| visit(task, cost)),
+            Side::Tasks => self
+                .agents()
+                .filter_map(|agent| Some((agent, self.cost(agent, member)?)))
+                .for_each(|(agent, cost)| visit(agent, cost)),
+        }
         None
     }
 }

@@ -197,19 +197,21 @@ impl<'a, 't, W: World> Core<'a, 't, W> {
             return;
         }
         let envelope = Arc::new(Envelope { serial, from, message });
-        for (to, fate) in self.fates.drain(..) {
-            match fate {
-                Ok(at) => stage.queue.push(
-                    at,
-                    Kind::Message,
-                    Event::Agent(to, Input::Message(envelope.clone())),
-                ),
+        for alike in self.fates.chunk_by(|one, other| one.1 == other.1) {
+            let receivers = alike.iter().map(|fate| fate.0);
+            match alike[0].1 {
+                Ok(at) => {
+                    let copies =
+                        receivers.map(|to| Event::Agent(to, Input::Message(envelope.clone())));
+                    stage.queue.batch(at, Kind::Message).extend(copies);
+                }
                 Err(cause) => {
-                    stage.traffic.lost += 1;
-                    stage.trace(&Line::Lost::<()> { serial, to, cause });
+                    stage.traffic.lost += alike.len() as u64;
+                    receivers.for_each(|to| stage.trace(&Line::Lost::<()> { serial, to, cause }));
                 }
             }
         }
+        self.fates.clear();
     }
 
     /// Takes the radios' positions, and fills `batch` with a tick for each agent that wants one.

@@ -2,6 +2,9 @@
 //!
 //! All of it, every hop included, is decided when the message is sent.
 
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::agent::Way;
@@ -73,16 +76,8 @@ struct Receiver {
     visit: u64,
 }
 
-/// One agent on the way of a relayed message.
-#[derive(Clone, Copy)]
-struct Hop {
-    link: Neighbour,
-    hops: u32,
-    /// For a flood, when it heard the message.
-    at: Seconds,
-    /// For a route, the index of the hop before.
-    previous: usize,
-}
+/// An agent that passes a message on: how many hops it has made, and when it heard it.
+type Relayer = (AgentId, u32, Seconds);
 
 pub(super) struct Links {
     pub(super) neighbours: Neighbours,
@@ -92,8 +87,12 @@ pub(super) struct Links {
     dead_zones: Vec<DeadZone>,
     random: Random,
     receivers: Vec<Receiver>,
-    frontier: Vec<Hop>,
+    frontier: Vec<Relayer>,
     visit: u64,
+    /// By addressee and relay, the hops between them; only for the addressees of this tick.
+    routes: FxHashMap<(AgentId, AgentId), u32>,
+    /// The state of the neighbours that `routes` was made for.
+    routes_epoch: u64,
 }
 
 impl Links {
@@ -130,6 +129,8 @@ impl Links {
             receivers: Vec::new(),
             frontier: Vec::new(),
             visit: 0,
+            routes: FxHashMap::default(),
+            routes_epoch: 0,
         }
     }
 
@@ -138,7 +139,9 @@ impl Links {
     }
 
     pub(super) fn set_online(&mut self, agent: AgentId, online: bool) {
-        self.receivers[agent.index()].offline = !online;
+        if std::mem::replace(&mut self.receivers[agent.index()].offline, !online) == online {
+            self.routes.clear();
+        }
     }
 
     /// Appends the fate of each copy, and returns the number of transmissions.
@@ -190,85 +193,81 @@ impl Links {
 
     /// Breadth first. A receiver that misses one copy may get another relay's, and ignores the rest.
     fn flood(&mut self, now: Seconds, from: AgentId, max_hops: u32, fates: &mut Vec<Fate>) -> u64 {
-        self.begin_search(now, from);
+        self.visit += 1;
+        self.receivers[from.index()].visit = self.visit;
+        self.frontier.clear();
+        self.frontier.push((from, 0, now));
         let mut next = 0;
-        while let Some(&sender) = self.frontier.get(next) {
+        while let Some(&(sender, hops, heard)) = self.frontier.get(next) {
             next += 1;
-            for index in self.neighbours.of(sender.link.agent) {
+            for index in self.neighbours.of(sender) {
                 let link = self.neighbours.get(index);
                 if self.receivers[link.agent.index()].visit == self.visit {
                     continue;
                 }
-                let fate = self.hop(now, link).map(|delay| sender.at + delay);
+                let fate = self.hop(now, link).map(|delay| heard + delay);
                 self.land(link.agent, fate, self.radio, fates);
                 let Ok(at) = fate else { continue };
                 self.receivers[link.agent.index()].visit = self.visit;
-                if link.relays && sender.hops + 1 < max_hops {
-                    self.frontier.push(Hop { link, hops: sender.hops + 1, at, previous: 0 });
+                if link.relays && hops + 1 < max_hops {
+                    self.frontier.push((link.agent, hops + 1, at));
                 }
             }
         }
         next as u64
     }
 
+    /// Each hop goes to the neighbour that is the fewest hops from the addressee.
     fn relay(&mut self, now: Seconds, from: AgentId, to: AgentId, fates: &mut Vec<Fate>) -> u64 {
-        let Some(last) = self.find_route(now, from, to) else {
-            fates.push((to, Err(Loss::OutOfRange)));
-            return 1;
-        };
-        let (transmissions, fate) = self.follow(now, last);
-        self.land(to, fate, self.radio, fates);
+        self.find_routes(to);
+        let (mut sender, mut transmissions, mut fate) = (from, 0, Ok(now));
+        while let (Ok(heard), true) = (fate, sender != to) {
+            let links = self.neighbours.of(sender).map(|index| self.neighbours.get(index));
+            let onward = links
+                .filter_map(|link| Some((*self.routes.get(&(to, link.agent))?, link)))
+                .min_by_key(|route| route.0);
+            transmissions += 1;
+            (sender, fate) = match onward {
+                Some((_, link)) => (link.agent, self.hop(now, link).map(|delay| heard + delay)),
+                None => (sender, Err(Loss::OutOfRange)),
+            };
+        }
+        if transmissions > 0 {
+            self.land(to, fate, self.radio, fates);
+        }
         transmissions
     }
 
-    /// The index in the frontier of the last hop of a route with the fewest hops.
-    fn find_route(&mut self, now: Seconds, from: AgentId, to: AgentId) -> Option<usize> {
-        self.begin_search(now, from);
-        let mut previous = 0;
-        loop {
-            let sender = *self
-                .frontier
-                .get(previous)
-                .filter(|sender| sender.hops < self.settings.max_hops)?;
-            for index in self.neighbours.of(sender.link.agent) {
-                let link = self.neighbours.get(index);
-                let receiver = &mut self.receivers[link.agent.index()];
-                if link.agent == to
-                    || (link.relays && !receiver.offline && receiver.visit != self.visit)
+    /// Links work both ways, so one search from the addressee serves all who send to it.
+    fn find_routes(&mut self, to: AgentId) {
+        let epoch = self.neighbours.epoch();
+        if std::mem::replace(&mut self.routes_epoch, epoch) != epoch {
+            self.routes.clear();
+        }
+        if self.routes.insert((to, to), 0).is_some() || !self.neighbours.listens(to) {
+            return;
+        }
+        self.frontier.clear();
+        self.frontier.push((to, 0, Seconds::ZERO));
+        let mut next = 0;
+        while let Some(&(relay, hops, at)) =
+            self.frontier.get(next).filter(|relay| relay.1 + 1 < self.settings.max_hops)
+        {
+            next += 1;
+            for link in self.neighbours.of(relay).map(|index| self.neighbours.get(index)) {
+                if link.relays
+                    && !self.receivers[link.agent.index()].offline
+                    && let Entry::Vacant(route) = self.routes.entry((to, link.agent))
                 {
-                    receiver.visit = self.visit;
-                    self.frontier.push(Hop { link, hops: sender.hops + 1, at: now, previous });
-                    if link.agent == to {
-                        return Some(self.frontier.len() - 1);
-                    }
+                    route.insert(hops + 1);
+                    self.frontier.push((link.agent, hops + 1, at));
                 }
             }
-            previous += 1;
         }
-    }
-
-    /// Sends along the route that ends at `last`, as far as the message gets.
-    fn follow(&mut self, now: Seconds, last: usize) -> (u64, Result<Seconds, Loss>) {
-        if last == 0 {
-            return (0, Ok(now));
-        }
-        match self.follow(now, self.frontier[last].previous) {
-            (transmissions, Ok(at)) => {
-                (transmissions + 1, self.hop(now, self.frontier[last].link).map(|delay| at + delay))
-            }
-            lost => lost,
-        }
-    }
-
-    fn begin_search(&mut self, now: Seconds, from: AgentId) {
-        self.visit += 1;
-        self.receivers[from.index()].visit = self.visit;
-        self.frontier.clear();
-        let link = Neighbour { agent: from, relays: true, remoteness: 0.0 };
-        self.frontier.push(Hop { link, hops: 0, at: now, previous: 0 });
     }
 
     /// How long one hop takes, if the message survives it.
+    #[inline]
     fn hop(&mut self, now: Seconds, link: Neighbour) -> Result<Seconds, Loss> {
         if self.receivers[link.agent.index()].offline {
             Err(Loss::Offline)

@@ -103,16 +103,32 @@ impl Neighbours {
     }
 
     /// Where in [`Self::get`] the neighbours of `sender` are. None for an agent without a radio.
+    #[inline]
     pub(super) fn of(&mut self, sender: AgentId) -> Range<usize> {
+        let now = self.epoch();
+        match self.senders.get(sender.index()) {
+            Some(Some((_, _, epoch, list))) if *epoch == now => list.clone(),
+            _ => self.find(sender),
+        }
+    }
+
+    /// A number that changes whenever anybody's neighbours may have.
+    #[inline]
+    pub(super) fn epoch(&mut self) -> u64 {
         if !self.sorted {
             self.sort();
         }
+        self.epoch
+    }
+
+    pub(super) fn listens(&self, agent: AgentId) -> bool {
+        matches!(self.senders.get(agent.index()), Some(Some((radio, ..))) if radio.role != Role::Beacon)
+    }
+
+    fn find(&mut self, sender: AgentId) -> Range<usize> {
         let Some(Some((radio, at, epoch, list))) = self.senders.get_mut(sender.index()) else {
             return 0..0;
         };
-        if *epoch == self.epoch {
-            return list.clone();
-        }
         let (start, reach) = (self.lists.len(), radio.range.as_f64());
         let strip = (at.y / self.strip_height).floor() as i64;
         for strip in strip - 1..=strip + 1 {
@@ -141,6 +157,7 @@ impl Neighbours {
         list.clone()
     }
 
+    #[inline]
     pub(super) fn get(&self, index: usize) -> Neighbour {
         self.lists[index]
     }

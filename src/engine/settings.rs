@@ -50,7 +50,7 @@ impl Default for RadioSettings {
             edge_loss: 0.0,
             burst_share: 0.0,
             burst_s: Seconds::new(10),
-            latency_s: Seconds::from_millis(5),
+            latency_s: Seconds::from_millis(2),
             jitter_s: Seconds::ZERO,
             duplication: 0.0,
             max_hops: 16,

@@ -159,7 +159,7 @@ fn the_smaller_range_of_the_two_decides() {
     let mut room = Room::row(&[0.0, 50.0, -50.0], |context, word| context.broadcast(word));
     room.agents[1].1 = 49;
     room.run(1);
-    assert_eq!(room.heard, [(5, 0, 2, 0)]);
+    assert_eq!(room.heard, [(2, 0, 2, 0)]);
 }
 
 #[test]
@@ -167,7 +167,7 @@ fn a_flood_takes_one_latency_a_hop_up_to_the_hop_limit() {
     let mut room = Room::row(&[0.0, 90.0, 180.0, 270.0], |context, word| context.flood(word));
     room.radio.max_hops = 2;
     let (traffic, _) = room.run(1);
-    assert_eq!(room.heard, [(5, 0, 1, 0), (10, 0, 2, 0)]);
+    assert_eq!(room.heard, [(2, 0, 1, 0), (4, 0, 2, 0)]);
     assert_eq!(traffic, Traffic { sent: 2, read: 2, lost: 0, bytes: 8 });
 }
 
@@ -177,7 +177,7 @@ fn a_relayed_message_must_survive_every_hop() {
         Room::row(&[0.0, 90.0, 180.0, 270.0], |context, word| context.relay(AgentId::new(3), word));
     room.radio.loss = 0.2;
     assert!((room.share_heard() - 0.512).abs() < 0.025);
-    assert!(room.heard.iter().all(|heard| heard.0 % 1000 == 15 && heard.2 == 3));
+    assert!(room.heard.iter().all(|heard| heard.0 % 1000 == 6 && heard.2 == 3));
 }
 
 #[test]
@@ -232,7 +232,7 @@ fn an_outage_holds_only_in_its_time_and_area_and_is_traced() {
 #[test]
 fn at_one_instant_messages_come_before_timers() {
     let mut room = Room::row(&[0.0, 50.0], |context, _| {
-        context.set_timer(Seconds::from_millis(5), 1);
+        context.set_timer(Seconds::from_millis(2), 1);
         context.broadcast(2);
         context.broadcast(3);
     });

@@ -75,25 +75,23 @@ impl Oracle {
         let (mut behind, mut at, mut left) = (from, from, self.time(from, to));
         let mut options = Vec::new();
         std::iter::from_fn(move || {
-            let onward = self
-                .streets
-                .arcs_from(at)
-                .iter()
-                .filter(|arc| arc.node != behind && arc.time <= left);
             options.clear();
-            options.extend(
-                onward.map(|arc| (self.streets.point(arc.node).squared_distance_to(goal), *arc)),
-            );
-            options.sort_by(|one, other| one.0.total_cmp(&other.0));
-            // One of them is on a fastest route, so the last needs no look-up.
-            let (last, others) = options.split_last()?;
-            let arc = others
-                .iter()
-                .find(|(_, arc)| arc.time + self.time(arc.node, to) == left)
-                .unwrap_or(last)
-                .1;
+            for arc in self.streets.arcs_from(at) {
+                if arc.node != behind && arc.time <= left {
+                    options.push((self.streets.point(arc.node).squared_distance_to(goal), arc));
+                }
+            }
+            let arc = loop {
+                let straightest = (0..options.len())
+                    .min_by(|&one, &other| options[one].0.total_cmp(&options[other].0))?;
+                let (_, arc) = options.swap_remove(straightest);
+                // One of them is on a fastest route, so the last needs no look-up.
+                if options.is_empty() || arc.time + self.time(arc.node, to) == left {
+                    break arc;
+                }
+            };
             (behind, at, left) = (at, arc.node, left - arc.time);
-            Some(arc)
+            Some(*arc)
         })
     }
 

@@ -67,7 +67,7 @@ impl Elimination {
         state.fringe = state.order.len();
         state.heights.fill(0);
         // Few neighbours make few shortcuts, and low trees make short labels.
-        state.contract_by(|degree, height| Some(WEIGHT() * degree + height));
+        state.contract_by(|degree, height| Some(4 * degree + height));
         state
     }
 
@@ -109,12 +109,6 @@ impl Elimination {
             self.order.push(node);
         }
     }
-}
-
-#[allow(non_snake_case)]
-fn WEIGHT() -> u32 {
-    static W: std::sync::OnceLock<u32> = std::sync::OnceLock::new();
-    *W.get_or_init(|| std::env::var("W").map_or(4, |w| w.parse().unwrap()))
 }
 
 /// Merges two sorted lists, and keeps the quicker of two links to one node.

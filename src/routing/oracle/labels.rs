@@ -51,13 +51,6 @@ impl Labels {
                 below.iter().zip(&below[span..]).map(|(&one, &other)| one.min(other)).collect(),
             );
         }
-        if std::env::var("W").is_ok() {
-            eprintln!(
-                "labels {total} core {} links {}",
-                elimination.order.len() - elimination.fringe,
-                elimination.links.iter().map(Vec::len).sum::<usize>()
-            );
-        }
         labels
     }
 
@@ -87,10 +80,13 @@ impl Labels {
     /// The travel time in milliseconds.
     pub(super) fn time(&self, from: NodeId, to: NodeId) -> i32 {
         let (from, to) = (&self.entries[from.index()], &self.entries[to.index()]);
-        let mut best =
-            if from.tree == to.tree && from.tree != NONE { self.meet(from, to) } else { NEVER };
+        if from.tree == NONE && to.tree == NONE {
+            return self.meet(from, to);
+        }
+        let mut best = if from.tree == to.tree { self.meet(from, to) } else { NEVER };
+        let entrances = self.doors(to, &self.inward);
         for (exit, first) in self.doors(from, &self.outward) {
-            for (entrance, last) in self.doors(to, &self.inward) {
+            for (entrance, last) in entrances {
                 if first + last < best {
                     best = best.min(first + last + self.meet(exit, entrance));
                 }
@@ -100,20 +96,12 @@ impl Labels {
     }
 
     /// The core nodes through which a node is left or reached, each with the time between them.
-    fn doors<'a>(
-        &'a self,
-        entry: &'a Entry,
-        times: &'a [i32],
-    ) -> impl Iterator<Item = (&'a Entry, i32)> {
-        let gates = entry
-            .gates
-            .iter()
-            .zip(&times[entry.start..])
-            .filter(|(_, time)| **time < NEVER)
-            .take_while(|(gate, _)| **gate != NONE);
-        gates
-            .map(|(&gate, &time)| (&self.entries[gate as usize], time))
-            .chain((entry.tree == NONE).then_some((entry, 0)))
+    fn doors<'a>(&'a self, entry: &'a Entry, times: &[i32]) -> [(&'a Entry, i32); GATES] {
+        std::array::from_fn(|door| match entry.gates[door] {
+            NONE if door == 0 && entry.tree == NONE => (entry, 0),
+            NONE => (entry, NEVER),
+            gate => (&self.entries[gate as usize], times[entry.start + door]),
+        })
     }
 
     /// The least time by way of a common ancestor, for two nodes of one tree.

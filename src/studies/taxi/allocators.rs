@@ -9,6 +9,7 @@ mod greedy;
 mod hybrid;
 mod market;
 mod portal;
+mod roll;
 
 use std::sync::Arc;
 
@@ -31,7 +32,7 @@ pub trait Allocator: Send {
     /// Called when a timer from [`Cab::set_timer`] is due.
     fn handle_timer(&mut self, _timer: u32, _cab: &mut Cab<'_>) {}
 
-    /// Called when the taxi has heard something about requests.
+    /// Called when a taxi that could take a request has heard something new about them.
     fn handle_news(&mut self, _cab: &mut Cab<'_>) {}
 
     /// Called when the taxi's route or stops have changed.

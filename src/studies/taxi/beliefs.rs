@@ -27,10 +27,6 @@ impl Belief {
     pub(super) fn new(request: Request, seen_s: Seconds, claim: Option<Claim>) -> Self {
         Self { request, seen_s, claim, is_news: false }
     }
-
-    pub(super) fn bytes(&self) -> usize {
-        Request::BYTES + 4 + self.claim.map_or(0, |_| 12)
-    }
 }
 
 /// A taxi's word that it will pick a request up.
@@ -61,6 +57,25 @@ impl Claim {
 #[derive(Debug, Clone, Copy, Serialize)]
 pub(super) struct Gone(pub(super) RequestId, pub(super) Seconds);
 
+/// What a taxi passes on.
+#[derive(Default, Serialize)]
+pub(super) struct News {
+    /// In order of id.
+    pub(super) open: Vec<Belief>,
+    pub(super) gone: Vec<Gone>,
+}
+
+impl News {
+    pub(super) fn is_empty(&self) -> bool {
+        self.open.is_empty() && self.gone.is_empty()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let claims = self.open.iter().filter(|belief| belief.claim.is_some()).count();
+        (Request::BYTES + 4) * self.open.len() + 12 * claims + 8 * self.gone.len()
+    }
+}
+
 pub(super) struct Beliefs {
     /// How long a belief outlives the last announcement.
     memory: Seconds,
@@ -71,6 +86,8 @@ pub(super) struct Beliefs {
     gone: FxHashMap<RequestId, Seconds>,
     gone_news: Vec<Gone>,
     has_news: bool,
+    /// Whether a request or a claim has come or gone since [`Self::take_change`].
+    has_changed: bool,
     /// No belief ages out before this.
     next_expiry: Seconds,
     /// `gone` is swept when it outgrows this.
@@ -87,6 +104,7 @@ impl Beliefs {
             gone: FxHashMap::default(),
             gone_news: Vec::new(),
             has_news: false,
+            has_changed: false,
             next_expiry: Seconds::MAX,
             sweep_at: 8,
             digest: None,
@@ -127,47 +145,53 @@ impl Beliefs {
         }
     }
 
+    /// Forgets requests, without taking them for gone.
+    pub(super) fn keep(&mut self, matters: impl Fn(&Request) -> bool) {
+        let before = self.open.len();
+        self.open.retain(|belief| matters(&belief.request));
+        self.digest.take_if(|_| self.open.len() < before);
+    }
+
     /// Takes in what a source or a phone says, and calls `learnt` with each request that is new.
     pub(super) fn hear_announcement(
         &mut self,
         announcement: &Announcement,
         now: Seconds,
-        mut learnt: impl FnMut(&Request),
+        learnt: impl FnMut(&Request),
     ) {
         let Announcement { sent_s, requests, source } = announcement;
+        self.hear_all(
+            requests.iter().map(|&request| Belief::new(request, *sent_s, None)),
+            now,
+            |_| true,
+            learnt,
+        );
         if let Some(source) = source {
-            let unlisted = |request: &Request| {
-                request.origin == source.node
-                    && request.issued <= *sent_s
-                    && requests.binary_search_by_key(&request.id, Request::id).is_err()
-            };
-            while let Some(request) = self.open.iter().map(|belief| belief.request).find(unlisted) {
+            // All that it lists have just been seen.
+            let is_unlisted =
+                |belief: &&Belief| belief.request.origin == source.node && belief.seen_s < *sent_s;
+            while let Some(&Belief { request, .. }) = self.open.iter().find(is_unlisted) {
                 self.hear_gone(Gone(request.id, request.deadline));
-            }
-        }
-        for request in requests {
-            if self.hear_open(Belief::new(*request, *sent_s, None), now) {
-                learnt(request);
             }
         }
     }
 
-    /// Takes in a neighbour's beliefs, which are in order of id.
+    /// Takes in beliefs that come in order of id. Of those that are new, it takes only what `matters`.
     pub(super) fn hear_all(
         &mut self,
-        heard: &[Belief],
+        heard: impl Iterator<Item = Belief>,
         now: Seconds,
+        matters: impl Fn(&Request) -> bool,
         mut learnt: impl FnMut(&Request),
     ) {
         let mut index = 0;
         for belief in heard {
-            index += self.open[index..]
-                .iter()
-                .take_while(|known| known.request.id < belief.request.id)
-                .count();
-            let found =
-                self.open.get(index).is_some_and(|known| known.request.id == belief.request.id);
-            if self.merge(if found { Ok(index) } else { Err(index) }, belief, now) {
+            while self.open.get(index).is_some_and(|known| known.request.id < belief.request.id) {
+                index += 1;
+            }
+            if self.open.get(index).is_some_and(|known| known.request.id == belief.request.id) {
+                self.merge(Ok(index), &belief, now);
+            } else if matters(&belief.request) && self.merge(Err(index), &belief, now) {
                 learnt(&belief.request);
             }
         }
@@ -183,7 +207,7 @@ impl Beliefs {
         if let Ok(index) = self.find(request) {
             self.open.remove(index);
             self.gone_news.push(gone);
-            (self.has_news, self.digest) = (true, None);
+            (self.has_news, self.has_changed, self.digest) = (true, true, None);
         }
     }
 
@@ -198,23 +222,32 @@ impl Beliefs {
         self.has_news |= !self.open.is_empty();
     }
 
+    pub(super) fn take_change(&mut self) -> bool {
+        std::mem::take(&mut self.has_changed)
+    }
+
     pub(super) fn has_news(&self) -> bool {
         self.has_news
     }
 
-    pub(super) fn take_news(&mut self) -> (Vec<Belief>, Vec<Gone>) {
-        self.has_news = false;
-        let open = self
-            .open
-            .iter_mut()
-            .filter_map(|belief| std::mem::take(&mut belief.is_news).then_some(*belief));
-        (open.collect(), std::mem::take(&mut self.gone_news))
+    pub(super) fn take_news(&mut self) -> News {
+        if !std::mem::take(&mut self.has_news) {
+            return News::default();
+        }
+        let mut open = Vec::with_capacity(self.open.iter().filter(|belief| belief.is_news).count());
+        open.extend(
+            self.open
+                .iter_mut()
+                .filter_map(|belief| std::mem::take(&mut belief.is_news).then_some(*belief)),
+        );
+        News { open, gone: std::mem::take(&mut self.gone_news) }
     }
 
     fn find(&self, request: RequestId) -> Result<usize, usize> {
         self.open.binary_search_by_key(&request, |belief| belief.request.id)
     }
 
+    #[inline]
     fn merge(&mut self, place: Result<usize, usize>, heard: &Belief, now: Seconds) -> bool {
         let (Ok(index) | Err(index)) = place;
         if place.is_err() && !self.admit(index, heard, now) {
@@ -225,7 +258,9 @@ impl Beliefs {
         if belief.claim.take_if(|claim| belief.seen_s > claim.pickup_s + self.grace).is_some() {
             self.note_change(index);
         }
-        heard.claim.into_iter().for_each(|claim| self.merge_claim(index, claim));
+        if let Some(claim) = heard.claim.filter(|&claim| self.open[index].claim != Some(claim)) {
+            self.merge_claim(index, claim);
+        }
         place.is_err()
     }
 
@@ -268,7 +303,8 @@ impl Beliefs {
     }
 
     fn note_change(&mut self, index: usize) {
-        (self.open[index].is_news, self.has_news, self.digest) = (true, true, None);
+        self.open[index].is_news = true;
+        (self.has_news, self.has_changed, self.digest) = (true, true, None);
     }
 }
 

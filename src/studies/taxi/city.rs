@@ -98,9 +98,9 @@ impl City {
         sources: &[NodeId],
     ) -> Result<Vec<NodeId>, InputError> {
         self.locate(places, snap, |count| {
-            let first =
-                if sources.is_empty() { &[places::densest(self.streets())] } else { sources };
-            Ok(places::scatter(self.streets(), first, self.streets().nodes(), count))
+            let densest = places::dense_areas(self.streets()).take(usize::from(sources.is_empty()));
+            let first: Vec<_> = sources.iter().copied().chain(densest).collect();
+            Ok(places::scatter(self.streets(), &first, self.streets().nodes(), count))
         })
     }
 

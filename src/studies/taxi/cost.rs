@@ -2,10 +2,12 @@
 //!
 //! The cooperative cost is 1/κ, with κ from equations 9 to 11 of Picard, Balbo and Boissier (2018).
 
-use super::request::Request;
+use serde::Serialize;
+
+use super::request::{Request, node_number};
 use super::rules::Rules;
 use super::scenario::Cost;
-use super::vehicle::{Itinerary, Waypoint};
+use super::vehicle::Itinerary;
 use crate::assignment::Bid;
 use crate::network::NodeId;
 use crate::units::Seconds;
@@ -34,27 +36,54 @@ impl Offer {
     }
 }
 
+/// Where and when a taxi is free.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub(super) struct Spot {
+    #[serde(serialize_with = "node_number")]
+    pub(super) node: NodeId,
+    #[serde(rename = "at_s")]
+    pub(super) at: Seconds,
+}
+
+impl Spot {
+    pub(super) const BYTES: usize = 8;
+
+    pub(super) fn of(itinerary: &Itinerary, rules: &Rules, now: Seconds) -> Self {
+        let free = itinerary.free_spot(rules, now);
+        Self { node: free.node, at: free.at }
+    }
+
+    /// What to assume of a taxi that has not been heard since: it has not gone on.
+    pub(super) fn as_of(self, now: Seconds) -> Self {
+        Self { at: self.at.max(now), ..self }
+    }
+}
+
 /// When the other taxis could be at each origin.
 #[derive(Default)]
 pub(super) struct Rivals {
     origins: Vec<NodeId>,
+    taxis: usize,
     /// For each origin in turn, sorted: each taxi's arrival and the node that it would come from.
     arrivals: Vec<(Seconds, NodeId)>,
 }
 
 impl Rivals {
-    /// `taxis` are where and when each is free. The taxi that asks may be among them.
+    /// The taxi that asks may be among `taxis`.
     pub(super) fn new<'a>(
         rules: &Rules,
-        taxis: &[Waypoint],
+        taxis: &[Spot],
         requests: impl Iterator<Item = &'a Request>,
     ) -> Self {
         if rules.allocator.cost != Cost::Cooperative || taxis.is_empty() {
             return Self::default();
         }
-        let mut origins: Vec<_> = requests.map(Request::origin).collect();
-        origins.sort_unstable();
-        origins.dedup();
+        let mut origins = Vec::new();
+        for origin in requests.map(Request::origin) {
+            if let Err(place) = origins.binary_search(&origin) {
+                origins.insert(place, origin);
+            }
+        }
         let mut arrivals = Vec::with_capacity(origins.len() * taxis.len());
         for &origin in &origins {
             let start = arrivals.len();
@@ -63,25 +92,30 @@ impl Rivals {
             );
             arrivals[start..].sort_unstable();
         }
-        Self { origins, arrivals }
+        Self { origins, taxis: taxis.len(), arrivals }
     }
 
     /// *closerFree* + *closerRiding*: those who are there no later, and not from the very same spot.
     fn closer(&self, origin: NodeId, arrival: Seconds, from: NodeId) -> usize {
         let Ok(index) = self.origins.binary_search(&origin) else { return 0 };
-        let taxis = self.arrivals.len() / self.origins.len();
-        let no_later =
-            self.arrivals[index * taxis..][..taxis].iter().take_while(|rival| rival.0 <= arrival);
-        no_later.filter(|&&rival| rival != (arrival, from)).count()
+        let rivals = &self.arrivals[index * self.taxis..][..self.taxis];
+        let earlier = rivals.partition_point(|rival| rival.0 < arrival);
+        earlier
+            + rivals[earlier..]
+                .iter()
+                .take_while(|rival| rival.0 == arrival)
+                .filter(|rival| rival.1 != from)
+                .count()
     }
 }
 
-/// What a taxi could do for each of `requests`, which are all that it knows of, in their order.
+/// What a taxi could do for each of the `wanted` requests, in their order, among all that are `known`.
 pub(super) fn offers<'a>(
     rules: &Rules,
     itinerary: &Itinerary,
     now: Seconds,
-    requests: impl Iterator<Item = &'a Request> + Clone,
+    wanted: impl Iterator<Item = &'a Request>,
+    known: impl Iterator<Item = &'a Request>,
     rivals: &Rivals,
 ) -> Vec<Offer> {
     let Some(quote) = itinerary.quoter(rules, now) else { return Vec::new() };
@@ -89,7 +123,7 @@ pub(super) fn offers<'a>(
     let arrival = |request: &Request| rules.arrival(free.node, free.at, request.origin);
     let mut waits = Vec::new();
     if rules.allocator.cost == Cost::Cooperative {
-        waits.extend(requests.clone().map(|request| arrival(request) - request.issued));
+        waits.extend(known.map(|request| arrival(request) - request.issued));
         waits.sort_unstable();
     }
     let offer = |request: &Request| {
@@ -108,7 +142,7 @@ pub(super) fn offers<'a>(
                     rivals.closer(request.origin, arrival, free.node),
                     as_urgent,
                 );
-                ((cost * PARTS).round() as i64, (quote.pickup - now).millis() / 100)
+                ((cost * PARTS + 0.5) as i64, (quote.pickup - now).millis() / 100)
             }
         };
         // Last of all, a taxi would rather keep its target.
@@ -120,7 +154,9 @@ pub(super) fn offers<'a>(
             cost: ((main << TIE_BITS) + tie) as u64,
         })
     };
-    requests.filter_map(offer).collect()
+    let mut offers = Vec::with_capacity(waits.len());
+    offers.extend(wanted.filter_map(offer));
+    offers
 }
 
 /// Keeps the `count` cheapest, the cheapest first. Among that many taxis, no optimum needs more.

@@ -11,6 +11,7 @@ mod motion;
 use std::sync::Arc;
 
 pub use self::cab::Cab;
+use self::gossip::Gossip;
 use self::idle::Errand;
 use super::allocators::Allocator;
 use super::beliefs::Beliefs;
@@ -41,9 +42,7 @@ struct State {
     missed: Option<RequestId>,
     /// When it took its target.
     aimed: Seconds,
-    /// The digest in its last beacon, until it has answered a neighbour that differs.
-    beacon: Option<u32>,
-    gossip_is_due: bool,
+    gossip: Gossip,
     confided: (u32, Option<RequestId>),
 }
 
@@ -71,8 +70,7 @@ impl Driver {
             changed: true,
             missed: None,
             aimed: Seconds::ZERO,
-            beacon: None,
-            gossip_is_due: false,
+            gossip: Gossip::default(),
             confided: (0, None),
         };
         Self { rules, state, allocator }
@@ -123,11 +121,13 @@ impl Agent<Taxiing> for Driver {
         self.handle(context, |cab, allocator| match message {
             Message::Allocator(parcel) => allocator.handle_message(from, parcel, cab),
             &Message::ParkAt(node) => cab.take_advice(node),
-            &Message::Beacon { digest, parking } => cab.read_beacon(from, digest, parking),
-            rumour => {
-                cab.read_rumour(rumour);
-                allocator.handle_news(cab);
+            Message::Beacon { digest, parking, news } => {
+                cab.read_beacon(from, *digest, *parking);
+                cab.read_news(news);
             }
+            Message::News(news) => cab.read_news(news),
+            Message::Waiting(announcement) => cab.read_announcement(announcement),
+            _ => {}
         });
     }
 
@@ -137,7 +137,12 @@ impl Agent<Taxiing> for Driver {
             Timer::Review(serial) if serial == cab.state.serial => cab.review_parking(),
             Timer::Arrival(_) | Timer::Review(_) => {}
             Timer::Shift => cab.change_shift(),
-            Timer::Gossip => cab.gossip(),
+            Timer::Gossip => {
+                if cab.hear_out() {
+                    allocator.handle_news(cab);
+                }
+                cab.gossip();
+            }
             Timer::Allocator(timer) => allocator.handle_timer(timer, cab),
         });
     }

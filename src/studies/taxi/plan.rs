@@ -8,7 +8,7 @@ use super::allocators::Scheme;
 use super::city::{Catchment, City, Speeds};
 use super::demand::{Demand, TripFiles};
 use super::rules::{Battery, Rules};
-use super::scenario::{AllocatorSettings, DemandKind, Idle, Scenario, SolverKind};
+use super::scenario::{DemandKind, Idle, Scenario};
 use super::spread::Zones;
 use crate::InputError;
 use crate::engine::AgentId;
@@ -18,6 +18,9 @@ use crate::units::Metres;
 
 /// With at most this many different ends of trips, each gets a table of travel times of its own.
 const FEW_ENDS: usize = 32;
+
+/// The default of `fleet.horizon_m` from door to door.
+const HORIZON: Metres = Metres::new(1500);
 
 pub(super) struct Plan<'a> {
     pub(super) scenario: &'a Scenario,
@@ -102,10 +105,9 @@ impl<'a> Plan<'a> {
             warnings.push(format!("{rejected} of {trips} trips are rejected: an end lies more than {snap} m from the map's roads"));
         }
         let is_slow = |fleet: &Fleet<'_>| {
-            let AllocatorSettings { kind, solver, rounds, .. } = &fleet.rules.allocator;
-            let exchanges = if *solver == SolverKind::Leader { 3 } else { rounds * 4 / 3 };
-            kind == "dcop"
-                && (radio.latency_s + radio.jitter_s) * i64::from(exchanges + 1) > *tick_s
+            let allocator = &fleet.rules.allocator;
+            allocator.kind == "dcop"
+                && (radio.latency_s + radio.jitter_s) * allocator.exchanges() > *tick_s
         };
         if self.fleets.iter().any(is_slow) {
             warnings.push("a round of the solver is shorter than one hop can take, so its messages will be late: lower `allocator.rounds` or lengthen `tick_s`".to_owned());
@@ -129,9 +131,14 @@ impl<'a> Plan<'a> {
             let scheme = find_scheme(schemes, &allocator.kind).map_err(|error| error.at(key))?;
             let taxis = first_taxi..first_taxi + fleet.size as usize;
             first_taxi = taxis.end;
+            let speeds = Speeds::new(&scenario.traffic.speed_by_hour, scenario.start());
             let rules = Rules {
                 city: self.city.clone(),
-                speeds: Speeds::new(&scenario.traffic.speed_by_hour, scenario.start()),
+                top_pace: 1000.0 / (self.city.top_speed * speeds.highest_factor()),
+                speeds,
+                horizon: fleet
+                    .horizon_m
+                    .or(self.sources.is_empty().then(|| HORIZON.max(scenario.radio.range_m))),
                 lookahead: allocator.lookahead_s.unwrap_or(scheme.lookahead),
                 battery: self.battery.clone(),
                 zones: zones.clone().filter(|_| fleet.idle == Idle::Rebalance),

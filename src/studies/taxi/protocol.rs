@@ -4,7 +4,7 @@ use std::any::Any;
 
 use serde::{Serialize, Serializer, ser};
 
-use super::beliefs::{Belief, Gone};
+use super::beliefs::News;
 use super::request::{Request, RequestId, node_number};
 use super::spread::Parking;
 use super::vehicle::Leg;
@@ -32,12 +32,11 @@ pub(super) enum Message {
     Beacon {
         digest: u32,
         parking: Option<Parking>,
+        #[serde(flatten)]
+        news: News,
     },
     /// From a taxi, by radio: what it has just learnt, or what a neighbour may lack.
-    News {
-        open: Vec<Belief>,
-        gone: Vec<Gone>,
-    },
+    News(News),
     /// From a source or a phone to a centre, until it is noted.
     Requested(Request),
     /// Likewise, once the party has been picked up.
@@ -78,10 +77,8 @@ impl engine::Message for Message {
     fn bytes(&self) -> usize {
         1 + match self {
             Self::Waiting(announcement) => 12 + Request::BYTES * announcement.requests.len(),
-            Self::Beacon { parking, .. } => 4 + parking.map_or(0, |_| 8),
-            Self::News { open, gone } => {
-                open.iter().map(Belief::bytes).sum::<usize>() + 8 * gone.len()
-            }
+            Self::Beacon { parking, news, .. } => 4 + parking.map_or(0, |_| 8) + news.bytes(),
+            Self::News(news) => news.bytes(),
             Self::Requested(_) => Request::BYTES,
             Self::Withdrawn(_) | Self::ParkAt(_) => 4,
             Self::Noted { .. } => 5,

@@ -10,14 +10,18 @@ use super::scenario::{AllocatorSettings, FleetSettings};
 use super::spread::Zones;
 use crate::engine::AgentId;
 use crate::network::NodeId;
-use crate::units::{Metres, Seconds};
+use crate::units::{Metres, Point, Seconds};
 
 pub(super) struct Rules {
     pub(super) city: Arc<City>,
     pub(super) speeds: Speeds,
+    /// The fewest milliseconds that a metre can take, on any street at any hour.
+    pub(super) top_pace: f64,
     pub(super) fleet: FleetSettings,
     pub(super) allocator: AllocatorSettings,
     pub(super) lookahead: Seconds,
+    /// How far from a taxi a request may be, in a straight line, for it to take any notice.
+    pub(super) horizon: Option<Metres>,
     pub(super) battery: Option<Arc<Battery>>,
     /// For `rebalance`.
     pub(super) zones: Option<Arc<Zones>>,
@@ -45,6 +49,12 @@ impl Rules {
     #[inline]
     pub(super) fn arrival(&self, from: NodeId, departure: Seconds, to: NodeId) -> Seconds {
         self.speeds.arrival(departure, self.city.oracle.time(from, to))
+    }
+
+    /// No drive between these points can be quicker than this.
+    #[inline]
+    pub(super) fn least_time(&self, from: Point, to: Point) -> Seconds {
+        Seconds::from_millis((from.squared_distance_to(to).sqrt() * self.top_pace) as i64)
     }
 
     pub(super) fn latest_pickup(&self, request: &Request) -> Seconds {

@@ -5,15 +5,18 @@
 //! on the way. Claims travel with the requests themselves, so there is no leader and no round to
 //! miss, and sets that meet merge what they know like any other news.
 
-use super::{Allocator, Cab};
-use crate::studies::taxi::beliefs::Claim;
-use crate::studies::taxi::cost::{Offer, Rivals};
+use super::roll::Roll;
+use super::{Allocator, Cab, Parcel};
+use crate::engine::AgentId;
+use crate::studies::taxi::beliefs::{Belief, Claim};
+use crate::studies::taxi::cost::Offer;
 use crate::studies::taxi::request::RequestId;
 
 pub(super) const SETTLE: u32 = 1;
 
 #[derive(Default)]
 pub(super) struct Auction {
+    roll: Roll,
     claimed: Option<RequestId>,
     /// Whether it waits for better claims to come in before it acts.
     is_settling: bool,
@@ -36,10 +39,24 @@ impl Auction {
     }
 
     fn bid(&mut self, cab: &mut Cab<'_>) {
+        if !cab.is_available() {
+            self.claimed = None;
+            return;
+        }
         let (taxi, made_s) = (cab.id(), cab.now());
         let as_claim = |offer: &Offer| Claim { taxi, pickup_s: offer.pickup, made_s };
-        let offers = cab.offers_against(&Rivals::default());
-        let beliefs = &*cab.beliefs();
+        let (streets, from) = (cab.streets(), cab.itinerary().anchor(made_s));
+        let may_win = |belief: &Belief| {
+            let earliest = || {
+                from.at
+                    + cab
+                        .rules
+                        .least_time(streets.point(from.node), streets.point(belief.request.origin))
+            };
+            belief.claim.is_none_or(|known| known.taxi == taxi || earliest() <= known.pickup_s)
+        };
+        let (offers, beliefs) =
+            (cab.offers_against(&self.roll.rivals(cab), may_win), cab.beliefs());
         let wins = |offer: &&Offer| {
             let known = beliefs.get(offer.request.id).and_then(|belief| belief.claim);
             known.is_none_or(|known| known.taxi == taxi || as_claim(offer).beats(known))
@@ -68,19 +85,26 @@ fn claim(request: RequestId, claim: Claim, cab: &mut Cab<'_>) {
     if !standing.is_some_and(|known| {
         known.taxi == claim.taxi && (known.pickup_s - claim.pickup_s).millis().abs() < tick
     }) {
-        cab.beliefs().hear_claim(request, claim);
+        cab.claim(request, claim);
     }
 }
 
 impl Allocator for Auction {
     fn decide(&mut self, cab: &mut Cab<'_>) {
+        self.roll.answer(cab);
         self.bid(cab);
     }
 
+    fn handle_message(&mut self, from: AgentId, message: &Parcel, _: &mut Cab<'_>) {
+        self.roll.hear(from, message);
+    }
+
+    /// Bidding at once lets the nearest taxi's claim travel with the request, and spares the others theirs.
     fn handle_news(&mut self, cab: &mut Cab<'_>) {
-        let Some(request) = self.claimed else { return };
-        let holder =
-            cab.beliefs().get(request).and_then(|belief| belief.claim).map(|claim| claim.taxi);
+        let holder = self
+            .claimed
+            .and_then(|request| cab.beliefs().get(request)?.claim)
+            .map(|claim| claim.taxi);
         if holder != Some(cab.id()) {
             self.bid(cab);
         }

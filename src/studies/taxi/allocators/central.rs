@@ -97,10 +97,10 @@ impl Allocator for Follower {
     }
 
     fn handle_message(&mut self, _: AgentId, message: &Parcel, cab: &mut Cab<'_>) {
-        self.heard = cab.now();
         if let Some(&Receipt(serial)) = message.open() {
-            self.acknowledged = self.acknowledged.max(serial);
+            (self.acknowledged, self.heard) = (self.acknowledged.max(serial), cab.now());
         } else if let Some(&Order { serial, request }) = message.open() {
+            self.heard = cab.now();
             if serial > self.order {
                 self.order = serial;
                 cab.pursue(request);

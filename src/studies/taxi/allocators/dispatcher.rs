@@ -10,7 +10,7 @@ use super::central::{Order, Receipt, Report};
 use super::market::Market;
 use crate::assignment;
 use crate::engine::{Agent, AgentId};
-use crate::studies::taxi::cost::{self, Rivals};
+use crate::studies::taxi::cost::{self, Rivals, Spot};
 use crate::studies::taxi::protocol::{Context, Message, Taxiing};
 use crate::studies::taxi::request::RequestId;
 use crate::studies::taxi::rules::Rules;
@@ -164,11 +164,17 @@ impl Dispatcher {
             .map(|(_, record)| &record.itinerary)
             .filter(|itinerary| itinerary.in_service && itinerary.shift.contains(&start));
         let spots: Vec<_> =
-            working.map(|itinerary| itinerary.free_spot(&self.rules, start)).collect();
+            working.map(|itinerary| Spot::of(itinerary, &self.rules, start)).collect();
         let rivals = Rivals::new(&self.rules, &spots, requests.iter());
         let bids_of = |(_, record): &(usize, &Record)| {
-            let offers =
-                cost::offers(&self.rules, &record.itinerary, start, requests.iter(), &rivals);
+            let offers = cost::offers(
+                &self.rules,
+                &record.itinerary,
+                start,
+                requests.iter(),
+                requests.iter(),
+                &rivals,
+            );
             cost::cheapest(offers, available.len()).iter().map(cost::Offer::bid).collect::<Vec<_>>()
         };
         self.matched.resize(self.records.len(), None);

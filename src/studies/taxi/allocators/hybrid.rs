@@ -40,6 +40,7 @@ impl Allocator for Hybrid {
 
     fn handle_message(&mut self, from: AgentId, message: &Parcel, cab: &mut Cab<'_>) {
         self.follower.handle_message(from, message, cab);
+        self.auction.handle_message(from, message, cab);
     }
 
     fn handle_timer(&mut self, timer: u32, cab: &mut Cab<'_>) {

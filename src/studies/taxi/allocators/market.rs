@@ -22,7 +22,7 @@ const CELL_LOAD: f64 = 4.0;
 
 /// A taxi and when it can set off, or a request and its deadline.
 #[derive(Clone, Copy)]
-struct Spot {
+struct Pin {
     point: Point,
     time: Seconds,
     member: usize,
@@ -32,7 +32,7 @@ pub(super) struct Market {
     rules: Arc<Rules>,
     matching: Matching,
     /// By agent, for those who take part.
-    taxis: Vec<Option<Spot>>,
+    taxis: Vec<Option<Pin>>,
     /// The south-west and north-east corners of the map.
     corners: [Point; 2],
 }
@@ -69,7 +69,7 @@ impl Market {
             } else {
                 itinerary.anchor(start)
             };
-            Spot { point: self.rules.city.streets().point(from.node), time: from.at, member: taxi }
+            Pin { point: self.rules.city.streets().point(from.node), time: from.at, member: taxi }
         });
         if itinerary.is_none() {
             self.matching.remove(Side::Agents, taxi);
@@ -92,7 +92,7 @@ impl Market {
         if !self.matching.is_settled() {
             let rules = &*self.rules;
             let requests: Vec<_> =
-                board.open().iter().map(|request| spot_of(rules, request)).collect();
+                board.open().iter().map(|request| pin_of(rules, request)).collect();
             self.matching.update(&Prices {
                 rules,
                 board,
@@ -103,8 +103,8 @@ impl Market {
                     .map(|request| request.time)
                     .max()
                     .unwrap_or_default(),
-                pace: 1000.0 / (rules.city.top_speed * rules.speeds.highest_factor()),
-                taxi_spots: &self.taxis,
+
+                taxi_pins: &self.taxis,
                 taxis: Grid::new(self.corners, self.taxis.iter().flatten().copied()),
                 requests: Grid::new(self.corners, requests.iter().copied()),
             });
@@ -113,8 +113,8 @@ impl Market {
     }
 }
 
-fn spot_of(rules: &Rules, request: &Request) -> Spot {
-    Spot {
+fn pin_of(rules: &Rules, request: &Request) -> Pin {
+    Pin {
         point: rules.city.streets().point(request.origin),
         time: request.deadline,
         member: request.id.index(),
@@ -127,9 +127,8 @@ struct Prices<'a> {
     records: &'a [Option<Record>],
     start: Seconds,
     last_deadline: Seconds,
-    /// The fewest milliseconds that a metre can take.
-    pace: f64,
-    taxi_spots: &'a [Option<Spot>],
+
+    taxi_pins: &'a [Option<Pin>],
     taxis: Grid,
     requests: Grid,
 }
@@ -138,7 +137,7 @@ impl Prices<'_> {
     /// A floor on the cost of a drive this long in a straight line, unless it must miss the deadline.
     #[inline]
     fn floor(&self, departure: Seconds, metres: f64, deadline: Seconds) -> Option<i64> {
-        let arrival = departure.max(self.start).millis() + (metres * self.pace) as i64;
+        let arrival = departure.max(self.start).millis() + (metres * self.rules.top_pace) as i64;
         (arrival <= deadline.millis()).then_some(arrival << TIE_BITS)
     }
 
@@ -164,8 +163,8 @@ impl Costs for Prices<'_> {
         mut visit: impl FnMut(usize, i64),
     ) -> Option<i64> {
         let (own, others) = match side {
-            Side::Agents => (self.taxi_spots[member]?, &self.requests),
-            Side::Tasks => (spot_of(self.rules, self.request(member)), &self.taxis),
+            Side::Agents => (self.taxi_pins[member]?, &self.requests),
+            Side::Tasks => (pin_of(self.rules, self.request(member)), &self.taxis),
         };
         let floor = |other: Seconds, metres| match side {
             Side::Agents => self.floor(own.time, metres, other),
@@ -182,25 +181,25 @@ impl Costs for Prices<'_> {
     }
 }
 
-/// Spots in square cells, row by row from the south-west.
+/// Pins in square cells, row by row from the south-west.
 struct Grid {
     corner: Point,
     side: f64,
     columns: i64,
     rows: i64,
-    cells: Lists<Spot>,
+    cells: Lists<Pin>,
 }
 
 impl Grid {
-    fn new([corner, far]: [Point; 2], spots: impl Iterator<Item = Spot> + Clone) -> Self {
+    fn new([corner, far]: [Point; 2], pins: impl Iterator<Item = Pin> + Clone) -> Self {
         let (width, height) = (far.x - corner.x, far.y - corner.y);
-        let cells = (spots.clone().count() as f64 / CELL_LOAD).max(1.0);
+        let cells = (pins.clone().count() as f64 / CELL_LOAD).max(1.0);
         let side = (width * height / cells).sqrt().max(width.max(height) / cells) + 1.0;
         let (columns, rows) = ((width / side) as i64 + 1, (height / side) as i64 + 1);
         let empty = Self { corner, side, columns, rows, cells: Lists::new(0, [].into_iter()) };
-        let entries = spots.map(|spot| {
-            let (column, row) = empty.cell(spot.point);
-            ((row * columns + column) as usize, spot)
+        let entries = pins.map(|pin| {
+            let (column, row) = empty.cell(pin.point);
+            ((row * columns + column) as usize, pin)
         });
         Self { cells: Lists::new((columns * rows) as usize, entries), ..empty }
     }
@@ -211,7 +210,7 @@ impl Grid {
     }
 
     /// Visits the cells `ring` steps from that of `centre`, and returns how far off the rest are at least.
-    fn ring(&self, centre: Point, ring: u32, mut visit: impl FnMut(&Spot)) -> Option<f64> {
+    fn ring(&self, centre: Point, ring: u32, mut visit: impl FnMut(&Pin)) -> Option<f64> {
         let ((column, row), ring) = (self.cell(centre), i64::from(ring));
         let (west, east, south, north) = (column - ring, column + ring, row - ring, row + ring);
         for line in south.max(0)..=north.min(self.rows - 1) {

@@ -3,6 +3,7 @@
 //! No lost message locks anything. A taxi asks again at each tick until it has an answer, asking
 //! for the list frees what it may hold unawares, and a reservation lapses if its pick-up is overdue.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -11,16 +12,18 @@ use serde::Serialize;
 use super::board::Board;
 use super::{Allocator, Cab, Parcel};
 use crate::engine::{self, Agent, AgentId};
-use crate::studies::taxi::cost::{self, Rivals};
+use crate::studies::taxi::cost::{self, Rivals, Spot};
 use crate::studies::taxi::protocol::{Context, Message, Taxiing};
 use crate::studies::taxi::request::{Request, RequestId};
 use crate::studies::taxi::rules::Rules;
+use crate::studies::taxi::scenario::Cost;
 use crate::units::Seconds;
 
 /// From a taxi. Questions are numbered, so that a late one is ignored.
 #[derive(Serialize)]
 struct Question {
     serial: u32,
+    spot: Spot,
     /// The request that it wants and when it would be there, or else it wants the list.
     reserve: Option<(RequestId, Seconds)>,
     /// The last request that it was granted and did not turn down.
@@ -30,7 +33,7 @@ struct Question {
 
 impl engine::Message for Question {
     fn bytes(&self) -> usize {
-        20
+        20 + Spot::BYTES
     }
 }
 
@@ -38,15 +41,20 @@ impl engine::Message for Question {
 #[serde(rename_all = "snake_case")]
 enum Answer {
     Granted(Request),
-    /// The requests that nobody has reserved.
-    List(Vec<Request>),
+    /// The requests that nobody has reserved and, for the cooperative cost, the other taxis.
+    List {
+        requests: Vec<Request>,
+        taxis: Vec<Spot>,
+    },
 }
 
 impl engine::Message for Answer {
     fn bytes(&self) -> usize {
         match self {
             Self::Granted(_) => Request::BYTES,
-            Self::List(requests) => 2 + Request::BYTES * requests.len(),
+            Self::List { requests, taxis } => {
+                4 + Request::BYTES * requests.len() + Spot::BYTES * taxis.len()
+            }
         }
     }
 }
@@ -67,8 +75,10 @@ impl Customer {
         });
         self.wanted = self.wanted.filter(|_| reserve.is_some());
         self.serial += 1;
+        let spot = Spot::of(cab.itinerary(), cab.rules, cab.now());
         cab.tell_centre(Question {
             serial: self.serial,
+            spot,
             reserve,
             kept: self.kept,
             missed: cab.missed(),
@@ -115,13 +125,15 @@ impl Allocator for Customer {
                     cab.promise_target();
                 }
             }
-            Some(Answer::List(requests)) => {
+            Some(Answer::List { requests, taxis }) => {
+                let rivals = Rivals::new(cab.rules, taxis, requests.iter());
                 let offers = cost::offers(
                     cab.rules,
                     cab.itinerary(),
                     cab.now(),
                     requests.iter(),
-                    &Rivals::default(),
+                    requests.iter(),
+                    &rivals,
                 );
                 self.wanted = cost::cheapest(offers, 1).first().map(|offer| offer.request);
                 if self.wanted.is_some() {
@@ -135,18 +147,21 @@ impl Allocator for Customer {
 
 pub(super) struct Portal {
     board: Board,
-    grace: Seconds,
+    rules: Arc<Rules>,
     /// Who holds each request, and until when.
     reservations: FxHashMap<RequestId, (AgentId, Seconds)>,
     /// Each taxi's last question, and what that reserved.
     customers: FxHashMap<AgentId, (u32, Option<RequestId>)>,
+    /// Where each taxi last asked from, or will drop off what it reserved.
+    spots: BTreeMap<AgentId, Spot>,
 }
 
 impl Portal {
     pub(super) fn new(rules: Arc<Rules>) -> Self {
         Self {
-            grace: rules.allocator.silence_s,
-            board: Board::new(rules),
+            board: Board::new(rules.clone()),
+            rules,
+            spots: BTreeMap::new(),
             reservations: FxHashMap::default(),
             customers: FxHashMap::default(),
         }
@@ -158,6 +173,7 @@ impl Portal {
             return None;
         }
         *serial = question.serial;
+        self.spots.insert(taxi, question.spot);
         if let Some(unused) = reserved.take().filter(|&request| Some(request) != question.kept)
             && self.reservations.get(&unused).is_some_and(|holder| holder.0 == taxi)
         {
@@ -171,7 +187,14 @@ impl Portal {
             && let Some(&request) = self.board.get(wanted).filter(|_| is_free(wanted))
         {
             *reserved = Some(wanted);
-            self.reservations.insert(wanted, (taxi, pickup + self.grace));
+            self.reservations.insert(wanted, (taxi, pickup + self.rules.allocator.silence_s));
+            self.spots.insert(
+                taxi,
+                Spot {
+                    node: request.destination,
+                    at: self.rules.arrival(request.origin, pickup, request.destination),
+                },
+            );
             self.board.note_busy(taxi);
             return Some(Answer::Granted(request));
         }
@@ -180,7 +203,16 @@ impl Portal {
             .open()
             .iter()
             .filter(|request| self.board.get(request.id).is_some() && is_free(request.id));
-        Some(Answer::List(listed.copied().collect()))
+        let requests: Vec<_> = listed.copied().collect();
+        let mut taxis = Vec::new();
+        if !requests.is_empty() && self.rules.allocator.cost == Cost::Cooperative {
+            // One that has long been free and has not asked is off duty, charging or out of touch.
+            let others = self.spots.iter().filter(|&(&other, spot)| {
+                other != taxi && spot.at + self.rules.allocator.silence_s >= now
+            });
+            taxis.extend(others.map(|(_, spot)| spot.as_of(now)));
+        }
+        Some(Answer::List { requests, taxis })
     }
 }
 

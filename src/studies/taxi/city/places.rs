@@ -1,5 +1,6 @@
 //! Choosing sources, chargers and districts on a map that flotille has never seen.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::network::{NodeId, Streets};
@@ -18,9 +19,32 @@ const DENSITY_CELL_M: f64 = 400.0;
 
 const DISTRICT_M: f64 = 1000.0;
 
-/// The busy source in the densest part, two more at the paper's distances, and any others scattered.
+/// Three sources are placed well enough if their six rides miss the paper's by this much in all.
+const TOLERANCE: Metres = Metres::new(200);
+
+/// How many of the densest areas are tried for the busy source.
+const AREAS: usize = 12;
+
+/// Three sources at the paper's distances, around the densest part that allows it; any others scattered.
 pub(super) fn sources(streets: &Streets, count: usize) -> Vec<NodeId> {
-    let busy = densest(streets);
+    let mut best = (Metres::MAX, Vec::new());
+    for busy in dense_areas(streets).take(AREAS) {
+        best = best.min(triangle(streets, busy));
+        if best.0 <= TOLERANCE {
+            break;
+        }
+    }
+    if count <= best.1.len() {
+        return best.1[..count].to_vec();
+    }
+    let from_busy = Ranges::around(streets, best.1[0]);
+    let near =
+        streets.nodes().filter(|&node| from_busy.miss(node, Metres::ZERO) <= PAPER_RIDES[2] * 2);
+    scatter(streets, &best.1, near, count)
+}
+
+/// The busy source with its two best partners, and by how much their rides miss the paper's.
+fn triangle(streets: &Streets, busy: NodeId) -> (Metres, Vec<NodeId>) {
     let from_busy = Ranges::around(streets, busy);
     let others = || streets.nodes().filter(move |&node| node != busy);
     // The best second source may leave no room for a third, so try the best in each quarter.
@@ -37,22 +61,25 @@ pub(super) fn sources(streets: &Streets, count: usize) -> Vec<NodeId> {
                 .filter(|&node| quarter(node) == side)
                 .min_by_key(|&node| from_busy.miss(node, PAPER_RIDES[0]))
         });
-    let triangle = |second: NodeId| {
+    let complete = |second: NodeId| {
         let from_second = Ranges::around(streets, second);
         let miss =
             |third| from_busy.miss(third, PAPER_RIDES[1]) + from_second.miss(third, PAPER_RIDES[2]);
         let third = others().filter(|&node| node != second).min_by_key(|&node| miss(node));
         (from_busy.miss(second, PAPER_RIDES[0]) + third.map_or(Metres::ZERO, miss), second, third)
     };
-    let (_, second, third) = seconds.map(triangle).min().expect("a map has two nodes");
-    let first: Vec<_> = [busy, second].into_iter().chain(third).collect();
-    let near =
-        streets.nodes().filter(|&node| from_busy.miss(node, Metres::ZERO) <= PAPER_RIDES[2] * 2);
-    scatter(streets, &first, near, count)
+    let mut best = None;
+    for found in seconds.map(complete) {
+        if best.insert(best.map_or(found, |best| found.min(best))).0 <= TOLERANCE {
+            break;
+        }
+    }
+    let (miss, second, third) = best.expect("a map has two nodes");
+    (miss, [busy, second].into_iter().chain(third).collect())
 }
 
-/// The node nearest to the middle of the area with the most street.
-pub(super) fn densest(streets: &Streets) -> NodeId {
+/// The node nearest to the middle of each area, from the one with the most street to the least.
+pub(super) fn dense_areas(streets: &Streets) -> impl Iterator<Item = NodeId> {
     let mut lengths = BTreeMap::<_, Metres>::new();
     for node in streets.nodes() {
         *lengths.entry(cell(streets.point(node), DENSITY_CELL_M)).or_default() +=
@@ -64,14 +91,15 @@ pub(super) fn densest(streets: &Streets) -> NodeId {
             .copied()
             .sum()
     };
-    let (column, row) = lengths
-        .keys()
-        .copied()
-        .max_by_key(|cell| around(cell) + lengths[cell])
-        .expect("a map has nodes");
-    let middle =
-        Point { x: (column as f64 + 0.5) * DENSITY_CELL_M, y: (row as f64 + 0.5) * DENSITY_CELL_M };
-    nearest(streets, streets.nodes(), middle)
+    let mut cells: Vec<_> = lengths.keys().copied().collect();
+    cells.sort_by_cached_key(|cell| Reverse(around(cell) + lengths[cell]));
+    cells.into_iter().map(|(column, row)| {
+        let middle = Point {
+            x: (column as f64 + 0.5) * DENSITY_CELL_M,
+            y: (row as f64 + 0.5) * DENSITY_CELL_M,
+        };
+        nearest(streets, streets.nodes(), middle)
+    })
 }
 
 /// Up to `count` nodes: those of `first`, then each time the candidate farthest from all so far.

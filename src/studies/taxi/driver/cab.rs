@@ -3,7 +3,7 @@
 use super::State;
 use crate::engine::{self, AgentId};
 use crate::network::{NodeId, Streets};
-use crate::studies::taxi::beliefs::{Belief, Beliefs, Gone};
+use crate::studies::taxi::beliefs::{Belief, Beliefs, Claim, Gone};
 use crate::studies::taxi::cost::{self, Offer, Rivals};
 use crate::studies::taxi::protocol::{Context, Message, Timer};
 use crate::studies::taxi::request::{Request, RequestId};
@@ -51,7 +51,7 @@ impl Cab<'_> {
 
     /// Those of them that it could pick up in time, the cheapest first. None while it is busy.
     pub fn offers(&self) -> Vec<Offer> {
-        cost::cheapest(self.offers_against(&Rivals::default()), usize::MAX)
+        cost::cheapest(self.offers_against(&Rivals::default(), |_| true), usize::MAX)
     }
 
     /// The request that it is heading for, and could still give up.
@@ -111,8 +111,8 @@ impl Cab<'_> {
         &self.state.itinerary
     }
 
-    pub(in crate::studies::taxi) fn beliefs(&mut self) -> &mut Beliefs {
-        &mut self.state.beliefs
+    pub(in crate::studies::taxi) fn beliefs(&self) -> &Beliefs {
+        &self.state.beliefs
     }
 
     pub(in crate::studies::taxi) fn missed(&self) -> Option<RequestId> {
@@ -123,9 +123,26 @@ impl Cab<'_> {
         self.state.itinerary.is_available(self.rules, self.now())
     }
 
-    /// The offers in order of id, with a cooperative cost that counts these rivals.
-    pub(in crate::studies::taxi) fn offers_against(&self, rivals: &Rivals) -> Vec<Offer> {
-        cost::offers(self.rules, &self.state.itinerary, self.now(), self.requests(), rivals)
+    /// The offers for the beliefs that are `wanted`, in order of id. A cooperative cost counts `rivals`.
+    pub(in crate::studies::taxi) fn offers_against(
+        &self,
+        rivals: &Rivals,
+        wanted: impl Fn(&Belief) -> bool,
+    ) -> Vec<Offer> {
+        let wanted = self
+            .state
+            .beliefs
+            .open()
+            .iter()
+            .filter(|belief| wanted(belief))
+            .map(|belief| &belief.request);
+        cost::offers(self.rules, &self.state.itinerary, self.now(), wanted, self.requests(), rivals)
+    }
+
+    /// Makes a claim, and tells the neighbours even if the taxi has used up its turns to gossip.
+    pub(in crate::studies::taxi) fn claim(&mut self, request: RequestId, claim: Claim) {
+        self.state.beliefs.hear_claim(request, claim);
+        self.state.gossip.allowance = self.state.gossip.allowance.max(1);
     }
 
     /// [`Self::pursue`], for a request that is believed open.

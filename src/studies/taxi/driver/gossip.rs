@@ -1,33 +1,68 @@
 //! How beliefs spread over the radio.
 //!
 //! A taxi passes on at once what is new to it, so news crosses a connected set within a tick. Its
-//! beacon carries only a digest; whole beliefs are sent when a neighbour's digest differs, which
-//! mends both losses and the meeting of two sets.
+//! beacon carries a digest; whole beliefs are sent only when a neighbour's digest differs, which
+//! mends both losses and the meeting of two sets. Where there is more news than a taxi may send in
+//! a tick, the rest goes with its next beacon.
 
 use super::Cab;
 use crate::engine::AgentId;
-use crate::studies::taxi::protocol::{Message, Timer};
+use crate::studies::taxi::beliefs::News;
+use crate::studies::taxi::protocol::{Announcement, Message, Timer};
 use crate::studies::taxi::request::Request;
+use crate::studies::taxi::rules::Rules;
 use crate::studies::taxi::spread::Parking;
-use crate::units::Seconds;
+use crate::units::{Point, Seconds};
+
+/// How often in a tick a taxi may pass on others' news, beside its beacon.
+const RELAYS_PER_TICK: u32 = 2;
+
+/// Where a taxi stands in the gossip of this tick.
+#[derive(Default)]
+pub(super) struct Gossip {
+    /// Where it was at the tick.
+    point: Point,
+    /// The digest in its beacon, until it has answered a neighbour that differs.
+    digest: Option<u32>,
+    /// How many more times it may send news.
+    pub(super) allowance: u32,
+    /// Whether the timer for that is set.
+    is_due: bool,
+    /// Whether it has heard something that its allocator has not yet been told of.
+    has_heard: bool,
+}
 
 impl Cab<'_> {
     pub(super) fn update_beliefs(&mut self) {
-        self.state.beliefs.expire(self.context.now());
+        let (now, rules, state) = (self.context.now(), self.rules, &mut *self.state);
+        state.beliefs.expire(now);
+        if rules.horizon.is_some() {
+            state.gossip.point = state.itinerary.leg.position(now, rules.city.streets());
+            let (point, target) = (state.gossip.point, state.itinerary.target_id());
+            state
+                .beliefs
+                .keep(|request| is_near(rules, point, request) || Some(request.id) == target);
+        }
         self.give_up_if_gone();
         // A target that has outlasted a round of talk is settled enough to promise.
-        if self.state.aimed + self.rules.tick <= self.now() {
+        if self.state.aimed + rules.tick <= now {
             self.promise_target();
         }
     }
 
     pub(super) fn send_beacon(&mut self) {
-        let digest = *self.state.beacon.insert(self.state.beliefs.digest());
-        self.context.broadcast(Message::Beacon { digest, parking: self.state.parking });
+        let state = &mut *self.state;
+        let digest = state.beliefs.digest();
+        (state.gossip.digest, state.gossip.allowance) = (Some(digest), RELAYS_PER_TICK);
+        self.context.broadcast(Message::Beacon {
+            digest,
+            parking: state.parking,
+            news: state.beliefs.take_news(),
+        });
     }
 
     pub(super) fn read_beacon(&mut self, from: AgentId, digest: u32, parking: Option<Parking>) {
-        if self.state.beacon.take_if(|own| *own != digest).is_some() {
+        if self.state.gossip.digest.take_if(|own| *own != digest).is_some() {
             self.state.beliefs.repeat_all();
         }
         if self.rules.zones.is_some() {
@@ -35,43 +70,61 @@ impl Cab<'_> {
         }
     }
 
-    pub(super) fn read_rumour(&mut self, message: &Message) {
+    pub(super) fn read_announcement(&mut self, announcement: &Announcement) {
         let (now, rules, state) = (self.context.now(), self.rules, &mut *self.state);
-        let learnt = |request: &Request| state.spread.hear_request(rules, request.origin);
-        match message {
-            Message::Waiting(announcement) => {
-                state.beliefs.hear_announcement(announcement, now, learnt);
-                announcement
-                    .source
-                    .into_iter()
-                    .for_each(|tally| state.spread.hear_tally(rules, tally));
-            }
-            Message::News { open, gone } => {
-                gone.iter().for_each(|&gone| state.beliefs.hear_gone(gone));
-                state.beliefs.hear_all(open, now, learnt);
-            }
-            _ => {}
-        }
-        self.give_up_if_gone();
+        state.beliefs.hear_announcement(announcement, now, |request| {
+            state.spread.hear_request(rules, request.origin)
+        });
+        announcement.source.into_iter().for_each(|tally| state.spread.hear_tally(rules, tally));
+        self.take_note();
     }
 
+    pub(super) fn read_news(&mut self, news: &News) {
+        if news.is_empty() {
+            return;
+        }
+        let (now, rules, state) = (self.context.now(), self.rules, &mut *self.state);
+        let matters = |request: &Request| is_near(rules, state.gossip.point, request);
+        news.gone.iter().for_each(|&gone| state.beliefs.hear_gone(gone));
+        state.beliefs.hear_all(news.open.iter().copied(), now, matters, |request| {
+            state.spread.hear_request(rules, request.origin)
+        });
+        self.take_note();
+    }
+
+    /// Arranges for [`Self::hear_out`] and [`Self::gossip`], once all of this instant has been read.
     pub(super) fn plan_gossip(&mut self) {
-        if !self.state.beliefs.has_news() {
+        let state = &mut *self.state;
+        if !state.beliefs.has_news() {
             return;
         }
         if !self.rules.has_radio {
-            self.state.beliefs.take_news();
-            self.state.beliefs.expire(self.context.now());
-        } else if !std::mem::replace(&mut self.state.gossip_is_due, true) {
+            state.beliefs.take_news();
+            state.beliefs.expire(self.context.now());
+        } else if (state.gossip.allowance > 0 || state.gossip.has_heard)
+            && !std::mem::replace(&mut state.gossip.is_due, true)
+        {
             self.context.set_timer(Seconds::ZERO, Timer::Gossip);
         }
     }
 
+    /// Whether there is something to tell the allocator.
+    pub(super) fn hear_out(&mut self) -> bool {
+        self.state.gossip.is_due = false;
+        std::mem::take(&mut self.state.gossip.has_heard)
+    }
+
     pub(super) fn gossip(&mut self) {
-        self.state.gossip_is_due = false;
-        let (open, gone) = self.state.beliefs.take_news();
-        if !(open.is_empty() && gone.is_empty()) {
-            self.context.broadcast(Message::News { open, gone });
+        if self.state.gossip.allowance > 0 && self.state.beliefs.has_news() {
+            self.state.gossip.allowance -= 1;
+            self.context.broadcast(Message::News(self.state.beliefs.take_news()));
+        }
+    }
+
+    fn take_note(&mut self) {
+        if self.state.beliefs.take_change() {
+            self.give_up_if_gone();
+            self.state.gossip.has_heard |= self.is_available();
         }
     }
 
@@ -80,4 +133,11 @@ impl Cab<'_> {
             self.pursue(None);
         }
     }
+}
+
+fn is_near(rules: &Rules, taxi: Point, request: &Request) -> bool {
+    let within = |metres: f64| {
+        taxi.squared_distance_to(rules.city.streets().point(request.origin)) <= metres * metres
+    };
+    rules.horizon.is_none_or(|horizon| within(horizon.as_f64()))
 }

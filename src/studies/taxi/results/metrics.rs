@@ -52,10 +52,6 @@ pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>, traffic: Traffic) -> Vec
             everyone.wait_percentile(95),
         ),
         Metric::count("conflicts", "Conflicts", everyone.sum(|account| account.conflicts)),
-        Metric::count("messages_sent", "Messages sent", traffic.sent),
-        Metric::count("messages_read", "Messages read", traffic.read).headline(),
-        Metric::count("messages_lost", "Messages lost", traffic.lost),
-        Metric::count("bytes_sent", "Bytes sent", traffic.bytes),
         Metric::new(
             "occupancy",
             "Parties aboard while loaded",
@@ -64,6 +60,7 @@ pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>, traffic: Traffic) -> Vec
         ),
         Metric::new("mean_detour_s", "Mean detour", Unit::Seconds, mean(detours)),
     ];
+    metrics.extend(crate::studies::traffic::metrics(traffic));
     if plan.fleets.iter().any(|fleet| fleet.scheme.name == "dcop") {
         let rounds = everyone.sum(|account| account.rounds) as f64
             / everyone.sum(|account| account.solves) as f64;

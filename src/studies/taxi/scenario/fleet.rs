@@ -21,6 +21,8 @@ pub(crate) struct FleetSettings {
     pub(crate) wander_radius_m: Metres,
     /// How long a taxi believes in a request after anybody last heard it announced.
     pub(crate) belief_s: Seconds,
+    /// A taxi ignores rumours from farther off. Left out: none with sources, else 1,500 or the radio's range.
+    pub(crate) horizon_m: Option<Metres>,
     /// How long a taxi stands at each pick-up and drop-off.
     pub(crate) boarding_s: Seconds,
     /// The longest wait that a taxi accepts to cause. Left out: the passenger's patience.
@@ -40,6 +42,7 @@ impl Default for FleetSettings {
             idle: Idle::Wander,
             wander_radius_m: Metres::new(2000),
             belief_s: Seconds::new(600),
+            horizon_m: None,
             boarding_s: Seconds::ZERO,
             max_wait_s: None,
             max_detour: 0.5,
@@ -174,6 +177,13 @@ impl Default for AllocatorSettings {
             lookahead_s: None,
             silence_s: Seconds::new(30),
         }
+    }
+}
+
+impl AllocatorSettings {
+    /// Under `dcop`, how many exchanges of messages a tick must hold, with one to spare.
+    pub(crate) fn exchanges(&self) -> i64 {
+        if self.solver == SolverKind::Leader { 8 } else { i64::from(self.rounds) + 2 }
     }
 }
 

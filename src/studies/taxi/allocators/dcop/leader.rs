@@ -1,16 +1,32 @@
-//! `solver = "leader"`: each taxi sends its costs to the lowest id that it heard, who solves the
-//! matching exactly and floods the orders.
+//! `solver = "leader"`: one taxi calls the set together, the others send it their costs, and it solves
+//! the matching exactly and floods the orders.
 //!
-//! Under loss, taxis may disagree on who leads. Whoever is sent costs then leads those who sent them.
+//! Last tick's leader calls at once. Any other taxi waits a random number of turns, and calls only if
+//! it has heard nobody, so that even a large set has few calls. The lowest id among the callers that a
+//! taxi heard is its leader. Under loss there can be several, and each leads those who answer it.
 
 use serde::Serialize;
 
-use super::{Cab, Parcel, Presence, STEP, exchange_time};
+use super::{CALL, Cab, PRICE, Parcel, STEP, exchange_time};
 use crate::assignment::{self, Bid};
 use crate::engine::{AgentId, Message};
 use crate::studies::taxi::protocol::Action;
 use crate::studies::taxi::request::RequestId;
 use crate::units::Seconds;
+
+/// The turns in which a taxi can call, after the incumbent's.
+const TURNS: usize = 4;
+
+#[derive(Serialize)]
+struct Call {
+    tick_s: Seconds,
+}
+
+impl Message for Call {
+    fn bytes(&self) -> usize {
+        4
+    }
+}
 
 #[derive(Serialize)]
 struct Costs {
@@ -45,23 +61,45 @@ impl Orders {
     }
 }
 
-/// The costs that this taxi has collected as a leader.
 #[derive(Default)]
-pub(super) struct Election(Vec<(AgentId, Vec<Bid>)>);
+pub(super) struct Election {
+    /// The lowest caller of this tick so far, which may be this taxi.
+    leader: Option<AgentId>,
+    /// Whether it gave orders to others at the last tick, unchallenged.
+    is_incumbent: bool,
+    /// The costs that it has collected.
+    costs: Vec<(AgentId, Vec<Bid>)>,
+}
 
 impl Election {
-    pub(super) fn begin(
-        &mut self,
-        tick_s: Seconds,
-        members: &[(AgentId, Presence)],
-        bids: Vec<Bid>,
-        cab: &mut Cab<'_>,
-    ) {
-        match members.first().filter(|lowest| lowest.0 < cab.id()) {
-            Some(&(leader, _)) => cab.relay(leader, Costs { tick_s, bids }),
-            None => self.0.push((cab.id(), bids)),
+    pub(super) fn begin(&mut self, takes_part: bool, cab: &mut Cab<'_>) {
+        self.leader = None;
+        self.costs.clear();
+        if std::mem::take(&mut self.is_incumbent) {
+            self.call(cab.now(), cab);
+        } else if takes_part {
+            let turn = 1 + cab.context.random().below(TURNS) as i64;
+            cab.set_timer(exchange_time(cab) * turn, CALL);
         }
-        cab.set_timer(exchange_time(cab, 3), STEP);
+        if takes_part {
+            cab.set_timer(exchange_time(cab) * (TURNS as i64 + 1), PRICE);
+        }
+    }
+
+    pub(super) fn call(&mut self, tick_s: Seconds, cab: &mut Cab<'_>) {
+        if self.leader.is_none() {
+            self.leader = Some(cab.id());
+            cab.flood(Call { tick_s });
+            cab.set_timer(tick_s + exchange_time(cab) * (TURNS as i64 + 2) - cab.now(), STEP);
+        }
+    }
+
+    pub(super) fn submit(&mut self, tick_s: Seconds, bids: Vec<Bid>, cab: &mut Cab<'_>) {
+        match self.leader {
+            _ if bids.is_empty() => return,
+            Some(leader) if leader != cab.id() => cab.relay(leader, Costs { tick_s, bids }),
+            _ => self.costs.push((cab.id(), bids)),
+        }
         cab.context.act(Action::Negotiated { rounds: 1, fell_back: false });
     }
 
@@ -72,34 +110,32 @@ impl Election {
         message: &Parcel,
         cab: &mut Cab<'_>,
     ) {
-        if let Some(costs) = message.open::<Costs>().filter(|costs| costs.tick_s == tick) {
-            self.0.push((from, costs.bids.clone()));
+        if message.open::<Call>().is_some_and(|call| call.tick_s == tick) {
+            self.leader = Some(self.leader.map_or(from, |leader| leader.min(from)));
         } else if let Some(orders) = message.open::<Orders>().filter(|orders| orders.tick_s == tick)
         {
             orders.obey(cab);
+        } else if let Some(costs) = message.open::<Costs>().filter(|costs| costs.tick_s == tick) {
+            self.costs.push((from, costs.bids.clone()));
         }
     }
 
-    pub(super) fn lead(
-        &mut self,
-        tick_s: Seconds,
-        members: &[(AgentId, Presence)],
-        cab: &mut Cab<'_>,
-    ) {
-        if self.0.is_empty() {
-            return;
+    pub(super) fn lead(&mut self, tick_s: Seconds, cab: &mut Cab<'_>) {
+        self.costs.sort_by_key(|entry| entry.0);
+        self.costs.dedup_by_key(|entry| entry.0);
+        let (taxis, mut bids): (Vec<_>, Vec<_>) = self.costs.drain(..).unzip();
+        // Among n taxis, no optimum needs more than each one's n cheapest bids.
+        for bids in bids.iter_mut().filter(|bids| bids.len() > taxis.len()) {
+            bids.select_nth_unstable(taxis.len());
+            bids.truncate(taxis.len());
         }
-        self.0.sort_by_key(|entry| entry.0);
-        self.0.dedup_by_key(|entry| entry.0);
-        let (taxis, mut bids): (Vec<_>, Vec<_>) = self.0.drain(..).unzip();
-        // A member whose costs did not come will keep its target, so leave that to it.
-        let unheard = members.iter().filter(|member| taxis.binary_search(&member.0).is_err());
-        let kept: Vec<_> =
-            unheard.filter_map(|(_, member)| member.target).map(RequestId::index).collect();
-        bids.iter_mut().for_each(|bids| bids.retain(|bid| !kept.contains(&bid.task())));
+        let has_followers = taxis.iter().any(|&taxi| taxi != cab.id());
         let requests = assignment::solve(&bids).into_iter().map(|task| task.map(RequestId::new));
         let orders = Orders { tick_s, orders: taxis.into_iter().zip(requests).collect() };
         orders.obey(cab);
-        cab.flood(orders);
+        if has_followers {
+            self.is_incumbent = self.leader == Some(cab.id());
+            cab.flood(orders);
+        }
     }
 }

@@ -10,6 +10,9 @@ use crate::studies::taxi::protocol::Action;
 use crate::studies::taxi::request::RequestId;
 use crate::units::Seconds;
 
+/// A taxi sets off for a choice that has held this long, without waiting for the last round.
+const STEADY_ROUNDS: u32 = 6;
+
 #[derive(Serialize)]
 struct Round {
     tick_s: Seconds,
@@ -25,6 +28,8 @@ impl Message for Round {
 pub(super) struct Negotiation {
     tick_s: Seconds,
     solver: Solver,
+    /// Its choice after the last round, and for how many rounds that has held.
+    choice: (Option<usize>, u32),
 }
 
 impl Negotiation {
@@ -33,7 +38,11 @@ impl Negotiation {
         let budget = Budget { rounds: settings.rounds, dpop_rows: settings.dpop_rows as usize };
         let (seed, holds) =
             (cab.context.random().word(), cab.itinerary().target_id().map(RequestId::index));
-        Self { tick_s, solver: Solver::new(method, budget, seed, cab.id().index(), bids, holds) }
+        Self {
+            tick_s,
+            solver: Solver::new(method, budget, seed, cab.id().index(), bids, holds),
+            choice: (holds, 0),
+        }
     }
 
     pub(super) fn handle_message(&mut self, from: AgentId, message: &Parcel) {
@@ -51,13 +60,15 @@ impl Negotiation {
                 None => cab.flood(round),
             }
         }
-        // Finding the members may have taken a quarter of the tick.
-        let pause =
-            exchange_time(cab, cab.rules.allocator.rounds * 4 / 3).max(Seconds::from_millis(1));
-        if !self.solver.is_over() && cab.now() + pause < self.tick_s + cab.rules.tick {
+        let (choice, pause) = (self.solver.choice(), exchange_time(cab));
+        self.choice = (choice, if choice == self.choice.0 { self.choice.1 + 1 } else { 0 });
+        let goes_on = !self.solver.is_over() && cab.now() + pause < self.tick_s + cab.rules.tick;
+        if !goes_on || (choice.is_some() && self.choice.1 == STEADY_ROUNDS) {
+            cab.pursue_known(choice.map(RequestId::new));
+        }
+        if goes_on {
             return cab.set_timer(pause, STEP);
         }
-        cab.pursue_known(self.solver.choice().map(RequestId::new));
         cab.context.act(Action::Negotiated {
             rounds: self.solver.rounds_used(),
             fell_back: self.solver.fell_back(),
