@@ -32,7 +32,7 @@ use std::sync::Arc;
 
 pub(crate) use single::{Finished, RunOptions, redraw};
 pub use sweep::Sweep;
-pub(crate) use sweep::{Shard, SweepOptions, holds_sweep, merge};
+pub(crate) use sweep::{Shard, SweepOptions, holds_sweep, merge, quote};
 use template::{Origin, Setting, Template};
 
 use crate::Result;

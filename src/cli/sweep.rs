@@ -131,7 +131,7 @@ fn sweep(arguments: &Arguments) -> Result<()> {
         let text = format!(
             "{} runs in {tasks} tasks. Submit them with: sh {}",
             sweep.runs,
-            script.display()
+            experiment::quote(&script)
         );
         return output::answer(arguments.json.then_some(&json), &text, None);
     }
@@ -175,7 +175,7 @@ fn text(sweep: &Sweep) -> String {
     if sweep.report.is_none() {
         return format!(
             "{work} Once every shard has ended: flotille report {}",
-            sweep.folder.display()
+            experiment::quote(&sweep.folder)
         );
     }
     let mut parts = vec![format!("{}. {work}\n", sweep.title)];

@@ -29,6 +29,7 @@ use journal::{Journal, Stored};
 use plan::RunId;
 pub(crate) use plan::Shard;
 pub(super) use settings::SweepKeys;
+pub(crate) use slurm::quote;
 use store::Store;
 pub(crate) use store::holds_sweep;
 

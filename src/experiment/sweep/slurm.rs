@@ -47,6 +47,10 @@ pub(super) fn write(store: &Store, program: &Path, tasks: usize, jobs: usize) ->
 }
 
 /// One word for a POSIX shell, in which nothing is expanded.
-fn quote(path: &Path) -> String {
-    format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"))
+pub(crate) fn quote(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if text.chars().all(|letter| letter.is_ascii_alphanumeric() || "/._-".contains(letter)) {
+        return text.into_owned();
+    }
+    format!("'{}'", text.replace('\'', r"'\''"))
 }

@@ -159,7 +159,7 @@ impl<'a> Recorder<'a> {
             let fleet = self.plan.fleet_of(AgentId::new(taxi));
             json!({
                 "name": format!("Taxi {taxi} {}", fleet.name).trim_end(),
-                "has_radio": fleet.rules.has_radio,
+                "channel": fleet.rules.has_radio.then_some(fleet.taxis.start),
                 "steps": steps(track.places.iter().copied()),
                 "activities": track.activities,
                 "beliefs": has_beliefs.then_some(&track.changes),

@@ -4,7 +4,7 @@ import { walk } from "./recording.js";
 
 /**
  * @typedef {import("./recording.js").Place} Place
- * @typedef {{ place: Place, colour: string, onAir: boolean }} TaxiMark
+ * @typedef {{ place: Place, colour: string, channel: number | null }} TaxiMark A taxi hears only those on its channel.
  * @typedef {{ taxis: TaxiMark[], parties: { place: Place, colour: string }[], range: number,
  *   selected: TaxiMark | undefined, target: Place | undefined }} Scene
  */
@@ -117,17 +117,18 @@ export class StreetMap {
 
   /** Each radio's range, and a link between any two that are within it. @param {CanvasRenderingContext2D} pen @param {Scene} scene */
   drawRadio(pen, { taxis, range }) {
-    const places = taxis.filter((taxi) => taxi.onAir).map((taxi) => taxi.place);
+    const onAir = taxis.filter((taxi) => taxi.channel !== null);
     const radius = Math.min(range, this.extent[0] + this.extent[1]) * this.scale;
     pen.beginPath();
-    for (const [x, y] of places.map((place) => this.pixel(place))) {
+    for (const [x, y] of onAir.map((taxi) => this.pixel(taxi.place))) {
       pen.moveTo(x + radius, y);
       pen.arc(x, y, radius, 0, 2 * Math.PI);
     }
     pen.fillStyle = "#56b4e922";
     pen.fill();
-    places.forEach((place, index) => {
-      for (const other of [...places.slice(0, index), ...this.sources]) {
+    onAir.forEach(({ place, channel }, index) => {
+      const peers = onAir.slice(0, index).filter((other) => other.channel === channel).map((other) => other.place);
+      for (const other of [...peers, ...this.sources]) {
         if (Math.hypot(place[0] - other[0], place[1] - other[1]) <= range) this.line(pen, place, other, "#0072b277");
       }
     });

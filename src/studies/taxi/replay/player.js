@@ -64,7 +64,7 @@ function show() {
   const mind = selected < 0 ? undefined : recording.compare(selected, time);
   const activities = data.taxis.map((_, taxi) => recording.activity(taxi, time));
   const taxis = activities.map(({ colour, on_air }, taxi) => (
-    { place: recording.place(taxi, time), colour, onAir: on_air && data.taxis[taxi].has_radio }
+    { place: recording.place(taxi, time), colour, channel: on_air ? data.taxis[taxi].channel : null }
   ));
   const parties = mind?.comparisons.map(({ ride, knowledge }) => ({ ride, look: KNOWLEDGE[knowledge] }))
     ?? recording.waiting(time).map((ride) => ({ ride, look: WAITING }));
@@ -174,7 +174,7 @@ on(picker, "change");
 on(showsRadio, "change");
 
 scrubber.max = String(data.duration_s);
-part("label", HTMLElement).hidden = !data.taxis.some((taxi) => taxi.has_radio);
+part("label", HTMLElement).hidden = data.taxis.every((taxi) => taxi.channel === null);
 picker.append(...data.taxis.map((taxi, index) => new Option(taxi.name, String(index))));
 part(".remarks", HTMLElement).textContent = data.remarks.join(" ");
 new ResizeObserver(show).observe(canvas);

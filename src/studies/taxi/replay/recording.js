@@ -5,7 +5,7 @@
  * @typedef {[x: number, y: number]} Place
  * @typedef {[frame: number, target: number, learnt: number[], forgotten: number[]]} BeliefChange
  * @typedef {[id: number, x: number, y: number, issued: number, ended: number, taxi: number]} Ride
- * @typedef {{ name: string, has_radio: boolean, steps: number[], activities: [frame: number, activity: number][],
+ * @typedef {{ name: string, channel: number | null, steps: number[], activities: [frame: number, activity: number][],
  *   beliefs: BeliefChange[] | null }} Track
  * @typedef {{ duration_s: number, frame_s: number, start_s: number, range_m: number, remarks: string[],
  *   activities: { label: string, colour: string, on_air: boolean }[],
