@@ -1,0 +1,62 @@
+//! What earlier versions stored, and what later ones might.
+
+use std::fs;
+use std::path::Path;
+
+use tempfile::{TempDir, tempdir};
+
+use super::{command, files, read};
+
+fn copy_of_format_1() -> TempDir {
+    let home = tempdir().unwrap();
+    for (name, content) in files(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1")) {
+        let path = home.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, content).unwrap();
+    }
+    home
+}
+
+#[test]
+fn a_scenario_and_a_result_of_format_1_run_and_keep_their_fields() {
+    let home = copy_of_format_1();
+    let stored: serde_json::Value = serde_json::from_str(&read(&home, "result/summary.json")).unwrap();
+    command(&home, "check scenario.toml").text();
+    let again = command(&home, "run result --out again --json").json();
+    for field in stored.as_object().unwrap().keys() {
+        assert!(again.get(field).is_some(), "{field}");
+    }
+    for table in ["requests.csv", "taxis.csv", "timing.csv"] {
+        let [then, now] = ["result", "again"].map(|folder| read(home.path().join(folder), table));
+        let columns: Vec<_> = now.lines().next().unwrap().split(',').collect();
+        assert!(then.lines().next().unwrap().split(',').all(|column| columns.contains(&column)), "{table}");
+    }
+}
+
+#[test]
+fn a_half_finished_sweep_of_format_1_is_reported_and_then_finished() {
+    let home = copy_of_format_1();
+    command(&home, "report sweep").fails(1, &["4 of 8 runs are missing"]);
+    let kept = read(&home, "sweep/runs.csv");
+    let counts = command(&home, "sweep sweep --out sweep --json").json();
+    assert_eq!([&counts["runs"], &counts["resumed"], &counts["failed"]], [8, 4, 0]);
+    let all = read(&home, "sweep/runs.csv");
+    assert_eq!((kept.lines().count(), all.lines().count()), (5, 9));
+    assert!(kept.lines().all(|row| all.lines().any(|longer| longer.starts_with(row))));
+}
+
+#[test]
+fn a_later_format_or_a_damaged_plan_is_refused() {
+    let edits = [
+        ("result/scenario.toml", "format = 1", "format = 99", "run result", "a later flotille"),
+        ("sweep/sweep.json", "\"format\":1", "\"format\":99", "report sweep", "a later flotille"),
+        ("sweep/runs/all.jsonl", "\"format\":1", "\"format\":99", "report sweep", "a later flotille"),
+        ("sweep/runs/all.jsonl", "\"fingerprint\":\"", "\"fingerprint\":\"0", "report sweep", "another experiment"),
+        ("sweep/sweep.json", "\"originals\":[0", "\"originals\":[9", "report sweep", "cannot be used"),
+    ];
+    for (file, from, to, line, cause) in edits {
+        let home = copy_of_format_1();
+        fs::write(home.path().join(file), read(&home, file).replace(from, to)).unwrap();
+        command(&home, line).fails(2, &[file, cause]);
+    }
+}
