@@ -1,1 +1,10 @@
-//! Limits: carpool.
+//! Limits on carpools and their market.
+
+/// The most passengers in one car.
+pub(crate) const SEATS: usize = 8;
+/// The most drivers, and the most passengers, in a market.
+pub(crate) const PEOPLE: usize = 20_000;
+/// The most times that one person may speak up between appearing and leaving.
+pub(crate) const ROUNDS: i64 = 1000;
+/// The most instances of each kind in the study of detours.
+pub(crate) const INSTANCES: usize = 100_000;

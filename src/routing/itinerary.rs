@@ -109,6 +109,17 @@ impl Itinerary {
 }
 
 impl Leg {
+    /// The last point of the path that is passed by `time`, at an even pace.
+    pub(crate) fn place_at(&self, time: Seconds) -> LatLon {
+        let share = (time - self.departure).as_f64() / (self.arrival - self.departure).as_f64();
+        let mut left = self.length.as_f64() * share;
+        let ahead = self.path.windows(2).find(|ends| {
+            left -= ends[0].distance_to(ends[1]).as_f64();
+            left < 0.0
+        });
+        ahead.map_or(self.path[self.path.len() - 1], |ends| ends[0])
+    }
+
     fn to_json(&self) -> Value {
         let mut json = json!({
             "mode": self.mode.name(),

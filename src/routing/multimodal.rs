@@ -98,6 +98,12 @@ impl Multimodal {
         }
     }
 
+    /// As [`Self::doors`], on a graph whose only streets are for walking.
+    pub(crate) fn footway_doors(&self, node: NodeId, direction: Direction) -> Vec<NodeId> {
+        let layers = self.layers.iter().take(direction.pick(1, usize::MAX));
+        layers.map(|layer| layer.node(node)).collect()
+    }
+
     /// The street graph and the node of it that a node is a copy of, if any.
     pub(crate) fn street_node(&self, node: NodeId) -> Option<(&Streets, NodeId)> {
         let layer = self.layers.iter().rfind(|layer| layer.first <= node.index())?;

@@ -121,6 +121,20 @@ impl Village {
         self.journeys(from, to, time).iter().map(|journey| journey.time).min().unwrap()
     }
 
+    /// The latest departure by any journey: a walk that ends at the deadline, or one that just
+    /// catches a vehicle.
+    pub(crate) fn latest(&self, from: usize, to: usize, deadline: Seconds) -> Seconds {
+        let just_in_time = |call: &Call| {
+            let (door, entry) = self.door(call.stop)?;
+            Some(call.departure - entry.0 - self.walks[from][door].0)
+        };
+        let on_foot = deadline - self.walks[from][to].0;
+        let calls = self.trips.iter().flat_map(|trip| &trip.calls);
+        let later =
+            calls.filter_map(just_in_time).filter(|time| (on_foot..=deadline).contains(time));
+        later.filter(|&time| self.earliest(from, to, time) <= deadline).max().unwrap_or(on_foot)
+    }
+
     /// The journey as it stands on reaching a stop, from another (`at`) or from the start.
     fn reach(
         &self,

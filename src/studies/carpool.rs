@@ -1,3 +1,109 @@
-//! The carpool study.
+//! A market of drivers and passengers, who appear through a morning, pair up by messages that can
+//! be lost, and then travel their plans.
 
-pub(super) fn register(_registry: &mut impl super::Registry) {}
+mod agents;
+mod broker;
+mod deal;
+mod detours;
+mod outcome;
+mod people;
+mod scenario;
+#[cfg(test)]
+mod tests;
+mod world;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub(crate) use self::detours::Detours;
+use self::scenario::{Pairing, Scenario};
+use self::world::Morning;
+use super::{Registry, Run, Study};
+use crate::engine::{Setup, simulate};
+use crate::input::Memo;
+use crate::limits::simulation::MAX_DURATION;
+use crate::report::Outcome;
+use crate::routing::{Carpool, LocalTime, Modes, Sources};
+use crate::units::Seconds;
+use crate::{InputError, Result};
+
+/// How often the radios' positions are brought up to date.
+const TICK: Seconds = Seconds::new(10);
+
+pub(super) fn register(registry: &mut impl Registry) {
+    registry.add(Market::default());
+}
+
+/// The map, its speed, the feeds and the start.
+type NetworkKey = (PathBuf, Option<u64>, Vec<PathBuf>, LocalTime);
+
+#[derive(Default)]
+struct Market {
+    networks: Memo<NetworkKey, Carpool>,
+}
+
+impl Market {
+    fn network(&self, scenario: &Scenario) -> Result<Arc<Carpool>, InputError> {
+        let (map, feeds, moment) = (&scenario.map, &scenario.transit.feeds, scenario.start()?);
+        let key = (map.file.clone(), map.speed_kmh.map(f64::to_bits), feeds.clone(), moment);
+        self.networks.get(key, || {
+            let plain = Sources::new(&map.file, Modes::transit());
+            Carpool::load(&Sources {
+                feeds: feeds.clone(),
+                moment,
+                speed_kmh: map.speed_kmh,
+                ..plain
+            })
+        })
+    }
+
+    /// Lives through the morning.
+    fn morning<'a>(&self, scenario: &'a Scenario, run: Run<'a>) -> Result<Morning<'a>> {
+        let carpool = self.network(scenario)?;
+        let (people, _) = people::gather(scenario, &carpool, run.seed)?;
+        let setup = Setup {
+            seed: run.seed,
+            runtime: scenario.runtime,
+            pace: None,
+            // The run ends by itself, when the last person has arrived.
+            duration: MAX_DURATION,
+            tick: TICK,
+            radio: &scenario.radio,
+            cellular: &scenario.cellular,
+            projection: Some(carpool.walking().streets().projection()),
+            trace: run.trace,
+            progress: &|_| (),
+        };
+        let mut morning =
+            Morning::new(&scenario.market, scenario.radio.range_m, carpool, people, run.progress)?;
+        morning.traffic = simulate(&mut morning, setup)?;
+        Ok(morning)
+    }
+}
+
+impl Study for Market {
+    const KIND: &'static str = "carpool";
+    const PATH_KEYS: &'static [&'static str] = &["map.file", "transit.feeds", "people.file"];
+
+    type Scenario = Scenario;
+
+    fn check(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
+        scenario.check()?;
+        let carpool = self.network(scenario)?;
+        let (_, skipped) = people::gather(scenario, &carpool, 0)?;
+        Ok(carpool.walking().warnings().iter().cloned().chain(skipped).collect())
+    }
+
+    fn forget_unused(&self, scenario: &mut Scenario) {
+        match scenario.market.pairing {
+            Pairing::Radio => scenario.cellular = Default::default(),
+            Pairing::Central | Pairing::Portal => scenario.radio.forget_short_range(),
+        }
+    }
+
+    fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
+        let detail = run.detail;
+        let run = Run { trace: run.trace.map(|trace| trace as _), ..run };
+        Ok(self.morning(scenario, run)?.outcome(detail))
+    }
+}

@@ -9,7 +9,9 @@ use super::{command, files, read};
 
 fn copy_of_format_1() -> TempDir {
     let home = tempdir().unwrap();
-    for (name, content) in files(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1")) {
+    for (name, content) in
+        files(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1"))
+    {
         let path = home.path().join(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, content).unwrap();
@@ -20,7 +22,8 @@ fn copy_of_format_1() -> TempDir {
 #[test]
 fn a_scenario_and_a_result_of_format_1_run_and_keep_their_fields() {
     let home = copy_of_format_1();
-    let stored: serde_json::Value = serde_json::from_str(&read(&home, "result/summary.json")).unwrap();
+    let stored: serde_json::Value =
+        serde_json::from_str(&read(&home, "result/summary.json")).unwrap();
     command(&home, "check scenario.toml").text();
     let again = command(&home, "run result --out again --json").json();
     for field in stored.as_object().unwrap().keys() {
@@ -29,7 +32,10 @@ fn a_scenario_and_a_result_of_format_1_run_and_keep_their_fields() {
     for table in ["requests.csv", "taxis.csv", "timing.csv"] {
         let [then, now] = ["result", "again"].map(|folder| read(home.path().join(folder), table));
         let columns: Vec<_> = now.lines().next().unwrap().split(',').collect();
-        assert!(then.lines().next().unwrap().split(',').all(|column| columns.contains(&column)), "{table}");
+        assert!(
+            then.lines().next().unwrap().split(',').all(|column| columns.contains(&column)),
+            "{table}"
+        );
     }
 }
 
@@ -50,9 +56,27 @@ fn a_later_format_or_a_damaged_plan_is_refused() {
     let edits = [
         ("result/scenario.toml", "format = 1", "format = 99", "run result", "a later flotille"),
         ("sweep/sweep.json", "\"format\":1", "\"format\":99", "report sweep", "a later flotille"),
-        ("sweep/runs/all.jsonl", "\"format\":1", "\"format\":99", "report sweep", "a later flotille"),
-        ("sweep/runs/all.jsonl", "\"fingerprint\":\"", "\"fingerprint\":\"0", "report sweep", "another experiment"),
-        ("sweep/sweep.json", "\"originals\":[0", "\"originals\":[9", "report sweep", "cannot be used"),
+        (
+            "sweep/runs/all.jsonl",
+            "\"format\":1",
+            "\"format\":99",
+            "report sweep",
+            "a later flotille",
+        ),
+        (
+            "sweep/runs/all.jsonl",
+            "\"fingerprint\":\"",
+            "\"fingerprint\":\"0",
+            "report sweep",
+            "another experiment",
+        ),
+        (
+            "sweep/sweep.json",
+            "\"originals\":[0",
+            "\"originals\":[9",
+            "report sweep",
+            "cannot be used",
+        ),
     ];
     for (file, from, to, line, cause) in edits {
         let home = copy_of_format_1();

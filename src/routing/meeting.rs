@@ -1,0 +1,317 @@
+//! Where a driver and passengers should meet and part so that their travel times, waits included,
+//! add up to the least: the 2SPSPP of Bit-Monnot and Scano.
+
+mod draw;
+mod last_legs;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use self::search::{Plan, Problem};
+use super::{Direction, Itinerary, Modes, Place, Planner, Query, Sources, Timing};
+use crate::limits::carpool::SEATS;
+use crate::network::{NodeId, Travel};
+use crate::units::{LatLon, Metres, Seconds};
+use crate::{Error, InputError, Result};
+
+/// One person's journey.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Traveller {
+    /// Where it starts.
+    pub from: Place,
+    /// Where it ends.
+    pub to: Place,
+    /// Its travel time counts from the departure, or up to the arrival, that is given here.
+    pub timing: Timing,
+}
+
+/// When one way of reaching a node makes another needless.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Dominance {
+    /// Only when it is no worse whatever follows.
+    #[default]
+    Exact,
+    /// When it is no worse so far. Quicker, and may miss the best answer.
+    Heuristic,
+}
+
+/// The limits on a carpool, and how it is sought.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Rules {
+    /// The most driving time beyond that of the direct route.
+    pub max_detour: Option<Seconds>,
+    /// The longest that a passenger may take to get to the pick-up.
+    pub max_access: Option<Seconds>,
+    /// Exact or heuristic.
+    pub dominance: Dominance,
+    /// How far a place may be from the node that it snaps to.
+    pub snap_within: Metres,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        let (dominance, snap_within) = (Dominance::Exact, Place::USUAL_REACH);
+        Self { max_detour: None, max_access: None, dominance, snap_within }
+    }
+}
+
+/// The best carpool.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Meeting {
+    /// Where they meet.
+    pub pickup: LatLon,
+    /// Where they part; the same place if any shared ride would only cost more.
+    pub dropoff: LatLon,
+    /// The ride that they share.
+    pub ride: Itinerary,
+    /// The driver's part.
+    pub driver: Party,
+    /// Each passenger's part.
+    pub passengers: Vec<Party>,
+    /// The driving time beyond that of the direct route.
+    pub detour: Seconds,
+    /// Whether no other carpool within the limits is better.
+    pub is_exact: bool,
+}
+
+/// What a carpool means for one person.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Party {
+    /// The way to the pick-up.
+    pub before: Itinerary,
+    /// The way on from the drop-off.
+    pub after: Itinerary,
+    /// The wait at the pick-up.
+    pub wait: Seconds,
+    /// The travel time.
+    pub time: Seconds,
+    /// The travel time without the carpool.
+    pub alone: Seconds,
+}
+
+/// A map's roads, beside its footways and timetables.
+#[derive(Debug)]
+pub struct Carpool {
+    driving: Planner,
+    walking: Planner,
+    /// For each node of the roads, the same node of the footways; people meet only at these.
+    footway_at: Vec<Option<NodeId>>,
+    road_at: Vec<Option<NodeId>>,
+}
+
+impl Meeting {
+    /// The sum of all travel times.
+    pub fn total(&self) -> Seconds {
+        self.parties().map(|party| party.time).sum()
+    }
+
+    /// By how much that is less than if all travelled alone; negative if it is more.
+    pub fn saving(&self) -> Seconds {
+        self.parties().map(|party| party.alone - party.time).sum()
+    }
+
+    /// Whether there is a ride, and it saves time overall.
+    pub fn is_worth_it(&self) -> bool {
+        !self.ride.legs.is_empty() && self.saving() > Seconds::ZERO
+    }
+
+    fn parties(&self) -> impl Iterator<Item = &Party> {
+        self.passengers.iter().chain([&self.driver])
+    }
+}
+
+impl Carpool {
+    /// Reads the map and the feeds. The sources' modes are not used: passengers walk and take any transit.
+    pub fn load(sources: &Sources) -> Result<Self, InputError> {
+        let streets = sources.streets(&[Travel::Walk, Travel::Car])?;
+        let walking =
+            Planner::join(&streets[..1], &sources.feeds, Modes::transit(), sources.moment)?;
+        let driving = Planner::join(&streets[1..], &[], Modes::only(Travel::Car), sources.moment)?;
+        let carpool = Self::of(driving, walking);
+        if carpool.meeting_points().next().is_none() {
+            let cause = "the map's roads cannot be reached on foot, so there is nowhere to meet";
+            return Err(
+                InputError::new(cause, "use a map with ordinary streets").in_file(&sources.map)
+            );
+        }
+        Ok(carpool)
+    }
+
+    fn of(driving: Planner, walking: Planner) -> Self {
+        let twins = |own: &Planner, other: &Planner| {
+            let (own, other) = (own.streets(), other.streets());
+            own.nodes().map(|node| other.node_with_osm_id(own.osm_id(node))).collect()
+        };
+        Self {
+            footway_at: twins(&driving, &walking),
+            road_at: twins(&walking, &driving),
+            driving,
+            walking,
+        }
+    }
+
+    /// The planner for passengers, whose clock is the carpool's.
+    pub fn walking(&self) -> &Planner {
+        &self.walking
+    }
+
+    /// The planner for drivers.
+    pub fn driving(&self) -> &Planner {
+        &self.driving
+    }
+
+    /// The planner for drivers, or that for passengers.
+    pub(crate) fn planner(&self, by_car: bool) -> &Planner {
+        if by_car { &self.driving } else { &self.walking }
+    }
+
+    /// The nodes of the roads that can be reached on foot.
+    pub(crate) fn meeting_points(&self) -> impl Iterator<Item = NodeId> {
+        self.driving.streets().nodes().filter(|node| self.footway_at[node.index()].is_some())
+    }
+
+    /// The best pick-up and drop-off, even if all would do better alone. Either every passenger has
+    /// a departure or every one an arrival.
+    pub fn meet(
+        &self,
+        driver: &Traveller,
+        passengers: &[Traveller],
+        rules: &Rules,
+    ) -> Result<Meeting> {
+        let problem = self.problem(driver, passengers, rules)?;
+        let exactly = || Problem {
+            rules: Rules { dominance: Dominance::Exact, ..*rules },
+            ..problem.clone()
+        };
+        let solve = |problem: &Problem| Some((problem.solve(Seconds::MAX)?, problem.is_exact()));
+        let found = solve(&problem)
+            .or_else(|| (rules.dominance != Dominance::Exact).then(|| solve(&exactly()))?);
+        let (plan, is_exact) = found.ok_or_else(|| exactly().what_to_relax())?;
+
+        let (pickup, dropoff) = (self.place(plan.pickup), self.place(plan.dropoff));
+        let ride = self.driving.route(pickup, dropoff, &Query::new(Timing::Depart(plan.start)))?;
+        let party = |planner, traveller| {
+            Party::of(planner, traveller, [pickup, dropoff], &ride, rules.snap_within)
+        };
+        let driver = party(&self.driving, driver)?;
+        let driven = driver.before.duration() + ride.duration() + driver.after.duration();
+        Ok(Meeting {
+            pickup: self.driving.streets().lat_lon(plan.pickup),
+            dropoff: self.driving.streets().lat_lon(plan.dropoff),
+            passengers: passengers
+                .iter()
+                .map(|one| party(&self.walking, one))
+                .collect::<Result<_>>()?,
+            detour: driven - driver.alone,
+            driver,
+            ride,
+            is_exact,
+        })
+    }
+
+    /// The best carpool of two whose travel times add up to less than `bound`, without itineraries.
+    pub(crate) fn plan(
+        &self,
+        driver: &Traveller,
+        passenger: &Traveller,
+        rules: &Rules,
+        bound: Seconds,
+    ) -> Option<Plan> {
+        self.problem(driver, &[*passenger], rules).ok()?.solve(bound)
+    }
+
+    /// A node of the roads, as a place that the footways know too.
+    fn place(&self, node: NodeId) -> Place {
+        Place::Node(self.driving.streets().osm_id(node))
+    }
+
+    fn problem(
+        &self,
+        driver: &Traveller,
+        passengers: &[Traveller],
+        rules: &Rules,
+    ) -> Result<Problem<'_>, InputError> {
+        if !(1..=SEATS).contains(&passengers.len()) {
+            let cause = format!("there are {} passengers", passengers.len());
+            return Err(InputError::new(cause, format!("give 1 to {SEATS}")));
+        }
+        let direction = passengers[0].timing.start().0;
+        if passengers.iter().any(|passenger| passenger.timing.start().0 != direction) {
+            let cause = "some passengers have a departure and some an arrival";
+            return Err(InputError::new(cause, "give all passengers the same kind of time"));
+        }
+        let snap = |planner: &Planner, who: &str, one: &Traveller| {
+            let node = |place: Place, end| {
+                place
+                    .on(planner.streets(), rules.snap_within)
+                    .map_err(|error| error.at(format!("--{who}-{end}")))
+            };
+            let (near, far) = direction.order(node(one.from, "from")?, node(one.to, "to")?);
+            let (Timing::Depart(time) | Timing::Arrive(time)) = one.timing;
+            Ok::<_, InputError>(search::Person { near, far, time: direction.clock(time) })
+        };
+        Ok(Problem {
+            carpool: self,
+            direction,
+            driver: snap(&self.driving, "driver", driver)?,
+            driver_has_deadline: driver.timing.start().0 != direction,
+            passengers: passengers
+                .iter()
+                .map(|one| snap(&self.walking, "passenger", one))
+                .collect::<Result<_, _>>()?,
+            rules: *rules,
+        })
+    }
+}
+
+impl Party {
+    fn of(
+        planner: &Planner,
+        traveller: &Traveller,
+        [pickup, dropoff]: [Place; 2],
+        ride: &Itinerary,
+        snap_within: Metres,
+    ) -> Result<Self> {
+        let route = |from, to, timing| {
+            planner.route(from, to, &Query { snap_within, ..Query::new(timing) })
+        };
+        let (direction, start) = traveller.timing.start();
+        let meeting = direction.pick(traveller.timing, Timing::Arrive(ride.departure));
+        let before = route(traveller.from, pickup, meeting)?;
+        let after = route(dropoff, traveller.to, Timing::Depart(ride.arrival))?;
+        let alone = route(traveller.from, traveller.to, traveller.timing)?;
+        let time = |first: &Itinerary, last: &Itinerary| match direction {
+            Direction::Forward => last.arrival - start,
+            Direction::Backward => direction.clock(first.departure) - start,
+        };
+        let wait = ride.departure - before.arrival;
+        Ok(Self { wait, time: time(&before, &after), alone: time(&alone, &alone), before, after })
+    }
+}
+
+impl Problem<'_> {
+    fn what_to_relax(&self) -> Error {
+        let Rules { max_detour, max_access, .. } = self.rules;
+        let works = |max_detour, max_access| {
+            let rules = Rules { max_detour, max_access, ..self.rules };
+            Self { rules, ..self.clone() }.solve(Seconds::MAX).is_some()
+        };
+        let remedy = match (works(None, max_access), works(max_detour, None)) {
+            (true, true) => "raise --max-detour-s or --max-access-s",
+            (true, false) => "raise --max-detour-s",
+            (false, true) => "raise --max-access-s",
+            (false, false) if works(None, None) => "raise both --max-detour-s and --max-access-s",
+            (false, false) => {
+                "no limit is in the way: give an earlier departure or a later arrival"
+            }
+        };
+        Error::NoAnswer(format!("no carpool fits the times and limits\n  help: {remedy}"))
+    }
+}

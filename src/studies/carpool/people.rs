@@ -1,0 +1,127 @@
+//! Who travels: generated from the seed, or read from a table.
+
+use std::path::Path;
+
+use super::scenario::{People, Scenario};
+use crate::InputError;
+use crate::engine::Random;
+use crate::input::{CellError, Column, Names, Row, Skipped, Table, fold};
+use crate::limits::carpool::PEOPLE;
+use crate::routing::{Carpool, LocalTime, Place};
+use crate::units::{LatLon, Point, Seconds};
+
+const ID: Names = &["id", "name"];
+const COLUMNS: [Names; 6] = [
+    &["role", "kind"],
+    &["depart", "departure", "time", "departure_time"],
+    &["origin_lat", "from_lat", "start_lat"],
+    &["origin_lon", "from_lon", "start_lon", "origin_lng"],
+    &["destination_lat", "to_lat", "end_lat"],
+    &["destination_lon", "to_lon", "end_lon", "destination_lng"],
+];
+
+#[derive(Debug, Clone)]
+pub(super) struct Person {
+    pub(super) id: String,
+    pub(super) drives: bool,
+    pub(super) from: LatLon,
+    pub(super) to: LatLon,
+    pub(super) departure: Seconds,
+}
+
+/// Everyone, and a warning about the rows that were skipped.
+pub(super) fn gather(
+    scenario: &Scenario,
+    carpool: &Carpool,
+    seed: u64,
+) -> Result<(Vec<Person>, Option<String>), InputError> {
+    match &scenario.people.file {
+        Some(file) => read(file, carpool),
+        None => Ok((
+            generate(&scenario.people, carpool.walking().time(scenario.start()?), carpool, seed),
+            None,
+        )),
+    }
+}
+
+/// Each person has a stream, so that more of one role leaves the others as they were.
+fn generate(settings: &People, start: Seconds, carpool: &Carpool, seed: u64) -> Vec<Person> {
+    let roads = carpool.driving().streets();
+    let mut nodes: Vec<_> = carpool.meeting_points().collect();
+    let sum = nodes
+        .iter()
+        .map(|&node| roads.point(node))
+        .fold((0.0, 0.0), |sum, point| (sum.0 + point.x, sum.1 + point.y));
+    let centre = Point { x: sum.0 / nodes.len() as f64, y: sum.1 / nodes.len() as f64 };
+    nodes.sort_by_cached_key(|&node| roads.point(node).distance_to(centre));
+    let person = |role: &str, index: usize| {
+        let mut random = Random::new(seed, role, index as u64);
+        let ends_centrally = random.chance(settings.central_share);
+        let reach = if ends_centrally { nodes.len().div_ceil(5) } else { nodes.len() };
+        let [from, to] =
+            [nodes.len(), reach].map(|count| roads.lat_lon(nodes[random.below(count)]));
+        let departure = random.between(start, start + settings.duration_s);
+        Person {
+            id: format!("{role} {}", index + 1),
+            drives: role == "driver",
+            from,
+            to,
+            departure,
+        }
+    };
+    let drivers = (0..settings.drivers).map(|index| person("driver", index));
+    drivers.chain((0..settings.passengers).map(|index| person("passenger", index))).collect()
+}
+
+fn read(file: &Path, carpool: &Carpool) -> Result<(Vec<Person>, Option<String>), InputError> {
+    let table = Table::open(file, &COLUMNS)?;
+    let columns: Vec<_> =
+        COLUMNS.iter().map(|names| table.require(names)).collect::<Result<_, _>>()?;
+    let (mut people, mut skipped, mut first_miss) = (Vec::new(), Skipped::default(), None);
+    let (id, mut rows) = (table.column(ID), table.rows());
+    while let Some(row) = rows.next_row()? {
+        let Some(mut person) = skipped.or_skip(read_person(&row, &columns, carpool))? else {
+            continue;
+        };
+        person.id =
+            row.given(id).map_or_else(|| (people.len() + 1).to_string(), |id| row.text(id).into());
+        let streets = carpool.planner(person.drives).streets();
+        match [person.from, person.to]
+            .iter()
+            .find_map(|&end| streets.snap_or_explain(end, Place::USUAL_REACH).err())
+        {
+            None => people.push(person),
+            Some(miss) => {
+                skipped.add("with an end off the map", row.line());
+                first_miss.get_or_insert(row.error(miss.cause(), miss.remedy()));
+            }
+        }
+        if people.len() + skipped.count() as usize > 2 * PEOPLE {
+            return Err(table.error(
+                format!("the table is past the limit of {} people", 2 * PEOPLE),
+                "split it",
+            ));
+        }
+    }
+    match skipped.warning(file) {
+        warning if people.is_empty() => Err(first_miss.unwrap_or_else(|| {
+            table
+                .error("the table has nobody who can travel", warning.unwrap_or("add a row".into()))
+        })),
+        warning => Ok((people, warning)),
+    }
+}
+
+fn read_person(row: &Row, columns: &[Column], carpool: &Carpool) -> Result<Person, CellError> {
+    let drives = match fold(row.filled(columns[0])?).as_str() {
+        "driver" | "conducteur" => true,
+        "passenger" | "rider" | "passager" => false,
+        _ => return Err(row.unreadable(columns[0], "a role", "write driver or passenger")),
+    };
+    let time = Some(row.time(columns[1])?).filter(|&time| time < Seconds::new(48 * 3600));
+    let time =
+        time.ok_or_else(|| row.unreadable(columns[1], "a time before 48:00", "write it as 08:30"))?;
+    let (from, to) = (row.lat_lon(columns[2], columns[3])?, row.lat_lon(columns[4], columns[5])?);
+    let departure = carpool.walking().time(LocalTime { date: None, time });
+    Ok(Person { id: String::new(), drives, from, to, departure })
+}

@@ -1,0 +1,89 @@
+//! What must hold in any market.
+
+use std::sync::LazyLock;
+
+use proptest::prelude::*;
+
+use super::*;
+use crate::engine::Runtime;
+use crate::input::bundled;
+use crate::studies::Detail;
+use crate::units::Metres;
+
+static MARKET: LazyLock<Market> = LazyLock::new(Market::default);
+
+fn rush(pairing: Pairing, loss: f64) -> Scenario {
+    let mut scenario = Scenario::default();
+    scenario.transit.feeds = vec![bundled::path("maps/town.gtfs.zip")];
+    let people = &mut scenario.people;
+    (people.start, people.duration_s) = ("2026-03-02T08:00".into(), Seconds::new(200));
+    (people.drivers, people.passengers, people.central_share) = (4, 12, 1.0);
+    (scenario.market.pairing, scenario.radio.loss) = (pairing, loss);
+    scenario.radio.range_m = Metres::new(1500);
+    scenario
+}
+
+fn live_through(scenario: &Scenario, seed: u64) -> Morning<'_> {
+    MARKET
+        .morning(scenario, Run { seed, detail: Detail::Metrics, trace: None, progress: &|_| () })
+        .unwrap()
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(40))]
+
+    #[test]
+    fn under_any_loss_nobody_is_in_two_cars_no_car_is_overfull_and_everybody_arrives(
+        seed: u64,
+        pairing in prop::sample::select(&[Pairing::Central, Pairing::Portal, Pairing::Radio][..]),
+        loss in prop::sample::select(&[0.0, 0.2, 0.5, 0.8][..]),
+        seats in 1..3_usize,
+        patience in prop::sample::select(&[0, 120][..]),
+        runtime in prop::sample::select(&[Runtime::Lockstep, Runtime::Lockstep, Runtime::Live][..]),
+    ) {
+        let mut scenario = Scenario { runtime, ..rush(pairing, loss) };
+        (scenario.market.seats, scenario.market.patience_s) = (seats, Seconds::new(patience));
+        (scenario.radio.duplication, scenario.radio.jitter_s) = (0.2, Seconds::new(20));
+        let stories = live_through(&scenario, seed).stories;
+        for (who, story) in stories.iter().enumerate() {
+            let cars = stories.iter().filter(|other| other.person.drives && other.rode_with.contains(&who));
+            let most = if story.person.drives { seats } else { 1 };
+            prop_assert!(cars.count() <= 1 && story.rode_with.len() <= most);
+            prop_assert!(story.arrival >= Some(story.legs.last().map_or(story.person.departure, |leg| leg.arrival)));
+            for pair in story.legs.windows(2) {
+                prop_assert!(pair[0].arrival <= pair[1].departure);
+                prop_assert_eq!(pair[0].path.last(), pair[1].path.first());
+            }
+        }
+    }
+}
+
+#[test]
+fn without_loss_every_meeting_is_kept_and_saves_time_and_with_total_loss_none_is_made() {
+    for pairing in [Pairing::Central, Pairing::Portal, Pairing::Radio] {
+        let [clear, deaf] =
+            [0.0, 1.0].map(|loss| live_through(&rush(pairing, loss), 1).outcome(Detail::Metrics));
+        assert!(
+            clear.metric("matched_share") > Some(0.0) && clear.metric("time_saved_h") > Some(0.0)
+        );
+        assert!(clear.metric("mean_detour_s") <= Some(180.0));
+        assert_eq!(clear.metric("missed_meetings"), Some(0.0));
+        assert_eq!(
+            ["matched_share", "time_saved_h", "extra_car_km"].map(|key| deaf.metric(key)),
+            [Some(0.0); 3]
+        );
+    }
+}
+
+#[test]
+fn a_driver_whose_confirmation_was_lost_waits_and_then_goes_on_alone() {
+    let scenario = rush(Pairing::Portal, 0.6);
+    let stood_up = (0..20).find_map(|seed| {
+        let mut stories = live_through(&scenario, seed).stories.into_iter();
+        stories.find(|story| story.appointment.is_some() && story.rode_with.is_empty())
+    });
+    let story = stood_up.expect("some confirmation is lost");
+    let (ride, _) = story.appointment.unwrap();
+    assert!(story.person.drives && story.waited >= scenario.market.patience_s);
+    assert_eq!(story.legs.last().unwrap().departure, ride.start + scenario.market.patience_s);
+}
