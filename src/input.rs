@@ -5,12 +5,14 @@
 
 pub(crate) mod bundled;
 mod calendar;
+mod directory;
 mod document;
 mod file;
 mod folder;
 mod memo;
 mod names;
 mod number;
+mod range;
 mod skipped;
 mod table;
 #[cfg(test)]
@@ -18,11 +20,13 @@ mod tests;
 mod text;
 
 pub(crate) use calendar::{DateOrder, Moment, parse_moment, parse_time, parse_weekday};
+pub(crate) use directory::{Directory, parse_numeral};
 pub(crate) use document::{Document, deserialize};
 pub(crate) use file::{gunzip, read_bytes, read_text, unpack};
 pub(crate) use folder::tables_in;
 pub(crate) use memo::Memo;
 pub(crate) use names::{did_you_mean, fold, nearest, quoted};
+pub(crate) use range::check_range;
 pub(crate) use skipped::Skipped;
 pub(crate) use table::{CellError, Column, Dates, Names, Row, Table};
 pub(crate) use text::decode;

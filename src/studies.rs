@@ -4,6 +4,7 @@ pub(crate) mod budget;
 pub mod carpool;
 pub mod coalition;
 pub mod crowd;
+mod post;
 pub mod roster;
 mod study;
 pub mod taxi;

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::effort::Effort;
 use super::output::Output;
+use super::paper::{Paper, draw};
 use super::terminal;
 use crate::report::outcome::Attachment;
 use crate::studies::coalition::{
@@ -23,6 +24,7 @@ const MOST_INDIVIDUALS_STORED: usize = 1000;
 pub(super) enum Command {
     /// Share people among activities, by what and whom they like
     #[command(after_help = "Examples:\n  flotille coalition club --nobody-worse-off\n  \
+                            flotille new club      # tables to edit for a problem of your own\n  \
                             flotille coalition --random 100x10 --method approximate")]
     Coalition(Arguments),
 }
@@ -30,28 +32,27 @@ pub(super) enum Command {
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A file in the authors' format, a folder of tables, or the bundled example `club`
-    #[arg(required_unless_present_any = ["random", "paper_figures"])]
-    file: Option<PathBuf>,
+    #[arg(value_name = "FILE", required_unless_present_any = ["random", "paper_figures"])]
+    input: Option<PathBuf>,
     /// Take one of the paper's random problems instead, drawn from the seed
-    #[arg(long, value_name = "INDIVIDUALSxACTIVITIES", value_parser = size, conflicts_with = "file")]
+    #[arg(long, value_name = "INDIVIDUALSxACTIVITIES", value_parser = size)]
+    #[arg(conflicts_with_all = ["input", "paper_figures"])]
     random: Option<(usize, usize)>,
     /// How to search
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t, help_heading = "Search")]
     method: Method,
     /// What to make as great as possible
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t, conflicts_with = "paper_figures")]
     objective: Objective,
     /// Leave nobody with less utility than at home
-    #[arg(long)]
+    #[arg(long, conflicts_with = "paper_figures")]
     nobody_worse_off: bool,
-    /// Judge this table of individuals and their activities, instead of searching
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["method", "objective", "nobody_worse_off"])]
+    /// Judge this table, with the columns `individual` and `activity`, instead of searching
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["method", "objective", "nobody_worse_off", "paper_figures"])]
     matching: Option<PathBuf>,
-    /// Draw the paper's figure 2 instead, from N random problems a point [default: 100]
-    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "100")]
-    #[arg(conflicts_with_all = ["file", "random", "method", "objective", "nobody_worse_off", "matching", "factor", "time_limit_s"])]
-    #[arg(value_parser = clap::value_parser!(u16).range(2..=1000))]
-    paper_figures: Option<u16>,
+    #[command(flatten)]
+    paper: Paper,
     #[command(flatten)]
     effort: Effort,
     #[command(flatten)]
@@ -60,20 +61,17 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Command::Coalition(arguments): Command) -> Result<()> {
     let (output, seed) = (&arguments.output, arguments.effort.seed);
-    let Reading { value: problem, mut warnings } = match (&arguments.file, arguments.random) {
-        (Some(path), _) => Problem::open(path)?,
-        (None, Some((individuals, activities))) => {
-            let value = Problem::random(individuals, activities, seed)
-                .map_err(|error| error.at("--random"))?;
-            Reading { value, warnings: Vec::new() }
+    if let Some(problems) = arguments.paper.problems() {
+        return draw("coalition-figures", output, |progress| {
+            paper::figures(problems, seed, progress)
+        });
+    }
+    let Reading { value: problem, mut warnings } = match arguments.random {
+        Some((individuals, activities)) => {
+            let value = Problem::random(individuals, activities, seed);
+            Reading { value: value.map_err(|error| error.at("--random"))?, warnings: Vec::new() }
         }
-        (None, None) => {
-            let problems =
-                arguments.paper_figures.expect("without a problem, the flag is required").into();
-            return super::paper::draw("coalition-figures", output, |progress| {
-                paper::figures(problems, seed, progress)
-            });
-        }
+        None => Problem::open(arguments.input.as_ref().expect("otherwise a file is required"))?,
     };
     let folder = output.folder("coalition")?;
     let solution = find_matching(&problem, &arguments, &mut warnings)?;

@@ -13,7 +13,7 @@ pub(super) struct Effort {
     #[arg(long = "effort", default_value_t = 1.0, value_name = "FACTOR", value_parser = positive)]
     pub(super) factor: f64,
     /// Stop searching after this long; the answer then depends on the machine
-    #[arg(long, value_name = "N", value_parser = positive)]
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
     time_limit_s: Option<f64>,
 }
 

@@ -5,7 +5,9 @@ mod flags;
 use std::path::PathBuf;
 
 use self::flags::{GenerateFlags, SearchFlags, WeekFlags};
+use super::effort::Effort;
 use super::output::Output;
+use super::paper::{Paper, draw};
 use super::terminal::{self, Progress};
 use crate::report::{Destination, Folder};
 use crate::studies::roster::{
@@ -23,15 +25,14 @@ pub(super) enum Command {
         args_conflicts_with_subcommands = true,
         subcommand_negates_reqs = true,
         after_help = "Examples:\n  flotille roster roster-week\n  \
+            flotille new roster-week      # tables to edit for a week of your own\n  \
             flotille roster week-12 --order specialty,fairness --tolerance 0.2"
     )]
     Roster {
         #[command(subcommand)]
         task: Option<Box<Task>>,
-        /// Draw the success rates of the report's section 5.1 instead, from N random weeks of each size [default: 100]
-        #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "100")]
-        #[arg(conflicts_with_all = ["folder", "rules", "method", "factor", "time_limit_s"])]
-        paper_figures: Option<usize>,
+        #[command(flatten)]
+        paper: Paper,
         #[command(flatten)]
         solve: Box<Solve>,
     },
@@ -77,27 +78,16 @@ pub(super) enum Task {
     Generate(GenerateFlags),
 }
 
-pub(super) fn run(Command::Roster { task, solve, paper_figures }: Command) -> Result<()> {
-    match (task.map(|task| *task), paper_figures) {
+pub(super) fn run(Command::Roster { task, solve, paper }: Command) -> Result<()> {
+    match (task.map(|task| *task), paper.problems()) {
         (None, None) => search(&solve, None),
-        (None, Some(trials)) => draw_success_rates(trials, &solve),
+        (None, Some(trials)) => draw("roster-figures", &solve.output, |progress| {
+            Ok(success_rates(trials, solve.search.session(progress)))
+        }),
         (Some(Task::Repair { solve, roster }), _) => search(&solve, Some(roster)),
         (Some(Task::Check { week, roster, output }), _) => check(&week, roster, &output),
         (Some(Task::Generate(flags)), _) => generate(&flags),
     }
-}
-
-fn draw_success_rates(trials: usize, Solve { search, output, .. }: &Solve) -> Result<()> {
-    let folder = output.folder("roster-figures")?;
-    let progress = Progress::new("Solving");
-    let outcome = success_rates(trials, search.session(&|share| progress.show(share)))?;
-    drop(progress);
-    output.deliver(
-        folder,
-        &outcome,
-        &outcome.metrics_as_json().into(),
-        &terminal::headlines(&outcome),
-    )
 }
 
 /// Reads the week, takes out those who are absent, and warns at once, since a search may fail.
@@ -155,7 +145,8 @@ fn check(flags: &WeekFlags, roster: PathBuf, output: &Output) -> Result<()> {
 }
 
 fn deliver(shown: &Presentation, folder: Option<Folder>, output: &Output) -> Result<()> {
-    let outcome = if folder.is_some() { shown.report() } else { shown.summary() };
+    let mut outcome = if folder.is_some() { shown.report() } else { shown.summary() };
+    outcome.warnings.extend(shown.solution.timed_out.then(|| Effort::CUT_SHORT.into()));
     let overview =
         Some(shown.overview()).filter(|rows| (2..=SHOWN_LINES + 1).contains(&rows.len()));
     let text = format!(

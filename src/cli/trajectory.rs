@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::effort::Effort;
 use super::output::Output;
+use super::paper::{Paper, draw};
 use super::terminal;
 use crate::input::bundled;
 use crate::studies::crowd::{Itinerary, Method, Options, ProblemFile, paper, solve};
@@ -15,29 +16,34 @@ const EXAMPLE: &str = "errands";
 pub(super) enum Command {
     /// Find the most useful tasks to do on the way, and their order
     #[command(after_help = "Examples:\n  flotille trajectory errands\n  \
+                            flotille new errands      # to edit for a problem of your own\n  \
                             flotille trajectory r101.txt --format optw --decimals 1 --json")]
     Trajectory(Arguments),
 }
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The problem, or the bundled example `errands`
-    #[arg(required_unless_present = "paper_figures")]
-    file: Option<PathBuf>,
+    /// A TOML problem, a benchmark instance, or the bundled example `errands`
+    #[arg(value_name = "FILE", required_unless_present = "paper_figures")]
+    input: Option<PathBuf>,
     /// How to search
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t, help_heading = "Search")]
     method: Method,
     /// How the problem is written
-    #[arg(long, value_enum, default_value = "toml")]
+    #[arg(
+        long,
+        value_enum,
+        ignore_case = true,
+        default_value = "toml",
+        conflicts_with = "paper_figures"
+    )]
     format: Format,
     /// With `optw`: round distances down to this many decimals [default: 1 if all coordinates are whole, else 2]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=3))]
+    #[arg(conflicts_with = "paper_figures")]
     decimals: Option<u32>,
-    /// Draw the paper's figures 4 to 8 instead, from N random problems a point [default: 100]
-    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "100")]
-    #[arg(conflicts_with_all = ["file", "method", "format", "decimals", "factor", "time_limit_s"])]
-    #[arg(value_parser = clap::value_parser!(u16).range(2..=1000))]
-    paper_figures: Option<u16>,
+    #[command(flatten)]
+    paper: Paper,
     #[command(flatten)]
     effort: Effort,
     #[command(flatten)]
@@ -54,12 +60,12 @@ enum Format {
 
 pub(super) fn run(Command::Trajectory(arguments): Command) -> Result<()> {
     let Arguments { method, effort, output, .. } = &arguments;
-    let Some(path) = &arguments.file else {
-        let problems = arguments.paper_figures.expect("without a file, the flag is required");
-        return super::paper::draw("trajectory-figures", output, |progress| {
-            paper::figures(problems.into(), effort.seed, progress)
+    if let Some(problems) = arguments.paper.problems() {
+        return draw("trajectory-figures", output, |progress| {
+            paper::figures(problems, effort.seed, progress)
         });
-    };
+    }
+    let path = arguments.input.as_ref().expect("without the figures, a file is required");
     let file = open(path, arguments.format, arguments.decimals)?;
     let folder = output.folder("trajectory")?;
     let (seed, time_limit) = (effort.seed, effort.time_limit());

@@ -106,6 +106,27 @@ impl Table {
         Rows { table: self, records }
     }
 
+    /// Calls `read` on each row, and names the row in any error that names no place.
+    pub(crate) fn each_row(
+        &self,
+        mut read: impl FnMut(&Row<'_>) -> Result<(), InputError>,
+    ) -> Result<(), InputError> {
+        let mut rows = self.rows();
+        while let Some(row) = rows.next_row()? {
+            read(&row)
+                .map_err(|error| error.in_file(&self.file).at(format!("line {}", row.line())))?;
+        }
+        Ok(())
+    }
+
+    /// If the first row is one of labels under an empty corner, as a grid has, makes it the header.
+    pub(crate) fn with_grid_header(mut self) -> Self {
+        if !self.has_header() && self.layout.top[self.layout.margin].is_empty() {
+            (self.layout.has_header, self.layout.body) = (true, self.layout.below_top);
+        }
+        self
+    }
+
     /// An error about the table as a whole.
     pub(crate) fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> InputError {
         InputError::new(cause, remedy).in_file(&self.file)

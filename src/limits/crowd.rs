@@ -16,15 +16,15 @@ pub(crate) const BRUTE_FORCE_TASKS: usize = 11;
 pub(crate) const QUANTITY: f64 = 1e9;
 
 /// Workers in a market, and the workers times its hours.
-pub(crate) const WORKERS: f64 = 10_000.0;
+pub(crate) const WORKERS: usize = 10_000;
 pub(crate) const WORKER_HOURS: f64 = 1e6;
 
 /// Tasks that a market is expected to post.
 pub(crate) const POSTINGS: f64 = 1e6;
 
 /// The reward of one of them, and their kinds.
-pub(crate) const REWARD: f64 = 1e6;
-pub(crate) const CATEGORIES: f64 = 1_000.0;
+pub(crate) const REWARD: u32 = 1_000_000;
+pub(crate) const CATEGORIES: usize = 1_000;
 
 /// Further tasks that one plan of a market considers.
-pub(crate) const SHORTLIST: f64 = 200.0;
+pub(crate) const SHORTLIST: usize = 200;

@@ -14,6 +14,3 @@ pub(crate) const MAX_RESTARTS: usize = 1_000;
 
 /// The most times its usual work that a search may be given.
 pub(crate) const MAX_EFFORT: f64 = 1_000.0;
-
-/// The most weeks drawn for each cell of the chart of success rates.
-pub(crate) const MAX_TRIALS: usize = 10_000;

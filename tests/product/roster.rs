@@ -191,7 +191,8 @@ fn the_bundled_week_is_played_and_a_coordinator_covers_more_than_nobody() {
 
 #[test]
 fn the_success_rates_rise_from_the_greedy_start_to_the_ejection_search() {
-    let rates = roster(tempdir().unwrap(), "--paper-figures 2 --no-files --json").json();
+    let folder = tempdir().unwrap();
+    let rates = roster(&folder, "--paper-figures 2 --no-files --json").json();
     let rates =
         ["greedy", "genetic", "ejection", "possible"].map(|key| rates[key].as_f64().unwrap());
     assert!(

@@ -24,7 +24,7 @@ const RULES_FILE: &str = "rules.toml";
 pub(in crate::cli) struct WeekFlags {
     /// The folder with the workers, the missions and the distances, or the example `roster-week`
     #[arg(value_name = "DIR", required = true)]
-    folder: Option<PathBuf>,
+    input: Option<PathBuf>,
     /// Which hours count as wasted
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     pub(super) wasted: Wasted,
@@ -53,7 +53,7 @@ pub(in crate::cli) struct WeekFlags {
 
 impl WeekFlags {
     pub(super) fn read(&self) -> Result<Week, InputError> {
-        let folder = self.folder.as_deref().expect("the folder is a required argument");
+        let folder = self.input.as_deref().expect("the folder is a required argument");
         let files = Files::in_folder(folder)?;
         let rules = self.rules(folder.join(RULES_FILE))?;
         let load = |map: &PathBuf| Streets::load(map, Travel::Car, Some(MEASURING_KMH));
@@ -108,7 +108,7 @@ pub(in crate::cli) struct SearchFlags {
     /// The share by which an objective may exceed its best value, for the sake of those after it
     #[arg(long, value_name = "SHARE", default_value_t = Search::default().tolerance)]
     tolerance: f64,
-    /// The algorithm
+    /// How to search
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     method: Method,
     /// How many searches are made, of which the best is kept

@@ -21,6 +21,7 @@ pub(super) struct Layout {
     /// The cells of the header, or else of the first row.
     pub(super) top: Vec<String>,
     pub(super) top_line: usize,
+    pub(super) below_top: Position,
     /// How many empty columns stand to the left of the table.
     pub(super) margin: usize,
     /// Where the first row starts.
@@ -150,6 +151,7 @@ impl Sample {
             has_header: header.is_some(),
             top: top.cells,
             top_line: top.start.line,
+            below_top: top.end,
             margin,
             body: if header.is_some() { top.end } else { top.start },
         }))

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::engine::Runtime;
 use crate::report::Outcome;
 use crate::report::figure::{Axis, Colour, Figure, Plot, Series};
-use crate::report::outcome::Table;
+use crate::report::outcome::{Metric, Table, Unit};
 use crate::report::statistics::Estimate;
 
 /// The default method is given this share of its usual work, to keep the figure quick.
@@ -21,7 +21,7 @@ type Measure<'a> = (&'a str, &'a dyn Fn(&Problem, u64) -> Result<f64>);
 pub(crate) fn figures(problems: usize, seed: u64, progress: &dyn Fn(f64)) -> Result<Outcome> {
     let columns = ["figure", "activities", "individuals", "series", "problems", "mean", "ci95"];
     let table = Table { title: Some("Every point".to_owned()), ..Table::new("points", &columns) };
-    let mut bench = Bench { problems, seed, table };
+    let mut bench = Bench { problems, seed, table, metrics: Vec::new() };
     let experiments = [Bench::welfare, Bench::lead, Bench::time, Bench::pareto];
     let mut figures = Vec::new();
     for experiment in experiments {
@@ -30,6 +30,7 @@ pub(crate) fn figures(problems: usize, seed: u64, progress: &dyn Fn(f64)) -> Res
     }
     Ok(Outcome {
         title: "Figure 2 of Morge and Nongaillard (2017)".to_owned(),
+        metrics: bench.metrics,
         tables: vec![bench.table],
         figures,
         notes: vec![format!(
@@ -57,6 +58,7 @@ struct Bench {
     problems: usize,
     seed: u64,
     table: Table,
+    metrics: Vec<Metric>,
 }
 
 impl Bench {
@@ -67,6 +69,12 @@ impl Bench {
             ("default, at 1% of its effort", &welfare(Method::Auto)),
         ];
         let series = self.series("welfare", 10, (20..=100).step_by(10), &measures)?;
+        self.headline(
+            ["welfare_approximate", "welfare_hill_climbing", "welfare_default"],
+            "Welfare at 100 x 10",
+            Unit::Plain,
+            &series,
+        );
         let plot =
             Plot::Lines { x: Axis::new("Individuals"), y: Axis::new("Mean welfare"), series };
         Ok(Figure::new("figure-2-welfare", "Figure 2, left: welfare with 10 activities", plot))
@@ -145,6 +153,12 @@ impl Bench {
             ("by activity and company apart", &optimal(Preference::Separate)),
         ];
         let series = self.series("pareto", 2, 4..=12, &measures)?;
+        self.headline(
+            ["pareto_by_utility", "pareto_apart"],
+            "Pareto-optimal at 12 x 2",
+            Unit::Share,
+            &series,
+        );
         let plot = Plot::Lines {
             x: Axis::new("Individuals"),
             y: Axis::new("Share of Pareto-optimal results"),
@@ -152,6 +166,20 @@ impl Bench {
         };
         Ok(Figure::new("pareto", "Algorithm 1 with all subgroups and 2 activities", plot)
             .caption("The paper's proposition 4 says that the share is 1."))
+    }
+
+    /// Makes a metric of each series' last point.
+    fn headline<const N: usize>(
+        &mut self,
+        keys: [&str; N],
+        what: &str,
+        unit: Unit,
+        all: &[Series],
+    ) {
+        for (key, Series { label, samples, .. }) in keys.into_iter().zip(all) {
+            let last = samples.last().map(|sample| sample.y);
+            self.metrics.push(Metric::new(key, format!("{what}, {label}"), unit, last).headline());
+        }
     }
 
     /// A series for each measure, all on the same problems. Each point also goes into the table.

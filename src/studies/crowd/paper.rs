@@ -6,7 +6,7 @@ use super::{Method, Options, Problem, solve};
 use crate::Result;
 use crate::report::Outcome;
 use crate::report::figure::{Axis, Colour, Figure, Plot, Sample, Series};
-use crate::report::outcome::Table;
+use crate::report::outcome::{Metric, Table, Unit};
 use crate::report::statistics::Estimate;
 use crate::units::Seconds;
 
@@ -86,7 +86,7 @@ const EXPERIMENTS: [Experiment; 5] = {
 pub(crate) fn figures(problems: usize, seed: u64, progress: &dyn Fn(f64)) -> Result<Outcome> {
     let mut table =
         Table { title: Some("Every point".to_owned()), ..Table::new("points", &COLUMNS) };
-    let (mut figures, mut done) = (Vec::new(), 0);
+    let (mut figures, mut metrics, mut done) = (Vec::new(), Vec::new(), 0);
     let points: usize = EXPERIMENTS.iter().map(|experiment| experiment.sizes.len()).sum();
     for experiment in &EXPERIMENTS {
         let horizon = Seconds::new(3600 * experiment.hours);
@@ -114,10 +114,12 @@ pub(crate) fn figures(problems: usize, seed: u64, progress: &dyn Fn(f64)) -> Res
             done += 1;
             progress(f64::from(done) / points as f64);
         }
+        metrics.extend(experiment.headlines(&series));
         figures.push(experiment.draw(series));
     }
     Ok(Outcome {
         title: "Figures 4 to 8 of Sales Fonteles, Bouveret and Gensel (2016)".to_owned(),
+        metrics,
         tables: vec![table],
         figures,
         notes: vec![format!(
@@ -153,6 +155,17 @@ impl Experiment {
             ))
         };
         self.methods.iter().map(sample).collect()
+    }
+
+    /// Each method's share of the optimum over all sizes, if that is what is measured.
+    fn headlines(&self, series: &[Series]) -> Vec<Metric> {
+        let share = |series: &Series| {
+            let sum: f64 = series.samples.iter().map(|sample| sample.y).sum();
+            let label = format!("Share of the optimum, {}", series.label);
+            let key = series.label.replace('-', "_");
+            Metric::new(key, label, Unit::Share, sum / self.sizes.len() as f64).headline()
+        };
+        series.iter().filter(|_| self.measure == Measure::ShareOfOptimum).map(share).collect()
     }
 
     fn draw(&self, series: Vec<Series>) -> Figure {

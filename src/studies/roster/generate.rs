@@ -8,9 +8,10 @@ use super::objective::Wasted;
 use super::problem::{
     Day, Distances, Label, Mission, MissionId, PlaceId, Problem, Worker, WorkerId,
 };
-use super::rules::{Rules, check_range, hours};
+use super::rules::{Rules, hours};
 use crate::InputError;
 use crate::engine::Random;
+use crate::input::check_range;
 use crate::limits::roster::{MAX_MISSIONS, MAX_WORKERS};
 use crate::units::{Metres, Point, Seconds};
 

@@ -27,7 +27,7 @@ pub(crate) struct Presentation<'a> {
 }
 
 impl Presentation<'_> {
-    /// The title, the metrics and the warnings.
+    /// The title and the metrics.
     pub(crate) fn summary(&self) -> Outcome {
         let (assessment, scores) = (&self.solution.assessment, self.solution.assessment.scores);
         let overtime_h: f64 = assessment.timetables.iter().map(|week| week.overtime_h).sum();
@@ -46,11 +46,9 @@ impl Presentation<'_> {
         ]);
         let verdict = if self.is_valid() { "A valid" } else { "An INVALID" };
         let (missions, workers) = (self.problem.missions.len(), self.problem.workers.len());
-        let cut_short = "the time limit cut the search short, so this roster may not repeat";
         Outcome {
             title: format!("{verdict} roster of {missions} missions and {workers} workers"),
             metrics: metrics.map(Metric::headline).collect(),
-            warnings: self.solution.timed_out.then(|| cut_short.to_owned()).into_iter().collect(),
             ..Outcome::default()
         }
     }

@@ -1,6 +1,6 @@
 //! Reading a week from its files, as the course gives them or as a spreadsheet saves them.
 
-mod directory;
+mod ids;
 mod matrix;
 mod missions;
 mod roster;
@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use jiff::civil::Date;
 
-pub(crate) use self::directory::mark_absent;
+pub(crate) use self::ids::mark_absent;
 use self::missions::{Entry, Missions};
 pub(crate) use self::roster::read_roster;
 pub(crate) use self::streets::MEASURING_KMH;
@@ -20,7 +20,8 @@ use super::problem::{Day, Problem, Worker};
 use super::rules::Rules;
 use crate::InputError;
 use crate::input::{
-    Column, DateOrder, Names, Table, did_you_mean, fold, nearest, parse_weekday, quoted, tables_in,
+    Column, DateOrder, Names, Table, did_you_mean, fold, nearest, parse_numeral, parse_weekday,
+    quoted, tables_in,
 };
 use crate::network::Streets;
 use crate::units::LatLon;
@@ -166,15 +167,10 @@ fn column(table: &Table, names: Names, position: usize) -> Result<Column, InputE
     if table.has_header() { table.require(names) } else { Ok(table.column_at(position)) }
 }
 
-/// An id or a day that is a number, as a spreadsheet may have reformatted it: `3`, `03`, `3,0`.
-fn parse_number(text: &str) -> Option<f64> {
-    text.trim().replace(',', ".").parse().ok().filter(|number: &f64| number.abs() < 1e15)
-}
-
 /// A weekday by its name, or by its number from 1 for Monday.
 fn parse_day(text: &str) -> Option<Day> {
     let named = || parse_weekday(text).map(|weekday| f64::from(weekday.to_monday_one_offset()));
-    let number = parse_number(text).or_else(named)?;
+    let number = parse_numeral(text).or_else(named)?;
     Day::all().find(|day| day.index() as f64 + 1.0 == number)
 }
 

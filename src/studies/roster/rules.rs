@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::InputError;
+use crate::input::check_range;
 use crate::units::Seconds;
 
 /// What makes a roster valid. Work is the time of missions and of all travel.
@@ -82,16 +83,4 @@ pub(super) fn hours(count: f64) -> Seconds {
 
 pub(super) fn in_hours(time: Seconds) -> f64 {
     time.as_f64() / 3600.0
-}
-
-pub(super) fn check_range<T: PartialOrd + std::fmt::Display>(
-    key: &str,
-    value: T,
-    range: RangeInclusive<T>,
-) -> Result<(), InputError> {
-    if range.contains(&value) {
-        return Ok(());
-    }
-    let remedy = format!("give a number from {} to {}", range.start(), range.end());
-    Err(InputError::new(format!("{value} is out of range"), remedy).at(key))
 }

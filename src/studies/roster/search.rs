@@ -31,9 +31,9 @@ use self::state::State;
 pub(super) use self::trade_off::trade_off;
 use super::objective::{Objective, Wasted};
 use super::problem::{Problem, Roster, uncovered};
-use super::rules::check_range;
 use crate::InputError;
 use crate::engine::Random;
+use crate::input::check_range;
 use crate::limits::roster::{MAX_EFFORT, MAX_RESTARTS};
 use crate::studies::budget::Budget;
 
@@ -48,6 +48,7 @@ const WORK_PER_MOVE: u64 = 400;
 pub(crate) enum Method {
     /// An ejection search for a valid roster, then annealing with swaps of missions, chains and days.
     #[default]
+    #[value(alias = "auto", alias = "default")]
     Exchange,
     /// The report's: a greedy start or else a genetic search, then annealing one mission at a time.
     Report,

@@ -9,7 +9,6 @@ mod ledger;
 mod market;
 mod mishaps;
 mod outcome;
-mod post;
 mod protocol;
 mod scenario;
 #[cfg(test)]

@@ -13,7 +13,7 @@ pub(crate) struct Solution {
     pub(super) assessment: Assessment,
     /// The walk that found it, if one did.
     pub(super) trace: Vec<Sample>,
-    pub(super) timed_out: bool,
+    pub(crate) timed_out: bool,
 }
 
 impl Solution {

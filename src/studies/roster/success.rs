@@ -4,11 +4,8 @@ use super::check::assess;
 use super::diagnose::causes;
 use super::generate::uniform_week;
 use super::objective::Wasted;
-use super::rules::check_range;
 use super::search::{Crew, Model, Opening, Session, opening_work};
-use crate::InputError;
 use crate::engine::Random;
-use crate::limits::roster::MAX_TRIALS;
 use crate::report::Outcome;
 use crate::report::figure::{Axis, Figure, Plot};
 use crate::report::outcome::{Metric, Table, Unit};
@@ -38,8 +35,7 @@ const RATES: [(&str, &str, Test); 5] = [
 ];
 
 /// Draws `trials` weeks of each size, and tries each opening once on each.
-pub(crate) fn success_rates(trials: usize, session: Session) -> Result<Outcome, InputError> {
-    check_range("--paper-figures", trials, 1..=MAX_TRIALS)?;
+pub(crate) fn success_rates(trials: usize, session: Session) -> Outcome {
     let size = |cell: usize| (WORKERS[cell / MISSIONS.len()], MISSIONS[cell % MISSIONS.len()]);
     let count = WORKERS.len() * MISSIONS.len() * trials;
     let all = Crew::new(session, count).each(count, "roster trial", |index, budget, random| {
@@ -75,13 +71,13 @@ pub(crate) fn success_rates(trials: usize, session: Session) -> Result<Outcome, 
     };
     let metric =
         |(key, name, test)| Metric::new(key, name, Unit::Share, share(&all, test)).headline();
-    Ok(Outcome {
+    Outcome {
         title: format!("Valid rosters found in {count} random weeks"),
         metrics: RATES.map(metric).into(),
         tables: vec![table],
         figures: RATES.map(figure).into(),
         ..Outcome::default()
-    })
+    }
 }
 
 fn trial((workers, missions): (usize, usize), budget: &mut Budget, random: &mut Random) -> Trial {

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::post::{Correspondent, Desk};
+use super::desk::{Correspondent, Desk};
 use super::{Addresses, Event, Letter};
 use crate::engine::AgentId;
 use crate::studies::coalition::group::{Applicant, Group};

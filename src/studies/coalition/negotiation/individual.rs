@@ -1,7 +1,7 @@
 //! The individual agent. It applies to the activities that it likes, from the best down, and keeps
 //! the solver informed.
 
-use super::post::{Correspondent, Desk};
+use super::desk::{Correspondent, Desk};
 use super::{Addresses, Event, Letter, Status};
 use crate::engine::AgentId;
 use crate::studies::coalition::Problem;

@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use std::convert::Infallible;
 
 use super::activity::ActivityAgent;
+use super::desk::Office;
 use super::individual::IndividualAgent;
-use super::post::Post;
 use super::solver::SolverAgent;
 use super::{Addresses, Event, Negotiation};
 use crate::engine::{AgentId, Stage, World};
@@ -74,15 +74,15 @@ impl World for Referee<'_> {
     fn handle_start(&mut self, stage: &mut Stage<'_, Self>) {
         let (individuals, activities) = self.problem.size();
         let addresses = Addresses { activities };
-        stage.spawn(Post::new(SolverAgent::new(individuals, addresses), self.patience), None);
+        stage.spawn(Office::new(SolverAgent::new(individuals, addresses), self.patience), None);
         for (index, activity) in self.problem.activities.iter().enumerate() {
             let agent =
                 ActivityAgent::new(index, addresses, Group::new(activity.capacity, self.rule));
-            stage.spawn(Post::new(agent, self.patience), None);
+            stage.spawn(Office::new(agent, self.patience), None);
         }
         for index in 0..individuals {
             stage.spawn(
-                Post::new(IndividualAgent::new(self.problem, index, addresses), self.patience),
+                Office::new(IndividualAgent::new(self.problem, index, addresses), self.patience),
                 None,
             );
         }

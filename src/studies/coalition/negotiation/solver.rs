@@ -1,6 +1,6 @@
 //! The solver agent. It starts the individuals, records their reports, and calls the end.
 
-use super::post::{Correspondent, Desk};
+use super::desk::{Correspondent, Desk};
 use super::{Addresses, Event, Letter, Status};
 use crate::engine::AgentId;
 use crate::studies::coalition::Matching;

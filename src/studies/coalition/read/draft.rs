@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Index, Reading};
+use super::Reading;
 use crate::InputError;
-use crate::input::quoted;
+use crate::input::{Directory, quoted};
 use crate::studies::coalition::ratings::{BEST, Rating, Ratings, rating};
 use crate::studies::coalition::{Activity, Individual, Problem};
 
@@ -22,7 +22,9 @@ struct Entry {
 
 #[derive(Default)]
 pub(super) struct Draft {
-    names: Index,
+    /// By subject.
+    names: Vec<String>,
+    subjects: Directory<Subject>,
     activities: Vec<Activity>,
     /// By individual.
     entries: Vec<Vec<Entry>>,
@@ -55,23 +57,24 @@ impl Draft {
     }
 
     fn add_name(&mut self, name: &str) -> Result<(), InputError> {
-        if self.names.spelled.contains_key(name) {
+        if self.subjects.spells(name) {
             let remedy = "give each activity and each individual a name of its own";
             return Err(InputError::new(format!("the name {} is repeated", quoted(name)), remedy));
         }
-        self.names.add(name);
+        self.subjects.add(name, self.names.len());
+        self.names.push(name.to_owned());
         Ok(())
     }
 
     /// Adds an individual unless the name is known. Two spellings may be two people, so it warns.
     pub(super) fn introduce(&mut self, name: &str) -> Result<(), InputError> {
-        let Some(known) = self.names.find(name) else { return self.add_individual(name) };
-        if self.names.names[known] != name {
-            let (new, old) = (quoted(name), quoted(&self.names.names[known]));
+        let Some(known) = self.subjects.get(name) else { return self.add_individual(name) };
+        if !self.subjects.spells(name) {
+            let (new, old) = (quoted(name), quoted(&self.names[known]));
             self.warnings.push(format!(
                 "{new} is taken to be {old}; a table of people would tell them apart."
             ));
-            self.names.spelled.insert(name.to_owned(), known);
+            self.subjects.add(name, known);
         }
         Ok(())
     }
@@ -84,13 +87,13 @@ impl Draft {
         };
         let strangers: Vec<usize> = (0..self.entries.len()).filter(rates_none).collect();
         if let Some(&first) = strangers.first() {
-            let (count, name) = (strangers.len(), quoted(&self.names.names[activities + first]));
+            let (count, name) = (strangers.len(), quoted(&self.names[activities + first]));
             self.warnings.push(format!("No activity is rated by {count} of the individuals, such as {name}. Is a name misspelled?"));
         }
     }
 
     pub(super) fn subject(&self, name: &str) -> Result<Subject, InputError> {
-        self.names.require(name)
+        self.subjects.require(name, "name")
     }
 
     pub(super) fn individual(&self, name: &str) -> Result<usize, InputError> {
@@ -131,7 +134,7 @@ impl Draft {
         Problem::check_size(count, activities)?;
         let mut individuals = Vec::new();
         for (individual, mut entries) in std::mem::take(&mut self.entries).into_iter().enumerate() {
-            let name = self.names.names[activities + individual].clone();
+            let name = self.names[activities + individual].clone();
             entries.sort_by_key(|entry| entry.subject);
             let disagree = |pair: &&[Entry]| {
                 pair[0].subject == pair[1].subject && pair[0].rating != pair[1].rating
@@ -171,7 +174,7 @@ impl Draft {
         if first.file != second.file {
             earlier = format!("{earlier} of {}", self.files[first.file as usize].display());
         }
-        let (who, what) = (quoted(rater), quoted(&self.names.names[first.subject as usize]));
+        let (who, what) = (quoted(rater), quoted(&self.names[first.subject as usize]));
         let cause =
             format!("{who} rates {what} {} here, but {} on {earlier}", value(second), value(first));
         InputError::new(cause, "keep one of the two ratings")

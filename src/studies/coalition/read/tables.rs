@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::draft::{Draft, Subject};
 use crate::InputError;
-use crate::input::{Column, Names, Row, Table, fold};
+use crate::input::{Column, Names, Table, fold};
 
 pub(super) const PERSON: Names =
     &["individual", "person", "name", "participant", "who", "rater", "from", "id", "nom"];
@@ -56,29 +56,16 @@ pub(super) fn read(files: &[PathBuf]) -> Result<Draft, InputError> {
     Ok(draft)
 }
 
-/// Calls `read` on each row, and names the row in any error.
-fn each_row(
-    table: &Table,
-    mut read: impl FnMut(&Row<'_>) -> Result<(), InputError>,
-) -> Result<(), InputError> {
-    let mut rows = table.rows();
-    while let Some(row) = rows.next_row()? {
-        read(&row)
-            .map_err(|error| error.in_file(table.file()).at(format!("line {}", row.line())))?;
-    }
-    Ok(())
-}
-
 fn read_activities(file: &Path, draft: &mut Draft) -> Result<(), InputError> {
     let table = Table::open(file, &[ACTIVITY, CAPACITY])?;
     let (name, capacity) = (table.require(ACTIVITY)?, table.require(CAPACITY)?);
-    each_row(&table, |row| draft.add_activity(row.filled(name)?, row.integer(capacity)?))
+    table.each_row(|row| draft.add_activity(row.filled(name)?, row.integer(capacity)?))
 }
 
 fn read_people(file: &Path, draft: &mut Draft) -> Result<(), InputError> {
     let table = Table::open(file, &[PERSON])?;
     let name = table.require(PERSON)?;
-    each_row(&table, |row| draft.add_individual(row.filled(name)?))
+    table.each_row(|row| draft.add_individual(row.filled(name)?))
 }
 
 struct RatingsTable {
@@ -90,8 +77,11 @@ struct RatingsTable {
 
 impl RatingsTable {
     fn open(file: &Path) -> Result<Self, InputError> {
-        let table = Table::open(file, &[PERSON, SUBJECT, RATING])?;
-        let rater = table.require(PERSON)?;
+        let table = Table::open(file, &[PERSON, SUBJECT, RATING])?.with_grid_header();
+        let corner = table.column_at(0);
+        let is_grid =
+            table.has_header() && table.name(corner).is_empty() && table.column(PERSON).is_none();
+        let rater = if is_grid { corner } else { table.require(PERSON)? };
         let long = match table.column(RATING) {
             Some(_) => Some((table.require(SUBJECT)?, table.require(RATING)?)),
             None => None,
@@ -101,13 +91,13 @@ impl RatingsTable {
 
     /// Without a table of people, whoever rates anything takes part.
     fn introduce_raters(&self, draft: &mut Draft) -> Result<(), InputError> {
-        each_row(&self.table, |row| draft.introduce(row.filled(self.rater)?))
+        self.table.each_row(|row| draft.introduce(row.filled(self.rater)?))
     }
 
     fn read(&self, draft: &mut Draft) -> Result<(), InputError> {
         draft.begin_file(self.table.file());
         let wide = if self.long.is_some() { Vec::new() } else { self.subjects_of_columns(draft)? };
-        each_row(&self.table, |row| {
+        self.table.each_row(|row| {
             let rater = draft.individual(row.filled(self.rater)?)?;
             let long = match self.long {
                 Some((subject, rating)) => Some((rating, draft.subject(row.filled(subject)?)?)),

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::InputError;
 use crate::engine::{CellularSettings, RadioSettings, Runtime, check_clock, check_share};
+use crate::input::check_range;
 use crate::limits::crowd as limits;
 use crate::network::{MapSettings, Travel};
 use crate::studies::crowd::Method;
@@ -163,30 +164,18 @@ impl Scenario {
         spans.into_iter().try_for_each(|(key, span)| check_order(key, span))?;
         check_order("tasks.reward", tasks.reward)?;
 
-        let hours = self.duration_s.as_f64() / 3600.0;
-        check_range("workers.count", workers.count as f64, 1.0, limits::WORKERS)?;
-        check_range(
-            "duration_s",
-            self.duration_s.as_f64(),
-            0.0,
-            (3600.0 * limits::WORKER_HOURS / workers.count as f64).floor(),
-        )?;
-        check_range("tasks.per_hour", tasks.per_hour, 0.0, (limits::POSTINGS / hours).floor())?;
-        check_range("tasks.reward", tasks.reward[1].into(), 0.0, limits::REWARD)?;
-        check_range("tasks.categories", tasks.categories as f64, 1.0, limits::CATEGORIES)?;
-        check_range(
-            "coordination.shortlist",
-            coordination.shortlist as f64,
-            1.0,
-            limits::SHORTLIST,
-        )?;
-        check_range(
-            "coordination.update_s",
-            coordination.update_s.as_f64(),
-            1.0,
-            limits::QUANTITY,
-        )?;
-        check_range("coordination.retry_s", coordination.retry_s.as_f64(), 1.0, limits::QUANTITY)?;
+        check_range("workers.count", workers.count, 1..=limits::WORKERS)?;
+        let duration = self.duration_s.as_f64();
+        let longest = (3600.0 * limits::WORKER_HOURS / workers.count as f64).floor();
+        check_range("duration_s", duration, 0.0..=longest)?;
+        let busiest = (3600.0 * limits::POSTINGS / duration).floor();
+        check_range("tasks.per_hour", tasks.per_hour, 0.0..=busiest)?;
+        check_range("tasks.reward", tasks.reward[1], 0..=limits::REWARD)?;
+        check_range("tasks.categories", tasks.categories, 1..=limits::CATEGORIES)?;
+        check_range("coordination.shortlist", coordination.shortlist, 1..=limits::SHORTLIST)?;
+        let pause = |key, time: Seconds| check_range(key, time.as_f64(), 1.0..=limits::QUANTITY);
+        pause("coordination.update_s", coordination.update_s)?;
+        pause("coordination.retry_s", coordination.retry_s)?;
         if coordination.method == Method::BruteForce {
             return Err(InputError::new("brute force is too slow for a market", "use `exact`")
                 .at("coordination.method"));
@@ -200,12 +189,4 @@ fn check_order<T: Ord>(key: &str, [least, most]: [T; 2]) -> Result<(), InputErro
         return Ok(());
     }
     Err(InputError::new("the least is more than the most", "write it as [least, most]").at(key))
-}
-
-fn check_range(key: &str, value: f64, least: f64, most: f64) -> Result<(), InputError> {
-    if (least..=most).contains(&value) {
-        return Ok(());
-    }
-    Err(InputError::new(format!("{value} is out of range"), format!("give {least} to {most}"))
-        .at(key))
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::settings::TravelKeys;
 use super::tasks::Entry;
 use crate::InputError;
-use crate::input::{Column, Row, Table, did_you_mean, quoted};
+use crate::input::{Column, Directory, Row, Table, quoted};
 use crate::limits::crowd as limits;
 use crate::units::Seconds;
 
@@ -65,29 +65,20 @@ fn labelled(table: &Table, names: &[&str]) -> Result<Matrix, InputError> {
             "name the origin, every task and the destination in the header and the first column",
         )
     };
-    let column = |&name: &&str| {
-        let spelled_alike = table.columns().skip(1).find(|&column| table.name(column) == name);
-        spelled_alike.or_else(|| table.column(&[name])).ok_or_else(|| missing("column", name))
-    };
+    let headed = Directory::new(table.columns().skip(1).map(|column| (table.name(column), column)));
+    let column = |&name: &&str| headed.get(name).ok_or_else(|| missing("column", name));
     let columns: Vec<Column> = names.iter().map(column).collect::<Result<_, _>>()?;
-    let (mut matrix, mut rows) = (vec![None; names.len()], table.rows());
-    while let Some(row) = rows.next_row()? {
+    let places = Directory::new(names.iter().copied().zip(0..));
+    let mut matrix = vec![None; names.len()];
+    table.each_row(|row| {
         let label = row.filled(table.column_at(0))?;
-        let place = (names.iter().position(|&name| name == label))
-            .or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(label)));
-        let unknown = || {
-            row.error(
-                format!("{} is no place", quoted(label)),
-                did_you_mean(label, names.iter().copied()),
-            )
-        };
-        let place = place.ok_or_else(unknown)?;
-        if matrix[place].replace(times(&row, &columns, place)?).is_some() {
-            return Err(
-                row.error(format!("{} has a second row", quoted(label)), "remove one of them")
-            );
+        let place: usize = places.require(label, "place")?;
+        if matrix[place].replace(times(row, &columns, place)?).is_some() {
+            let cause = format!("{} has a second row", quoted(label));
+            return Err(InputError::new(cause, "remove one of them"));
         }
-    }
+        Ok(())
+    })?;
     matrix
         .into_iter()
         .zip(names)

@@ -5,11 +5,10 @@
 
 use std::path::Path;
 
-use super::directory::Directory;
 use super::missions::Missions;
-use super::{Hints, MatrixOrder, parse_number};
+use super::{Hints, MatrixOrder};
 use crate::InputError;
-use crate::input::{Names, Row, Table, quoted};
+use crate::input::{Directory, Names, Row, Table, parse_numeral, quoted};
 use crate::limits::roster::{MAX_DISTANCE_M, MAX_MISSIONS};
 use crate::studies::roster::problem::{Distances, Mission, PlaceId};
 
@@ -91,7 +90,7 @@ fn unlabelled_rows(missions: &Missions, hints: Hints, warn: &mut impl FnMut(Stri
     let ids: Vec<usize> = missions
         .entries
         .iter()
-        .filter_map(|it| parse_number(&it.mission.id))
+        .filter_map(|it| parse_numeral(&it.mission.id))
         .filter(|id| id.fract() == 0.0)
         .map(|id| id as usize)
         .collect();

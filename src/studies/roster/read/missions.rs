@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use jiff::ToSpan;
 use jiff::civil::Date;
 
-use super::directory::Ids;
+use super::ids::Ids;
 use super::workers::{SKILL, SPECIALTY};
 use super::{Hints, column, parse_day};
 use crate::InputError;

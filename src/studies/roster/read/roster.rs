@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::directory::{Directory, Ids};
+use super::ids::{Ids, workers_by_name};
 use crate::InputError;
-use crate::input::{Names, Table, read_text};
+use crate::input::{Directory, Names, Table, read_text};
 use crate::limits::roster::MAX_MISSIONS;
 use crate::studies::roster::problem::{Problem, Roster};
 
@@ -48,18 +48,17 @@ fn from_table(table: &Table, problem: &Problem) -> Result<Roster, InputError> {
     let (mission_column, worker_column) = (table.require(MISSION)?, table.require(WORKER)?);
     let ids = problem.missions.iter().map(|mission| mission.id.as_str());
     let missions = Directory::new(ids.zip(problem.mission_ids()));
-    let workers = Directory::of_workers(problem);
+    let workers = workers_by_name(problem);
 
     let mut roster: Roster = vec![None; problem.missions.len()];
-    let (mut rows, mut seen) = (table.rows(), Ids::new("mission", MAX_MISSIONS));
-    while let Some(row) = rows.next_row()? {
-        let located = |error: InputError| row.error(error.cause(), error.remedy());
-        let mission = missions.require(row.filled(mission_column)?, "mission").map_err(located)?;
-        seen.admit(&problem.missions[mission].id, &row)?;
+    let mut seen = Ids::new("mission", MAX_MISSIONS);
+    table.each_row(|row| {
+        let mission = missions.require(row.filled(mission_column)?, "mission")?;
+        seen.admit(&problem.missions[mission].id, row)?;
         if row.given(worker_column).is_some() {
-            roster[mission] =
-                Some(workers.require(row.text(worker_column), "worker").map_err(located)?);
+            roster[mission] = Some(workers.require(row.text(worker_column), "worker")?);
         }
-    }
+        Ok(())
+    })?;
     Ok(roster)
 }

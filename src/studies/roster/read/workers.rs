@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::directory::Ids;
+use super::ids::Ids;
 use super::{column, parse_days};
 use crate::InputError;
 use crate::input::{CellError, Column, Names, Row, Table, parse_time};

@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::agenda::{Agenda, Cost, Handbook};
-use super::post::Post;
-use super::protocol::{Care, Context, Mail, Note, Timer, agent_of, worker_of};
+use super::protocol::{Care, Context, Mail, Note, Post, Timer, agent_of, worker_of};
 use crate::engine::{Agent, AgentId};
 use crate::studies::roster::problem::{MissionId, WorkerId};
 use crate::units::Seconds;

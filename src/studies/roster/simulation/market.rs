@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::agenda::{Cost, Handbook};
-use super::post::Post;
-use super::protocol::{Context, Note, Timer, agent_of};
+use super::protocol::{Context, Note, Post, Timer, agent_of};
 use crate::engine::AgentId;
 use crate::studies::roster::problem::MissionId;
 use crate::units::Seconds;

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::InputError;
 use crate::engine::{Random, check_share};
+use crate::input::check_range;
 use crate::studies::roster::problem::{Day, Problem, WorkerId};
-use crate::studies::roster::rules::check_range;
 use crate::units::Seconds;
 
 /// An overrun is at most this many times the mean.

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::agenda::{Condition, Cost};
 use crate::engine::{self, AgentId, Message, Protocol};
+use crate::studies::post::{self, Serial};
 use crate::studies::roster::problem::{Day, MissionId, WorkerId};
 use crate::units::Seconds;
 
@@ -27,13 +28,8 @@ pub(super) fn worker_of(agent: AgentId) -> WorkerId {
     WorkerId::new(agent.index())
 }
 
-/// What crosses the link.
-#[derive(Debug, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Mail {
-    Letter { serial: usize, note: Note },
-    Receipt { serial: usize },
-}
+pub(super) type Mail = post::Mail<Note>;
+pub(super) type Post = post::Post<Note>;
 
 impl Message for Mail {}
 
@@ -60,10 +56,16 @@ pub(super) enum Timer {
     /// It may be time to leave for the next mission.
     Leave,
     /// The letter with this serial may still lack its receipt.
-    Resend(usize),
+    Resend(Serial),
     /// It is time to try again to hand a mission over.
     Call(MissionId),
     CloseBidding(MissionId),
+}
+
+impl From<Serial> for Timer {
+    fn from(serial: Serial) -> Self {
+        Self::Resend(serial)
+    }
 }
 
 pub(super) enum Percept {

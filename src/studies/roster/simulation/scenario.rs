@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::mishaps::MishapSettings;
 use crate::InputError;
 use crate::engine::{CellularSettings, RadioSettings, Runtime};
-use crate::input::DateOrder;
+use crate::input::{DateOrder, check_range};
 use crate::studies::roster::generate::Blueprint;
 use crate::studies::roster::read::{Files, MatrixOrder};
-use crate::studies::roster::rules::{Rules, check_range};
+use crate::studies::roster::rules::Rules;
 use crate::studies::roster::search::Search;
 use crate::units::{LatLon, Seconds};
 

@@ -4,8 +4,7 @@ use std::collections::BTreeSet;
 
 use super::agenda::{Agenda, Handbook, midnight};
 use super::market::{Market, call_later};
-use super::post::Post;
-use super::protocol::{Action, Care, Context, Mail, Note, Percept, Timer};
+use super::protocol::{Action, Care, Context, Mail, Note, Percept, Post, Timer};
 use crate::engine::{Agent, AgentId};
 use crate::studies::roster::problem::{MissionId, PlaceId};
 use crate::units::Seconds;

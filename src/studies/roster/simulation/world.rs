@@ -7,11 +7,11 @@ use super::coordinator::Coordinator;
 use super::ledger::{Happening, Ledger, Refusal};
 use super::market::Market;
 use super::mishaps::Mishaps;
-use super::post::Post;
-use super::protocol::{Action, Care, Percept, agent_of, worker_of};
+use super::protocol::{Action, Care, Percept, Post, agent_of, worker_of};
 use super::scenario::{Allocator, AllocatorSettings, Scenario};
 use super::worker::{Recourse, Worker};
 use crate::engine::{AgentId, Stage, World};
+use crate::studies::post::Retry;
 use crate::studies::roster::problem::{Day, MissionId, PlaceId, Problem, Roster, WorkerId};
 use crate::studies::roster::search::Leg;
 use crate::units::{Point, Seconds};
@@ -139,6 +139,7 @@ impl<'a> Town<'a> {
 
     fn spawn_agents(&self, stage: &mut Stage<'_, Self>) {
         let (problem, settings) = (&self.book.problem, &self.allocator);
+        let retry = Some(Retry { pause: settings.retry_s, attempts: Some(settings.attempts) });
         let agenda = |worker| {
             let missions =
                 problem.mission_ids().filter(|&id| self.plan[id] == Some(worker)).collect();
@@ -151,13 +152,12 @@ impl<'a> Town<'a> {
                 Allocator::Coordinator => Recourse::Coordinator(AgentId::new(agendas.len())),
                 Allocator::Peers => Recourse::Peers(Market::new(settings.bidding_s)),
             };
-            let worker =
-                Worker::new(self.book.clone(), agenda.clone(), Post::new(settings), recourse);
+            let worker = Worker::new(self.book.clone(), agenda.clone(), Post::new(retry), recourse);
             stage.spawn(Box::new(worker), None);
         }
         if settings.kind == Allocator::Coordinator {
             stage.spawn(
-                Box::new(Coordinator::new(self.book.clone(), agendas, Post::new(settings))),
+                Box::new(Coordinator::new(self.book.clone(), agendas, Post::new(retry))),
                 None,
             );
         }
