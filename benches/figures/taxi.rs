@@ -1,3 +1,55 @@
-//! taxi
+//! The taxi study, from the paper's run to a city's day. Each figure is that of a whole process.
 
-pub fn measure() {}
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::support::{median, process, reference, show};
+
+pub fn measure() {
+    for kind in ["central", "portal", "dcop", "greedy", "auction", "hybrid"] {
+        report(&format!("the paper's run, {kind}"), 11, &[&format!("allocator.kind={kind}")]);
+    }
+    for solver in ["max-sum", "binary-max-sum", "dpop", "dsa", "mgm"] {
+        report(&format!("the paper's run, {solver}"), 3, &[&format!("allocator.solver={solver}")]);
+    }
+    let folder = tempfile::tempdir().expect("a scratch folder can be made");
+    let out = folder.path().to_str().expect("its path is text");
+    let (sweep, time) = process(&["sweep", "taxi-study", "--jobs", "2", "--out", out]);
+    show("taxi-study, two jobs", time, &format!("{} runs", sweep["runs"]));
+    measure_porto();
+}
+
+fn measure_porto() {
+    let Some(map) = reference("data/maps/porto.osm.pbf") else { return };
+    for (taxis, requests) in [(1_000, 50_000), (10_000, 500_000)] {
+        let folder = tempfile::tempdir().expect("a scratch folder can be made");
+        let file = folder.path().join("porto.toml");
+        let scenario = format!(
+            "kind = 'taxi'\nduration_s = 86400\nmap.file = {map:?}\nfleet = {{ size = {taxis}, idle = 'stay' }}\n\
+             demand = {{ kind = 'uniform', per_hour = {}, max_trip_m = 5000, patience_s = 600 }}\n\
+             allocator = {{ kind = 'central', cost = 'pickup-time' }}",
+            f64::from(requests) / 24.0
+        );
+        std::fs::write(&file, scenario).expect("the scenario can be written");
+        let (summary, time) =
+            process(&["run", file.to_str().expect("its path is text"), "--no-files"]);
+        show_run(&format!("a day in Porto, {taxis} taxis, {requests} requests"), time, &summary);
+    }
+}
+
+/// The median of some runs of the bundled scenario.
+fn report(what: &str, repeats: usize, settings: &[&str]) {
+    let settings = settings.iter().flat_map(|&setting| ["--set", setting]);
+    let arguments: Vec<_> = ["run", "taxi", "--no-files"].into_iter().chain(settings).collect();
+    let (summaries, times): (Vec<_>, Vec<_>) = (0..repeats).map(|_| process(&arguments)).unzip();
+    show_run(what, median(times), &summaries[0]);
+}
+
+fn show_run(what: &str, time: Duration, summary: &Value) {
+    show(
+        what,
+        time,
+        &format!("QoS {:.3}", summary["qos"].as_f64().expect("some request has ended")),
+    );
+}

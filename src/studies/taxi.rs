@@ -20,6 +20,8 @@ mod rules;
 mod scenario;
 mod source;
 mod spread;
+#[cfg(test)]
+mod tests;
 mod vehicle;
 mod world;
 

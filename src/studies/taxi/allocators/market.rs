@@ -103,14 +103,54 @@ impl Market {
                     .map(|request| request.time)
                     .max()
                     .unwrap_or_default(),
-
                 taxi_pins: &self.taxis,
                 taxis: Grid::new(self.corners, self.taxis.iter().flatten().copied()),
                 requests: Grid::new(self.corners, requests.iter().copied()),
             });
         }
+        #[cfg(test)]
+        self.assert_equals_plain_matching(board, records, start);
         self.matching.take_changes()
     }
+
+    /// Every run in a test also solves each tick from scratch, and compares.
+    #[cfg(test)]
+    fn assert_equals_plain_matching(
+        &self,
+        board: &Board,
+        records: &[Option<Record>],
+        start: Seconds,
+    ) {
+        use crate::assignment::{Bid, solve};
+        let cost =
+            |taxi: usize, request| cost(&self.rules, records[taxi].as_ref()?, request, start);
+        let taxis: Vec<_> = self.taxis.iter().flatten().map(|pin| pin.member).collect();
+        let bids_of = |&taxi: &usize| -> Vec<_> {
+            let bid =
+                |request| Some(Bid::new(Request::id(request).index(), cost(taxi, request)? as u64));
+            board.open().iter().filter_map(bid).collect()
+        };
+        let score = |choices: Vec<Option<usize>>| {
+            let costs = taxis.iter().zip(choices).filter_map(|(&taxi, choice)| {
+                Some(
+                    cost(taxi, board.get(RequestId::new(choice?)).unwrap())
+                        .expect("a pair is possible"),
+                )
+            });
+            costs.fold((0, 0), |(count, sum), cost| (count + 1, sum + cost))
+        };
+        let kept = taxis.iter().map(|&taxi| self.matching.partner(Side::Agents, taxi)).collect();
+        let (kept, best) = (score(kept), score(solve(&taxis.iter().map(bids_of).collect::<Vec<_>>())));
+        // Where speeds change by the hour, rounding can move a pick-up by a millisecond.
+        assert!(kept.0 == best.0 && kept.1 - best.1 <= best.0 << TIE_BITS, "{kept:?} for {best:?}");
+    }
+}
+
+/// Among equals, the earlier deadline is served.
+#[inline]
+fn cost(rules: &Rules, record: &Record, request: &Request, start: Seconds) -> Option<i64> {
+    let quote = record.itinerary.quote(rules, request, start)?;
+    Some(((quote.pickup + quote.delay).millis() << TIE_BITS) + request.deadline.millis() / 1000)
 }
 
 fn pin_of(rules: &Rules, request: &Request) -> Pin {
@@ -127,7 +167,6 @@ struct Prices<'a> {
     records: &'a [Option<Record>],
     start: Seconds,
     last_deadline: Seconds,
-
     taxi_pins: &'a [Option<Pin>],
     taxis: Grid,
     requests: Grid,
@@ -147,12 +186,8 @@ impl Prices<'_> {
 }
 
 impl Costs for Prices<'_> {
-    /// Among equals, the earlier deadline is served.
     fn cost(&self, agent: usize, task: usize) -> Option<i64> {
-        let request = self.request(task);
-        let quote =
-            self.records[agent].as_ref()?.itinerary.quote(self.rules, request, self.start)?;
-        Some(((quote.pickup + quote.delay).millis() << TIE_BITS) + request.deadline.millis() / 1000)
+        cost(self.rules, self.records[agent].as_ref()?, self.request(task), self.start)
     }
 
     fn ring(

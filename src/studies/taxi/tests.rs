@@ -1,0 +1,69 @@
+//! Whole runs on small made-up streets.
+
+mod auditor;
+mod invariants;
+mod one_street;
+
+use std::sync::Arc;
+
+use super::city::City;
+use super::demand::{Demand, Trip, TripFiles};
+use super::events::Observer;
+use super::plan::Plan;
+use super::results::{self, Ledger};
+use super::scenario::Scenario;
+use super::{allocators, world};
+use crate::network::{NodeId, Streets};
+use crate::report::Outcome;
+use crate::studies::{Detail, Run};
+use crate::units::Seconds;
+
+/// Each way of deciding, as the keys of `[allocator]`.
+const ALLOCATORS: [&str; 11] = [
+    "kind = 'central'",
+    "kind = 'portal'",
+    "kind = 'greedy'",
+    "kind = 'auction'",
+    "kind = 'hybrid'",
+    "kind = 'dcop', solver = 'leader'",
+    "kind = 'dcop', solver = 'max-sum'",
+    "kind = 'dcop', solver = 'binary-max-sum'",
+    "kind = 'dcop', solver = 'dpop'",
+    "kind = 'dcop', solver = 'dsa'",
+    "kind = 'dcop', solver = 'mgm'",
+];
+
+/// Hands the plan of a scenario, written as TOML, to `work`.
+fn with_plan<T>(
+    streets: &Arc<Streets>,
+    keys: &str,
+    seed: u64,
+    work: impl FnOnce(Plan<'_>) -> T,
+) -> T {
+    let scenario: Scenario = toml::from_str(keys).unwrap();
+    scenario.check().unwrap();
+    let (city, schemes) = (Arc::new(City::new(streets.clone()).unwrap()), allocators::built_in());
+    work(Plan::new(&scenario, seed, city, &schemes, &TripFiles::default(), false).unwrap())
+}
+
+/// Puts trips of `(issued, deadline, origin, destination)` in place of those that were drawn.
+fn with_trips<'a>(plan: Plan<'a>, trips: &[(i64, i64, usize, usize)]) -> Plan<'a> {
+    let trip = |&(issued, deadline, origin, destination): &(i64, i64, usize, usize)| {
+        let ends = [origin, destination].map(NodeId::new);
+        Trip {
+            issued: Seconds::new(issued),
+            deadline: Seconds::new(deadline),
+            places: ends.map(|node| plan.city.streets().lat_lon(node)),
+            ends: Ok(ends),
+        }
+    };
+    let demand = Demand { trips: trips.iter().map(trip).collect(), skipped: Default::default() };
+    Plan { demand, ..plan }
+}
+
+fn play(plan: &Plan<'_>, observer: &mut dyn Observer) -> Outcome {
+    let mut ledger = Ledger::new(plan);
+    let run = Run { seed: plan.seed, detail: Detail::Metrics, trace: None, progress: &|_| {} };
+    let traffic = world::simulate(plan, vec![&mut ledger, observer], run).unwrap();
+    results::outcome(plan, &ledger, None, traffic)
+}

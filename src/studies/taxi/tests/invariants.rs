@@ -1,0 +1,146 @@
+//! What holds for every allocator, whatever is lost, late, repeated or broken.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::auditor::Auditor;
+use super::{ALLOCATORS, play, with_plan};
+use crate::engine::{AgentId, Random};
+use crate::network::Streets;
+use crate::studies::taxi::request::{Request, RequestId};
+use crate::units::{Point, Seconds};
+
+const SIDE: usize = 6;
+
+/// A crooked grid with streets of many speeds, in which every third column is one-way.
+fn grid(seed: u64) -> Arc<Streets> {
+    let mut random = Random::new(seed, "grid", 0);
+    let mut along = |step: usize| (step as f64 + 0.6 * random.unit()) * 150.0;
+    let points: Vec<_> = (0..SIDE * SIDE)
+        .map(|node| Point { x: along(node % SIDE), y: along(node / SIDE) })
+        .collect();
+    let mut arcs = Vec::new();
+    for node in 0..SIDE * SIDE {
+        let (east, north) = (node + 1, node + SIDE);
+        arcs.extend([(node, east), (east, node)].into_iter().filter(|_| east % SIDE != 0));
+        arcs.extend((north < SIDE * SIDE).then_some((node, north)));
+        arcs.extend((north < SIDE * SIDE && node % 3 != 1).then_some((north, node)));
+    }
+    let timed = arcs.into_iter().map(|(from, to)| {
+        let length = points[from].distance_to(points[to]).as_f64();
+        (from, to, Seconds::from_f64(length / (4.0 + 10.0 * random.unit())))
+    });
+    Arc::new(Streets::from_arcs(&points, timed.collect::<Vec<_>>()))
+}
+
+/// Each of `lines` or not, at random.
+fn some_of(lines: &'static [&'static str]) -> impl Strategy<Value = String> {
+    prop::sample::subsequence(lines, 0..=lines.len()).prop_map(|lines| lines.join("\n"))
+}
+
+prop_compose! {
+    /// All keys but `[allocator]`, and the rest of that table.
+    fn scenarios()(
+        size in 1..8u32,
+        seats in select(&[1, 1, 2, 4][..]),
+        idle in select(&["stay", "wander", "rebalance"][..]),
+        demand in select(&["sources", "uniform"][..]),
+        per_hour in 30..500u32,
+        range in select(&[60, 250, 5000][..]),
+        loss in select(&[0.0, 0.0, 0.3, 0.7][..]),
+        cost in select(&["cooperative", "pickup-time"][..]),
+        lookahead in select(&["", ", lookahead_s = 0", ", lookahead_s = 90"][..]),
+        faults in some_of(&[
+            "radio.duplication = 0.3",
+            "radio.jitter_s = 0.4",
+            "radio.edge_loss = 0.5",
+            "radio.burst_share = 0.2",
+            "cellular.jitter_s = 12",
+            "cellular.outages = [{ start_s = 200, end_s = 420 }]",
+            "faults.centre_down_s = [[500, 600]]",
+            "faults.breakdowns_per_hour = 6\nfaults.repair_s = 90",
+        ]),
+        features in some_of(&[
+            "fleet.boarding_s = 12",
+            "fleet.max_wait_s = 120",
+            "fleet.shifts_s = [[0, 500], [200, 2000]]",
+            "battery = { range_km = 4.5, plugs = 1, chargers = 2, charging_kmh = 150 }",
+            "traffic.speed_by_hour = [1.3, 0.6, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]",
+        ]),
+    ) -> (String, String) {
+        let keys = format!(
+            "duration_s = 900\nstart_hour = 0.9\nfleet.size = {size}\nfleet.seats = {seats}\nfleet.idle = '{idle}'\n\
+             demand = {{ kind = '{demand}', per_hour = {per_hour}, patience_s = [40, 300], burst_every_s = 200 }}\n\
+             radio.range_m = {range}\nradio.loss = {loss}\n{faults}\n{features}\n"
+        );
+        (keys, format!("cost = '{cost}', rounds = 12{lookahead}"))
+    }
+}
+
+/// Who asked for a ride and who was picked up, in a run that the auditor passed.
+type Audit = (Vec<Request>, Vec<(RequestId, AgentId, Seconds)>);
+
+fn audit(streets: &Arc<Streets>, keys: &str, allocator: &str, seed: u64) -> Audit {
+    with_plan(streets, &format!("allocator = {{ {allocator} }}\n{keys}"), seed, |plan| {
+        let mut auditor = Auditor::new(plan.scenario, streets);
+        let outcome = play(&plan, &mut auditor);
+        auditor.finish();
+        let counted = [
+            ("requests", auditor.issued.len() as f64),
+            ("served", auditor.pickups.len() as f64),
+            ("expired", auditor.expired as f64),
+            ("pending", auditor.waiting.len() as f64),
+            ("empty_km", auditor.driven[0].km()),
+            ("loaded_km", auditor.driven[1].km()),
+        ];
+        for (metric, value) in counted {
+            assert_eq!(outcome.metric(metric), Some(value), "{metric} under {allocator}");
+        }
+        (auditor.issued, auditor.pickups)
+    })
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(120))]
+
+    #[test]
+    fn every_allocator_keeps_the_rules_and_meets_the_same_passengers((keys, policy) in scenarios(), seed: u64) {
+        let streets = grid(seed);
+        let audits = ALLOCATORS.map(|allocator| audit(&streets, &keys, &format!("{allocator}, {policy}"), seed));
+        prop_assert!(audits.iter().all(|audit| audit.0 == audits[0].0));
+    }
+
+    #[test]
+    fn a_seed_gives_the_same_pickups((keys, policy) in scenarios(), allocator in select(&ALLOCATORS[..]), seed: u64) {
+        let run = || audit(&grid(seed), &keys, &format!("{allocator}, {policy}"), seed);
+        prop_assert_eq!(run(), run());
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(6))]
+
+    #[test]
+    fn the_rules_hold_when_each_agent_is_a_task_of_its_own((keys, policy) in scenarios(), seed: u64) {
+        for allocator in ALLOCATORS {
+            audit(&grid(seed), &format!("runtime = 'live'\n{keys}"), &format!("{allocator}, {policy}"), seed);
+        }
+    }
+}
+
+#[test]
+fn every_allocator_serves_many_under_loss_and_nobody_when_all_is_lost() {
+    for allocator in ALLOCATORS {
+        let served = |loss: f64| {
+            let keys = format!(
+                "duration_s = 1500\ndemand.per_hour = 60\nradio = {{ range_m = 500, loss = {loss} }}"
+            );
+            let (issued, pickups) = audit(&grid(1), &keys, allocator, 1);
+            pickups.len() as f64 / issued.len() as f64
+        };
+        assert!(served(0.5) > 0.3, "{allocator}");
+        assert_eq!(served(1.0), 0.0, "{allocator}");
+    }
+}

@@ -1,0 +1,150 @@
+//! Cases small enough to work out by hand, on a street whose nodes are 100 m and 10 s apart.
+//!
+//! Taxis start at the sources, which the tests put at nodes of their choice.
+
+use std::sync::Arc;
+
+use super::auditor::Auditor;
+use super::{ALLOCATORS, play, with_plan, with_trips};
+use crate::network::{NodeId, Streets};
+use crate::report::Outcome;
+use crate::studies::taxi::cost::{self, Rivals, Spot, TIE_BITS};
+use crate::studies::taxi::plan::Plan;
+use crate::studies::taxi::request::{Request, RequestId};
+use crate::studies::taxi::vehicle::Itinerary;
+use crate::units::{Metres, Point, Seconds};
+
+fn street() -> Arc<Streets> {
+    let points: Vec<_> = (0..21).map(|node| Point { x: 100.0 * f64::from(node), y: 0.0 }).collect();
+    let arcs = (0..20).flat_map(|node| [(node, node + 1), (node + 1, node)]);
+    Arc::new(Streets::from_arcs(&points, arcs.map(|(from, to)| (from, to, Seconds::new(10)))))
+}
+
+/// The results, and each pick-up as `(request, taxi, whole seconds)`.
+fn run(
+    keys: &str,
+    starts: &[usize],
+    trips: &[(i64, i64, usize, usize)],
+) -> (Outcome, Vec<(usize, usize, i64)>) {
+    let streets = street();
+    let keys =
+        format!("duration_s = 1000\nfleet.size = {}\nfleet.idle = 'stay'\n{keys}", starts.len());
+    with_plan(&streets, &keys, 1, |plan| {
+        let sources = starts.iter().copied().map(NodeId::new).collect();
+        let plan = with_trips(Plan { sources, ..plan }, trips);
+        let mut auditor = Auditor::new(plan.scenario, &streets);
+        let outcome = play(&plan, &mut auditor);
+        auditor.finish();
+        let pickups = auditor.pickups.iter();
+        (
+            outcome,
+            pickups.map(|(id, taxi, at)| (id.index(), taxi.index(), at.millis() / 1000)).collect(),
+        )
+    })
+}
+
+#[test]
+fn one_ride_gives_the_distances_and_the_wait_of_a_hand_calculation() {
+    // Asked at 1 s, ordered at the tick of 5 s, heard 0.1 s later, and three nodes away.
+    let (outcome, pickups) = run("", &[0], &[(1, 500, 3, 10)]);
+    assert_eq!(pickups, [(0, 0, 35)]);
+    let expected = [("mean_wait_s", 34.1), ("empty_km", 0.3), ("loaded_km", 0.7), ("gain_km", 0.4)];
+    for (metric, value) in expected {
+        assert!((outcome.metric(metric).unwrap() - value).abs() < 1e-9, "{metric}");
+    }
+}
+
+#[test]
+fn the_cooperative_cost_equals_a_hand_calculation() {
+    with_plan(&street(), "allocator.alpha = 0.25", 1, |plan| {
+        let (rules, now) = (&*plan.fleets[0].rules, Seconds::new(100));
+        let request = |id, origin, issued| Request {
+            id: RequestId::new(id),
+            origin: NodeId::new(origin),
+            destination: NodeId::new(20),
+            issued: Seconds::new(issued),
+            deadline: Seconds::new(1000),
+        };
+        let requests = [request(0, 2, 0), request(1, 9, 90), request(2, 6, 50)];
+        // The taxi that asks is at node 5. One rival is free at node 1, one drops off at node 8 in 20 s.
+        let spots = [(5, 100), (1, 100), (8, 120)]
+            .map(|(node, at)| Spot { node: NodeId::new(node), at: Seconds::new(at) });
+        let itinerary = Itinerary::new(NodeId::new(5), Metres::MAX, Seconds::ZERO..Seconds::MAX);
+        let rivals = Rivals::new(rules, &spots, requests.iter());
+        let offers =
+            cost::offers(rules, &itinerary, now, requests.iter(), requests.iter(), &rivals);
+        // It arrives at 130, 140 and 110 s, after 1, 1 and 0 rivals. The waits, 130, 50 and 60 s, rank 1, 3 and 2.
+        let utilities = [0.25 / 2.0 + 0.75 / 2.0, 0.25 / 2.0 + 0.75 / 4.0, 0.25 / 1.0 + 0.75 / 3.0];
+        let costs: Vec<_> = offers.iter().map(|offer| offer.cost >> TIE_BITS).collect();
+        assert_eq!(costs, utilities.map(|utility: f64| (10_000.0 / utility).round() as u64));
+    });
+}
+
+#[test]
+fn the_dispatcher_serves_most_requests_before_it_minds_the_cost() {
+    // Taxi 0 is the nearer to both, but only it can reach request 1 in time.
+    let trips = [(1, 500, 6, 0), (1, 60, 0, 1)];
+    for cost in ["cooperative", "pickup-time"] {
+        let (_, pickups) = run(&format!("allocator.cost = '{cost}'"), &[5, 12], &trips);
+        assert_eq!(pickups, [(1, 0, 55), (0, 1, 65)], "{cost}");
+    }
+}
+
+#[test]
+fn a_dispatcher_revises_an_order_and_a_portal_does_not() {
+    // Request 1 appears on the way to request 0, which can wait.
+    let trips = [(1, 900, 20, 19), (21, 100, 5, 6)];
+    let served = |kind| {
+        let keys = format!("allocator = {{ kind = '{kind}', cost = 'pickup-time' }}");
+        Vec::from_iter(run(&keys, &[0], &trips).1.iter().map(|pickup| pickup.0))
+    };
+    assert_eq!((served("central"), served("portal")), (vec![1, 0], vec![0]));
+}
+
+#[test]
+fn only_greedy_taxis_both_come_for_one_request() {
+    for allocator in ALLOCATORS {
+        let keys = format!("allocator = {{ {allocator} }}\nradio.range_m = 2000");
+        let (outcome, pickups) = run(&keys, &[6, 14], &[(1, 500, 10, 11)]);
+        let conflicts = f64::from(u8::from(allocator.contains("greedy")));
+        assert_eq!(
+            (pickups.len(), outcome.metric("conflicts")),
+            (1, Some(conflicts)),
+            "{allocator}"
+        );
+    }
+}
+
+#[test]
+fn a_taxi_hears_of_a_request_out_of_its_range_only_through_another_taxi() {
+    // Taxi 1 hears both parties, 200 m off. Taxi 0 hears only taxi 1.
+    let (keys, trips) = ("allocator.kind = 'dcop'\nradio.range_m = 250", [(1, 60, 4, 20); 2]);
+    assert_eq!(run(keys, &[0], &trips).1.len(), 0);
+    assert_eq!(run(keys, &[0, 2], &trips).1.len(), 2);
+}
+
+#[test]
+fn a_second_seat_takes_a_party_on_the_way_but_not_one_that_would_break_a_promise() {
+    let on_the_way = [(1, 100, 1, 20), (12, 100, 5, 15)];
+    let backwards = [(1, 100, 1, 6), (22, 45, 4, 0)];
+    for kind in ["central", "portal", "dcop", "auction"] {
+        let keys = |seats| {
+            format!(
+                "allocator.kind = '{kind}'\nradio.range_m = 2000\nfleet.seats = {seats}\nfleet.max_detour = 0.2"
+            )
+        };
+        let (pooled, _) = run(&keys(2), &[0], &on_the_way);
+        assert_eq!(pooled.metric("served"), Some(2.0), "{kind}");
+        assert!((pooled.metric("occupancy").unwrap() - 29.0 / 19.0).abs() < 1e-9, "{kind}");
+        assert_eq!(run(&keys(1), &[0], &on_the_way).1.len(), 1, "{kind}");
+        assert_eq!(run(&keys(2), &[0], &backwards).1.len(), 1, "{kind}");
+    }
+}
+
+#[test]
+fn a_warm_up_leaves_out_the_requests_made_and_the_metres_driven_in_it() {
+    // The first ride lasts from 15.1 to 115.1 s.
+    let (outcome, _) = run("warmup_s = 65.1", &[0], &[(1, 500, 1, 11), (200, 500, 12, 14)]);
+    let metrics = ["requests", "loaded_km", "empty_km"].map(|metric| outcome.metric(metric));
+    assert_eq!(metrics, [1.0, 0.7, 0.1].map(Some));
+}

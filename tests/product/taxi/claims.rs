@@ -1,0 +1,82 @@
+//! The comparisons that the manual reports. They take many runs, so they are for a release build.
+
+use tempfile::tempdir;
+
+use super::{Row, number, summary, table};
+use crate::maps::rows;
+use crate::support::{flotille, reference};
+
+/// The paired differences of a sweep from its baseline.
+fn differences(arguments: &[&str]) -> Vec<Row> {
+    let home = tempdir().unwrap();
+    flotille(&home, &[&["sweep", "--out", "sweep"], arguments].concat()).text();
+    table(home.path().join("sweep/differences.csv"))
+}
+
+fn case<'a>(rows: &'a [Row], name: &str) -> &'a Row {
+    rows.iter().find(|row| row["case"] == name).unwrap()
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn every_allocator_runs_on_every_map_and_the_dispatcher_serves_most() {
+    for map in rows("data/maps/reference.csv") {
+        let map = format!("map.file={}", reference(&format!("data/{}", map["file"])));
+        for (kind, least) in [("central", 0.8), ("portal", 0.7), ("dcop", 0.5), ("greedy", 0.1)] {
+            let qos = summary(&[&map, &format!("allocator.kind={kind}")])["qos"].as_f64();
+            assert!(qos >= Some(least), "{kind} has {qos:?} with {map}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "slow"]
+fn with_unlimited_range_a_leader_does_as_well_as_the_dispatcher() {
+    let arguments = [
+        "taxi",
+        "--set",
+        "radio.range_m=100000",
+        "--vary",
+        "allocator.kind=central,dcop",
+        "--baseline",
+        "central",
+    ];
+    assert!(number(differences(&arguments).last().unwrap(), "qos_mean").abs() < 0.01);
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_complete_solvers_do_as_well_as_a_leader() {
+    let solvers = "allocator.solver=leader,max-sum,binary-max-sum,dpop";
+    let rows = differences(&["taxi-solvers", "--vary", solvers, "--replications", "4"]);
+    assert!(rows.len() >= 3 && rows.iter().all(|row| number(row, "qos_mean").abs() < 0.02));
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_hybrid_fleet_rides_out_an_outage_and_a_dispatched_one_does_not() {
+    let rows = differences(&["taxi-outage", "--replications", "5"]);
+    assert!(number(case(&rows, "hybrid-outage"), "qos_mean") > -0.05);
+    assert!(number(case(&rows, "central-outage"), "qos_mean") < -0.25);
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn a_lossy_auction_beats_the_papers_dispatcher_without_shunning_any_ride() {
+    let real = ["krems.osm", "monaco.osm.pbf", "aachen.osm.pbf"]
+        .map(|name| reference(&format!("data/maps/{name}")));
+    for map in real.iter().map(String::as_str).chain(["bundled:/maps/town.osm.gz"]) {
+        let rows = differences(&[
+            "taxi-decentralised",
+            "--set",
+            &format!("map.file={map}"),
+            "--replications",
+            "10",
+        ]);
+        let lead = |metric: &str| number(case(&rows, "auction"), &format!("{metric}_mean"));
+        assert!(lead("qos") >= 0.0 && lead("gain_km") >= 0.0, "{map}");
+        for part in ["source_1", "source_2", "source_3", "ride_short", "ride_medium", "ride_long"] {
+            assert!(lead(&format!("qos_{part}")) > -0.05, "{part} with {map}");
+        }
+    }
+}
