@@ -61,14 +61,6 @@ pub(crate) struct Moment {
     pub(crate) offset: Option<Seconds>,
 }
 
-impl Moment {
-    /// The time since 1970 began: in UTC if there is an offset, else on the writer's clock.
-    pub(crate) fn since_epoch(self) -> Seconds {
-        let midnight = Seconds::new(self.date.duration_since(UNIX_EPOCH).as_secs());
-        midnight + self.time - self.offset.unwrap_or_default()
-    }
-}
-
 /// A time of day or a duration: `8:05`, `08:05:30.5`, `25:10:00`, `8h05`, `8h`, `8:05 PM`.
 pub(crate) fn parse_time(text: &str) -> Option<Seconds> {
     let mut scanner = Scanner(text.trim());

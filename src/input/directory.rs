@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::names::narrow;
 use super::{did_you_mean, fold, quoted};
 use crate::InputError;
 
@@ -51,7 +52,9 @@ impl<T: Copy + PartialEq> Directory<T> {
 
 /// A name that is a number, as a spreadsheet may have reformatted it: `3`, `03`, `3,0`.
 pub(crate) fn parse_numeral(text: &str) -> Option<f64> {
-    text.trim().replace(',', ".").parse().ok().filter(|number: &f64| number.abs() < 1e15)
+    let plain = |character| if character == ',' { '.' } else { character };
+    let text: String = text.trim().chars().map(narrow).map(plain).collect();
+    text.parse().ok().filter(|number: &f64| number.abs() < 1e15)
 }
 
 /// A number by its value, so that `1.0` is `1` and not `10`, and any other name folded.

@@ -61,11 +61,13 @@ pub(crate) fn nearest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
-    let word: String = fold(word).chars().take(QUOTED_CHARACTERS).collect();
+    let stem = |name: &str| fold(&name.chars().take(QUOTED_CHARACTERS).collect::<String>());
+    let word = stem(word);
     let slips = |candidate: &'a str| {
-        let folded = fold(candidate);
+        let folded = stem(candidate);
         let edits = strsim::osa_distance(&word, &folded);
-        let (shorter, longer) = (word.len().min(folded.len()), word.len().max(folded.len()));
+        let lengths = [&word, &folded].map(|name| name.chars().count());
+        let (shorter, longer) = (lengths[0].min(lengths[1]), lengths[0].max(lengths[1]));
         // A unit left off or spelled out is many edits away, but plainly the same name.
         let same_stem = shorter >= 3 && (folded.starts_with(&word) || word.starts_with(&folded));
         (edits * 3 <= longer || same_stem).then_some((edits, candidate))

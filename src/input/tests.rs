@@ -96,6 +96,29 @@ fn a_number_with_two_readings_is_settled_by_its_column_or_refused() {
 }
 
 #[test]
+fn a_count_with_a_mark_is_in_the_thousands_unless_both_readings_are_whole() {
+    let count = |cell: &str| {
+        let table = table(format!("name;total_value\nx;{cell}\n")).unwrap();
+        table.rows().next_row().unwrap().unwrap().integer::<u32>(table.column_at(1)).ok()
+    };
+    assert_eq!(["1,200", "1.200", "1.000", "1,5"].map(count), [Some(1200), Some(1200), None, None]);
+}
+
+#[test]
+fn a_list_of_one_column_may_stand_under_a_title() {
+    let table = table("Members\n\nname\nZoé\n").unwrap();
+    assert_eq!(table.rows().next_row().unwrap().unwrap().text(table.column(&["name"])), "Zoé");
+}
+
+#[test]
+fn a_name_is_found_as_typed_unless_two_differ_by_nothing_else() {
+    let directory = Directory::new(["Zoé", "Léa", "Lea", "1", "10"].into_iter().zip(0..));
+    let found = ["ZOE\u{301}", "Lea", "lea", "1.0", "１０"].map(|name| directory.get(name));
+    assert_eq!(found, [Some(0), Some(2), None, Some(3), Some(4)]);
+    assert_eq!(nearest("锦阶捷并", ["LPC"]), None);
+}
+
+#[test]
 fn what_is_not_a_finite_number_is_refused() {
     for cell in ["NaN", "inf", "1e999", "12 km", "1,2,3", "1 2", "12,34.5", "-", "#DIV/0!"] {
         assert_refused(numbers(&[cell]), &["t.csv: line 2, column `total_value`", "not a number"]);
@@ -124,6 +147,12 @@ fn day_and_month_are_settled_by_the_whole_column_or_by_the_named_key() {
     assert_refused(dates(&["2023-02-29"], None), &["not a date"]);
 }
 
+/// The time since 1970 began: in UTC if there is an offset, else on the writer's clock.
+fn since_epoch(Moment { date, time, offset }: Moment) -> Seconds {
+    let midnight = date.duration_since(jiff::civil::date(1970, 1, 1)).as_secs();
+    Seconds::new(midnight) + time - offset.unwrap_or_default()
+}
+
 #[test]
 fn the_usual_spellings_of_an_instant_agree() {
     for text in [
@@ -138,7 +167,7 @@ fn the_usual_spellings_of_an_instant_agree() {
         "1421336006000",
         "42019.6482175926",
     ] {
-        let instant = parse_moment(text, DateOrder::DayFirst).map(Moment::since_epoch);
+        let instant = parse_moment(text, DateOrder::DayFirst).map(since_epoch);
         assert_eq!(instant, Some(Seconds::new(1_421_336_006)), "{text}");
     }
     let packed = parse_moment("20190513", DateOrder::DayFirst);

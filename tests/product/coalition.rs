@@ -83,6 +83,17 @@ fn an_organisers_tables_may_be_wide_or_long_and_leave_ratings_out() {
 }
 
 #[test]
+fn a_grid_may_leave_its_corner_empty_and_a_sum_is_no_activity() {
+    let files = [
+        ("activities.csv", "activity,capacity\ngo,2\ntea,1\nTotal,3\n"),
+        ("ratings.csv", ",go,Al,Bo\nAl,0.5,,1\nBo,0.5,0.5,\n"),
+    ];
+    let answer = run(&files, &["."]).json();
+    assert_eq!(answer["groups"], json!({ "go": ["Al", "Bo"], "tea": [] }));
+    assert_eq!(answer["welfare"], (0.75 + 0.5) / 2.0);
+}
+
+#[test]
 fn names_that_may_be_slips_are_warned_of() {
     let ratings = "person,rates,rating\nZoé,go,1\nZoe,Al,1\nAl,go,1\nZeo,Al,1\n";
     let files = [("activities.csv", "activity,capacity\ngo,2\n"), ("ratings.csv", ratings)];

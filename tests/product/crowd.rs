@@ -87,6 +87,7 @@ fn a_faulty_task_is_named_by_its_row() {
 fn a_matrix_of_the_wrong_size_is_named_by_its_row() {
     with_matrix("0,1,1,1\n1,0,1\n1,1,0,1\n1,1,1,0\n").fails(2, &["times.csv", "line 2", "4 by 4"]);
     with_matrix("0,1,1,1\n1,0,1,1\n1,1,0,1\n").fails(2, &["times.csv", "line 3", "3 rows"]);
+    with_matrix(&"0,1,1,1\n".repeat(9)).fails(2, &["times.csv", "line 5", "more than 4 rows"]);
     let inline = "deadline = 9\n[travel]\nmatrix_s = [\n  [0, 1],\n  [1, 0, 1],\n]\n";
     solve(&[("trip.toml", inline)], &[]).fails(2, &["line 5", "row 2 has 3"]);
 }
@@ -111,6 +112,8 @@ fn the_benchmark_format_rounds_distances_down() {
     assert_eq!([utility("1"), utility("2")], [7, 0]);
     solve(&[("cut.txt", &instance.replace("4 1 1 1", "4 1 2 1"))], &["--format", "optw"])
         .fails(2, &["line 1", "whole"]);
+    solve(&[("long.txt", &instance.replace("4 1 1 1", "4 1 0 1"))], &["--format", "optw"])
+        .fails(2, &["line 4", "more follow"]);
 }
 
 #[test]
@@ -147,10 +150,11 @@ fn a_lossy_market_pays_each_task_once_and_repeats_under_its_seed() {
 
 #[test]
 fn a_market_with_a_value_out_of_range_names_the_key() {
+    let folder = TempDir::new().unwrap();
     for setting in
         ["workers.count=0", "tasks.per_hour=1e9", "tasks.window_s=[9,1]", "workers.decline=2"]
     {
         let key = setting.split('=').next().unwrap();
-        flotille(TempDir::new().unwrap(), &["run", "crowd", "--set", setting]).fails(2, &[key]);
+        flotille(&folder, &["run", "crowd", "--set", setting]).fails(2, &[key]);
     }
 }

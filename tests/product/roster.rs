@@ -68,6 +68,19 @@ fn a_matrix_with_labels_may_come_in_any_order() {
 }
 
 #[test]
+fn a_matrix_may_leave_its_diagonal_empty() {
+    let bare = ",1000.5,2000,3000\n1500,,10,20\n2500,30,-,40\n3500,50,60,\n";
+    let labelled =
+        ",centre,1,2,3\ncentre,,1000.5,2000,3000\n1,1500,,10,20\n2,2500,30,,40\n3,3500,50,60,\n";
+    for matrix in [bare, labelled] {
+        assert_eq!(
+            solve(&week(&[("Distances.csv", matrix.as_bytes())])).json(),
+            solve(&week(&[])).json()
+        );
+    }
+}
+
+#[test]
 fn a_faulty_file_is_refused_with_its_name_its_line_and_the_cause() {
     let missions = |from, to| ("Missions.csv", MISSIONS.replace(from, to));
     let cases = [

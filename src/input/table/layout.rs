@@ -128,11 +128,14 @@ impl Sample {
     }
 
     fn header(&self) -> Option<usize> {
-        let first = self.first_below_titles();
+        let (first, is_list) = (self.first_below_titles(), self.median_width() == 1);
         let candidates = self.records.iter().enumerate();
-        // One known word further down is a value that happens to look like a name.
+        // One known word further down is a value that happens to look like a name, unless there
+        // is but one column, in which a title cannot be told from a row.
         candidates
-            .filter(|&(index, record)| record.known_columns > usize::from(Some(index) != first))
+            .filter(|&(index, record)| {
+                record.known_columns > usize::from(Some(index) != first && !is_list)
+            })
             .min_by_key(|(_, record)| Reverse(record.known_columns))
             .map(|(index, _)| index)
     }

@@ -93,9 +93,11 @@ impl<'a> Row<'a> {
     pub(crate) fn integer<T: TryFrom<i64>>(&self, column: Column) -> Result<T, CellError> {
         let whole = match self.filled(column)?.parse() {
             Ok(whole) => Some(whole),
-            Err(_) => Some(self.number(column)?)
-                .filter(|value| value.fract() == 0.0 && value.abs() <= LARGEST_EXACT)
-                .map(|value| value as i64),
+            Err(_) => {
+                Some(self.number(column).or_else(|error| self.only_whole(column).ok_or(error))?)
+                    .filter(|value| value.fract() == 0.0 && value.abs() <= LARGEST_EXACT)
+                    .map(|value| value as i64)
+            }
         };
         whole.and_then(|whole| T::try_from(whole).ok()).ok_or_else(|| {
             self.unreadable(column, "a whole number in range", "write a whole number, such as 12")
@@ -137,6 +139,15 @@ impl<'a> Row<'a> {
     ) -> InputError {
         let place = format!("line {}, column {}", self.line(), self.table.label(column));
         self.table.error(cause, remedy).at(place)
+    }
+
+    /// Of the two readings of a cell such as `1,200`, the whole one, unless both are.
+    fn only_whole(&self, column: Column) -> Option<f64> {
+        let Reading::Either { point, comma } = number::read(self.filled(column).ok()?) else {
+            return None;
+        };
+        let whole = |value: f64| (value.fract() == 0.0).then_some(value);
+        whole(point).xor(whole(comma))
     }
 
     fn angle(&self, column: Column, largest: f64) -> Result<f64, CellError> {

@@ -41,13 +41,18 @@ impl Account<'_> {
     /// The answer in a sentence.
     pub(crate) fn finding(self, optimal: bool) -> String {
         let Self { problem, matching } = self;
+        let mut groups = matching.groups(problem).into_iter().zip(&problem.activities);
+        let verdict = match groups.any(|(group, activity)| group.len() > activity.capacity) {
+            true => "INVALID, since an activity is over capacity",
+            false if optimal => "proved optimal",
+            false => "not proved optimal",
+        };
         format!(
-            "Welfare {:.7}, least utility {:.4}, {} of {} in an activity; {}.",
+            "Welfare {:.7}, least utility {:.4}, {} of {} in an activity; {verdict}.",
             matching.welfare(problem),
             matching.least_utility(problem),
             matching.0.iter().flatten().count(),
             matching.0.len(),
-            if optimal { "proved optimal" } else { "not proved optimal" },
         )
     }
 

@@ -106,7 +106,7 @@ impl<'a> Appraisal<'a> {
             }
             Verdict::Fails(Witness::Coalition(activity, group)) => {
                 let members = abridged(group.iter().map(|&member| name(member).clone()).collect());
-                format!("no: {members} would rather have {} alone", place(Some(*activity)))
+                format!("no: {members} would rather have {} to themselves", place(Some(*activity)))
             }
             Verdict::Fails(Witness::Dominated(better)) => {
                 let changed =

@@ -17,6 +17,7 @@ const CAPACITY: Names = &["capacity", "places", "capacite", "size", "max"];
 const SUBJECT: Names =
     &["rates", "subject", "activity", "other", "friend", "what", "to", "activite"];
 const RATING: Names = &["rating", "value", "score", "note"];
+const TOTAL: Names = &["total", "totals", "sum", "somme"];
 
 const ACTIVITIES_FILE: Names = &["activities", "activites"];
 const PEOPLE_FILE: Names = &["people", "individuals", "participants", "persons"];
@@ -59,7 +60,19 @@ pub(super) fn read(files: &[PathBuf]) -> Result<Draft, InputError> {
 fn read_activities(file: &Path, draft: &mut Draft) -> Result<(), InputError> {
     let table = Table::open(file, &[ACTIVITY, CAPACITY])?;
     let (name, capacity) = (table.require(ACTIVITY)?, table.require(CAPACITY)?);
-    table.each_row(|row| draft.add_activity(row.filled(name)?, row.integer(capacity)?))
+    let mut sum = 0_i64;
+    table.each_row(|row| {
+        let (name, places) = (row.filled(name)?, row.integer(capacity)?);
+        if places == sum && TOTAL.contains(&fold(name).as_str()) {
+            let (file, line) = (file.display(), row.line());
+            draft
+                .warnings
+                .push(format!("{file}: line {line} is taken to be a sum, not an activity."));
+            return Ok(());
+        }
+        sum = sum.saturating_add(places);
+        draft.add_activity(name, places)
+    })
 }
 
 fn read_people(file: &Path, draft: &mut Draft) -> Result<(), InputError> {

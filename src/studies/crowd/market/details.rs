@@ -112,7 +112,7 @@ impl Details<'_> {
 
     fn map(&self) -> Figure {
         let starts = self.ledger.starts(self.demand);
-        let tasks = |status: &str, colour| {
+        let tasks = |status: &str, label: &str, colour| {
             let chosen = self
                 .demand
                 .tasks
@@ -121,7 +121,7 @@ impl Details<'_> {
             let places =
                 chosen.map(|task| (self.streets.point(task.node), String::new())).collect();
             Layer {
-                label: status.to_owned(),
+                label: label.to_owned(),
                 colour,
                 shapes: Shapes::Marks { places, radius: 3 },
                 framed: false,
@@ -129,8 +129,11 @@ impl Details<'_> {
         };
         let shapes = Shapes::Lines { paths: self.streets.polylines(), width: 1 };
         let streets = Layer { label: String::new(), colour: Colour::Faint, shapes, framed: true };
-        let layers =
-            vec![streets, tasks("done", Colour::Series(0)), tasks("expired", Colour::Series(1))];
+        let layers = vec![
+            streets,
+            tasks("done", "Done", Colour::Series(0)),
+            tasks("expired", "Expired", Colour::Series(1)),
+        ];
         Figure::new("tasks", "Where tasks were done, and where they expired", Plot::Map { layers })
             .caption(self.streets.credit())
     }
@@ -144,7 +147,7 @@ impl Details<'_> {
             lane("At work", Colour::Series(0)),
         ];
         let shown = self.demand.workers.iter().zip(&self.ledger.workers).take(TIMELINE_ROWS);
-        let rows = (0..shown.len()).map(|worker| format!("worker {worker}")).collect();
+        let rows = (0..shown.len()).map(|worker| format!("Worker {worker}")).collect();
         for (row, (profile, record)) in shown.enumerate() {
             let span =
                 |from: Seconds, to: Seconds| (row, from.as_f64() / 3600.0, to.as_f64() / 3600.0);

@@ -48,6 +48,12 @@ fn bare(table: &Table, size: usize) -> Result<Matrix, InputError> {
     let at = |error: InputError, line| error.in_file(table.file()).at(format!("line {line}"));
     while let Some(row) = rows.next_row()? {
         line = row.line();
+        if matrix.len() == size {
+            return Err(at(
+                wrong_size(format!("the matrix has more than {size} rows"), size),
+                line,
+            ));
+        }
         let name = format!("row {}", matrix.len() + 1);
         check_count(row.width(), &name, "times", size).map_err(|error| at(error, line))?;
         matrix.push(times(&row, &columns, matrix.len())?);
@@ -109,11 +115,10 @@ fn check_count(found: usize, owner: &str, things: &str, size: usize) -> Result<(
     if found == size {
         return Ok(());
     }
-    Err(InputError::new(
-        format!("{owner} has {found} {things}, but there are {size} places"),
-        format!(
-            "give a matrix of {size} by {size}: the origin, the {} tasks, the destination",
-            size - 2
-        ),
-    ))
+    Err(wrong_size(format!("{owner} has {found} {things}, but there are {size} places"), size))
+}
+
+fn wrong_size(cause: String, size: usize) -> InputError {
+    let order = format!("the origin, the {} tasks, the destination", size - 2);
+    InputError::new(cause, format!("give a matrix of {size} by {size}: {order}"))
 }

@@ -71,6 +71,10 @@ fn read_points(text: &str) -> Result<Vec<(Task, Point)>, InputError> {
             let cause = format!("the id {} is repeated from line {first}", quoted(&task.id));
             return Err(here(InputError::new(cause, "give each point an id of its own")));
         }
+        if points.len() > announced {
+            let cause = format!("{announced} points and point 0 are announced, but more follow");
+            return Err(here(InputError::new(cause, "correct the third field of the first line")));
+        }
         points.push((task, point));
     }
     if points.len() != announced + 1 {

@@ -115,11 +115,13 @@ impl Graph {
         self.outward[from * self.len() + to]
     }
 
-    pub(super) fn steps_from(&self, node: Node) -> &[Time] {
-        &self.outward[node * self.len()..][..self.len()]
+    /// The steps into `task` and out of it. They are read from the rows of the other two nodes: a
+    /// route has few, so its rows stay in the cache while every task is tried.
+    pub(super) fn detour(&self, before: Node, task: Node, after: Node) -> (Time, Time) {
+        (self.step(before, task), self.inward[after * self.len() + task])
     }
 
-    pub(super) fn steps_into(&self, node: Node) -> &[Time] {
+    fn steps_into(&self, node: Node) -> &[Time] {
         &self.inward[node * self.len()..][..self.len()]
     }
 

@@ -172,7 +172,6 @@ impl Route {
         let task = offer.task;
         let first = self.latest[1..].partition_point(|&latest| latest < graph.earliest[task]);
         let gaps = self.nodes[first..].windows(2).zip(&self.starts[first..]);
-        let (into, from) = (graph.steps_into(task), graph.steps_from(task));
         let (opens, closes) = (graph.earliest[task], graph.latest[task]);
         offer.added = Time::MAX;
         *tried += 8;
@@ -181,7 +180,7 @@ impl Route {
                 break;
             }
             *tried += 1;
-            let (there, onwards) = (into[ends[0]], from[ends[1]]);
+            let (there, onwards) = graph.detour(ends[0], task, ends[1]);
             if opens.max(before + there) <= closes.min(limit - onwards) {
                 let added = there + onwards - graph.step(ends[0], ends[1]);
                 if added < offer.added {
@@ -195,7 +194,7 @@ impl Route {
     /// The busy time that `task` adds in the gap after a position, if it fits there.
     fn added_time(&self, graph: &Graph, task: Node, after: usize) -> Option<Time> {
         let (before, next) = (self.nodes[after], self.nodes[after + 1]);
-        let (there, onwards) = (graph.steps_into(task)[before], graph.step(task, next));
+        let (there, onwards) = graph.detour(before, task, next);
         let start = graph.earliest[task].max(self.starts[after] + there);
         (start <= graph.latest[task].min(self.latest[after + 1] - onwards))
             .then(|| there + onwards - graph.step(before, next))

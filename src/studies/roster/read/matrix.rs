@@ -162,24 +162,24 @@ impl Frame {
         }
         while let Some(row) = rows.next_row()? {
             (count, last_line) = (count + 1, row.line());
+            let label = row.text(table.column_at(0));
+            let index = if self.on_the_left { labels.get(label) } else { Some(count - 1) };
             let width = row.width() - usize::from(self.on_the_left);
-            if width != size {
+            let ends_on_diagonal = width + 1 == size && index == Some(width);
+            if width != size && !ends_on_diagonal {
                 return Err(row.error(format!("the row has {width} distances, not {size}"), remedy));
             }
             if count > size {
                 return Err(row.error(format!("the matrix has more than {size} rows"), remedy));
             }
-            let label = row.text(table.column_at(0));
-            let index = if self.on_the_left { labels.get(label) } else { Some(count - 1) };
-            let Some(slot) =
-                index.and_then(|index| metres.get_mut(index)).filter(|it| it.is_empty())
-            else {
+            let is_new = |&index: &usize| metres.get(index).is_some_and(Vec::is_empty);
+            let Some(index) = index.filter(is_new) else {
                 let cause = format!("the row {} comes twice, or has no column", quoted(label));
                 return Err(
                     row.error(cause, "give the rows and the columns the same labels, each once")
                 );
             };
-            *slot = self.distances(table, &row, size)?;
+            metres[index] = self.distances(table, &row, index, size)?;
         }
         if count < size {
             let cause = format!("the matrix ends after {count} rows, not {size}");
@@ -188,10 +188,20 @@ impl Frame {
         Ok(metres)
     }
 
-    fn distances(&self, table: &Table, row: &Row, size: usize) -> Result<Vec<f64>, InputError> {
+    /// The distances from the place `from`. The one to itself may be left empty.
+    fn distances(
+        &self,
+        table: &Table,
+        row: &Row,
+        from: usize,
+        size: usize,
+    ) -> Result<Vec<f64>, InputError> {
         let remedy = format!("give metres, from 0 to {MAX_DISTANCE_M}");
         let read = |position| {
             let column = table.column_at(position + usize::from(self.on_the_left));
+            if position == from && matches!(row.text(column), "" | "-") {
+                return Ok(0.0);
+            }
             match row.number(column)? {
                 metres @ 0.0..=MAX_DISTANCE_M => Ok(metres),
                 _ => Err(row.unreadable(column, "a distance", &remedy).into()),

@@ -155,7 +155,7 @@ impl Played<'_> {
                 visits().filter(is_mismatch).count() as u64,
             ),
             Metric::count("illnesses", "Illnesses", illnesses as u64),
-            Metric::count("wasted_trips", "Trips in vain", ledger.refusals.len() as u64).headline(),
+            Metric::count("wasted_trips", "Wasted trips", ledger.refusals.len() as u64).headline(),
             Metric::count("conflicts", "Second workers at one mission", conflicts.count() as u64),
         ]
     }

@@ -140,7 +140,8 @@ impl Market {
             costs.fold((0, 0), |(count, sum), cost| (count + 1, sum + cost))
         };
         let kept = taxis.iter().map(|&taxi| self.matching.partner(Side::Agents, taxi)).collect();
-        let (kept, best) = (score(kept), score(solve(&taxis.iter().map(bids_of).collect::<Vec<_>>())));
+        let (kept, best) =
+            (score(kept), score(solve(&taxis.iter().map(bids_of).collect::<Vec<_>>())));
         // Where speeds change by the hour, rounding can move a pick-up by a millisecond.
         assert!(kept.0 == best.0 && kept.1 - best.1 <= best.0 << TIE_BITS, "{kept:?} for {best:?}");
     }

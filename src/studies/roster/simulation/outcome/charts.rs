@@ -8,6 +8,10 @@ use crate::studies::roster::rules::{hours, in_hours};
 use crate::studies::roster::simulation::agenda::midnight;
 use crate::units::Seconds;
 
+fn label(status: Status) -> &'static str {
+    ["As planned", "Reassigned", "Missed", "Cancelled"][status as usize]
+}
+
 fn colour(status: Status) -> Colour {
     Colour::Series(match status {
         Status::AsPlanned => 0,
@@ -31,7 +35,7 @@ impl Played<'_> {
             let count =
                 |day| self.problem.missions_on(day).filter(|&id| self.status(id) == status).count();
             Series::new(
-                status.name(),
+                label(status),
                 colour(status),
                 (0..).zip(&days).map(|(x, &day)| (x.into(), count(day) as f64)),
             )
@@ -55,8 +59,8 @@ impl Played<'_> {
             )
         };
         let series = vec![
-            series("planned", Colour::Faint, &|id| self.plan.assessment.timetables[id].overtime_h),
-            series("worked", Colour::Series(0), &|id| self.overtime_h(id)),
+            series("Planned", Colour::Faint, &|id| self.plan.assessment.timetables[id].overtime_h),
+            series("Worked", Colour::Series(0), &|id| self.overtime_h(id)),
         ];
         let categories = self.problem.workers.iter().map(worker_title).collect();
         let plot =
@@ -72,8 +76,8 @@ impl Played<'_> {
             spans: Vec::new(),
         };
         let (mut ill, mut lanes) = (
-            lane(("ill", Colour::Faint)),
-            Status::ALL.map(|status| lane((status.name(), colour(status)))),
+            lane(("Ill", Colour::Faint)),
+            Status::ALL.map(|status| lane((label(status), colour(status)))),
         );
         let last_day = self.problem.busy_days().last().unwrap_or_default();
         let close = midnight(last_day) + hours(24.0);
