@@ -16,6 +16,7 @@ mod links;
 mod live;
 mod lockstep;
 mod neighbours;
+mod post;
 mod queue;
 mod random;
 mod settings;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::Random;
+use super::post::Envelope;
 use crate::units::Seconds;
 
 /// An agent's address. Agents are numbered from 0 in the order in which they appear.
@@ -145,14 +146,6 @@ pub(super) enum Effect<P: Protocol> {
     Retire,
 }
 
-/// A message on its way, shared by its receivers.
-pub(super) struct Envelope<M> {
-    /// Counts the messages of a run, to tie the lines of the trace together.
-    pub(super) serial: u64,
-    pub(super) from: AgentId,
-    pub(super) message: M,
-}
-
 pub(super) enum Input<P: Protocol> {
     Start,
     Tick,
@@ -174,15 +167,26 @@ impl<P: Protocol> Host<P> {
         Self { id, seed, agent, random: None }
     }
 
+    #[inline]
+    pub(super) fn read(
+        &mut self,
+        now: Seconds,
+        envelope: &Envelope<P::Message>,
+        effects: &mut Vec<Effect<P>>,
+    ) {
+        let context =
+            &mut Context { id: self.id, now, seed: self.seed, random: &mut self.random, effects };
+        self.agent.handle_message(envelope.from, &envelope.message, context);
+    }
+
+    #[inline]
     pub(super) fn handle(&mut self, now: Seconds, input: Input<P>, effects: &mut Vec<Effect<P>>) {
         let context =
             &mut Context { id: self.id, now, seed: self.seed, random: &mut self.random, effects };
         match input {
             Input::Start => self.agent.handle_start(context),
             Input::Tick => self.agent.handle_tick(context),
-            Input::Message(envelope) => {
-                self.agent.handle_message(envelope.from, &envelope.message, context)
-            }
+            Input::Message(envelope) => self.read(now, &envelope, effects),
             Input::Timer(timer) => self.agent.handle_timer(timer, context),
             Input::Percept(percept) => self.agent.handle_percept(percept, context),
         }

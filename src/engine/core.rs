@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use super::agent::{Effect, Envelope, Host, Input, Way};
+use super::agent::{Effect, Host, Input, Way};
 use super::links::{Fate, Links};
-use super::queue::{Kind, Queue};
+use super::post::{Delivery, Envelope, Post};
+use super::queue::{Batch, Kind, Queue};
 use super::stage::Event;
 use super::trace::{Line, Trace};
 use super::{
@@ -65,6 +66,7 @@ pub(super) struct Core<'a, 't, W: World> {
     presences: Vec<Presence>,
     tickers: Vec<AgentId>,
     fates: Vec<Fate>,
+    post: Post<MessageOf<W>>,
     serial: u64,
 }
 
@@ -93,18 +95,19 @@ impl<'a, 't, W: World> Core<'a, 't, W> {
             presences: Vec::new(),
             tickers: Vec::new(),
             fates: Vec::new(),
+            post: Post::new(),
             serial: 0,
         }
     }
 
     /// Moves the clock to the next batch, and returns its time.
-    pub(super) fn advance(&mut self, batch: &mut Vec<Event<W>>) -> Option<Seconds> {
+    pub(super) fn advance(&mut self, batch: &mut Batch<Event<W>>) -> Option<Seconds> {
         if self.stage.stopped || self.stage.trace.failure.is_some() {
             return None;
         }
         self.stage.now = self.stage.queue.pop_into(batch).filter(|&at| at <= self.duration)?;
-        if matches!(batch[..], [Event::Tick]) {
-            self.begin_tick(batch);
+        if matches!(batch.events[..], [Event::Tick]) {
+            self.begin_tick(&mut batch.events);
         }
         Some(self.stage.now)
     }
@@ -125,15 +128,26 @@ impl<'a, 't, W: World> Core<'a, 't, W> {
         }
     }
 
+    /// The message, unless its receiver has left.
+    #[inline]
+    pub(super) fn deliver(
+        &mut self,
+        Delivery { slot, to }: Delivery,
+    ) -> Option<&Arc<Envelope<MessageOf<W>>>> {
+        let envelope = self.post.take(slot);
+        if self.presences[to.index()].retired {
+            return None;
+        }
+        self.stage.traffic.read += 1;
+        self.stage.trace(&Line::Read::<()> { serial: envelope.serial, to });
+        Some(envelope)
+    }
+
     /// Handles an event that is the world's, or returns it for the agent whose it is.
     #[inline]
     pub(super) fn route(&mut self, event: Event<W>) -> Option<(AgentId, Input<W::Protocol>)> {
         match event {
             Event::Agent(to, input) if !self.presences[to.index()].retired => {
-                if let Input::Message(envelope) = &input {
-                    self.stage.traffic.read += 1;
-                    self.stage.trace(&Line::Read::<()> { serial: envelope.serial, to });
-                }
                 return Some((to, input));
             }
             Event::World(event) => self.world.handle_event(event, &mut self.stage),
@@ -143,14 +157,12 @@ impl<'a, 't, W: World> Core<'a, 't, W> {
     }
 
     /// Carries out what an agent asked for, and returns whether it is still there.
-    #[inline]
     pub(super) fn apply(&mut self, agent: AgentId, effects: &mut Vec<Effect<W::Protocol>>) -> bool {
-        if !effects.is_empty() {
-            effects.drain(..).for_each(|effect| self.carry_out(agent, effect));
-        }
+        effects.drain(..).for_each(|effect| self.carry_out(agent, effect));
         !self.presences[agent.index()].retired
     }
 
+    #[inline]
     fn carry_out(&mut self, agent: AgentId, effect: Effect<W::Protocol>) {
         let presence = &mut self.presences[agent.index()];
         match effect {
@@ -193,17 +205,14 @@ impl<'a, 't, W: World> Core<'a, 't, W> {
             Way::Relay(_) => "relay",
         };
         stage.trace(&Line::Sent { serial, from, way, transmissions, message: &message });
-        if self.fates.is_empty() {
-            return;
-        }
-        let envelope = Arc::new(Envelope { serial, from, message });
+        let copies = self.fates.iter().filter(|fate| fate.1.is_ok()).count();
+        let slot =
+            if copies > 0 { self.post.keep(Envelope { serial, from, message }, copies) } else { 0 };
         for alike in self.fates.chunk_by(|one, other| one.1 == other.1) {
             let receivers = alike.iter().map(|fate| fate.0);
             match alike[0].1 {
                 Ok(at) => {
-                    let copies =
-                        receivers.map(|to| Event::Agent(to, Input::Message(envelope.clone())));
-                    stage.queue.batch(at, Kind::Message).extend(copies);
+                    stage.queue.deliveries(at).extend(receivers.map(|to| Delivery { slot, to }))
                 }
                 Err(cause) => {
                     stage.traffic.lost += alike.len() as u64;

@@ -82,6 +82,8 @@ type Relayer = (AgentId, u32, Seconds);
 pub(super) struct Links {
     pub(super) neighbours: Neighbours,
     settings: RadioSettings,
+    /// Whether nothing about a hop is left to chance.
+    is_ideal: bool,
     radio: Quality,
     cellular: Quality,
     dead_zones: Vec<DeadZone>,
@@ -112,6 +114,8 @@ impl Links {
         Self {
             neighbours: Neighbours::default(),
             settings: radio.clone(),
+            is_ideal: radio.jitter_s == Seconds::ZERO
+                && [radio.loss, radio.edge_loss, radio.burst_share, radio.duplication] == [0.0; 4],
             radio: Quality {
                 loss: radio.loss,
                 latency: radio.latency_s,
@@ -202,11 +206,18 @@ impl Links {
             next += 1;
             for index in self.neighbours.of(sender) {
                 let link = self.neighbours.get(index);
-                if self.receivers[link.agent.index()].visit == self.visit {
+                let receiver = &self.receivers[link.agent.index()];
+                if receiver.visit == self.visit {
                     continue;
                 }
-                let fate = self.hop(now, link).map(|delay| heard + delay);
-                self.land(link.agent, fate, self.radio, fates);
+                let fate = if self.is_ideal && !receiver.offline {
+                    fates.push((link.agent, Ok(heard + self.radio.latency)));
+                    Ok(heard + self.radio.latency)
+                } else {
+                    let fate = self.hop(now, link).map(|delay| heard + delay);
+                    self.land(link.agent, fate, self.radio, fates);
+                    fate
+                };
                 let Ok(at) = fate else { continue };
                 self.receivers[link.agent.index()].visit = self.visit;
                 if link.relays && hops + 1 < max_hops {
@@ -275,7 +286,7 @@ impl Links {
             Err(Loss::Burst)
         } else if self.random.chance(self.radio.loss) {
             Err(Loss::Noise)
-        } else if self.random.chance(self.settings.edge_loss * link.remoteness) {
+        } else if self.random.chance(self.settings.edge_loss * f64::from(link.remoteness)) {
             Err(Loss::Distance)
         } else {
             Ok(self.delay(self.radio))

@@ -12,6 +12,7 @@ use tokio::time::{Instant, sleep_until};
 
 use super::agent::{Effect, Host, Input};
 use super::core::Core;
+use super::queue::Batch;
 use super::{AgentId, Protocol, Random, World};
 use crate::units::Seconds;
 use crate::{Error, Result};
@@ -29,7 +30,7 @@ pub(super) fn run<W: World>(core: &mut Core<'_, '_, W>, pace: Option<f64>) -> Re
 
 async fn direct<W: World>(core: &mut Core<'_, '_, W>, pace: Option<f64>) {
     let (reply_to, mut replies) = unbounded_channel();
-    let (mut inboxes, mut batch) = (Vec::new(), Vec::new());
+    let (mut inboxes, mut batch) = (Vec::new(), Batch::default());
     let mut disorder = Random::new(RandomState::new().hash_one(0), "live", 0);
     let start = Instant::now();
     loop {
@@ -45,11 +46,13 @@ async fn direct<W: World>(core: &mut Core<'_, '_, W>, pace: Option<f64>) {
                 sleep_until(due).await;
             }
         }
-        let mut inputs: Vec<_> = batch.drain(..).filter_map(|event| core.route(event)).collect();
         // What an agent senses keeps its order; what it is told need not.
-        if matches!(inputs.first(), Some((_, Input::Message(_)))) {
-            disorder.shuffle(&mut inputs);
-        }
+        disorder.shuffle(&mut batch.deliveries);
+        let messages = batch.deliveries.drain(..).filter_map(|delivery| {
+            Some((delivery.to, Input::Message(core.deliver(delivery)?.clone())))
+        });
+        let mut inputs: Vec<_> = messages.collect();
+        inputs.extend(batch.events.drain(..).filter_map(|event| core.route(event)));
         let expected = inputs.len();
         for (agent, input) in inputs {
             let inbox =

@@ -31,8 +31,21 @@ struct Station {
     agent: AgentId,
     radio: Radio,
     at: Point,
-    /// The strip of the map, as high as the longest range, in which it lies.
-    strip: i64,
+    key: i64,
+}
+
+#[derive(Debug, Clone)]
+struct Sender {
+    radio: Radio,
+    at: Point,
+    /// Where its neighbours are in `Neighbours::lists`, as of `epoch`.
+    list: Range<usize>,
+    epoch: u64,
+}
+
+/// Orders places by strip of the map, then by whole metres from west to east.
+fn key(strip: i64, x: f64) -> i64 {
+    (strip << 33) + i64::from(x as i32)
 }
 
 /// One who hears a sender.
@@ -41,18 +54,19 @@ pub(super) struct Neighbour {
     pub(super) agent: AgentId,
     pub(super) relays: bool,
     /// The square of the distance as a share of the range.
-    pub(super) remoteness: f64,
+    pub(super) remoteness: f32,
 }
 
 /// A spatial index of listeners, with each sender's neighbours worked out at most once a tick.
 #[derive(Default)]
 pub(super) struct Neighbours {
-    /// By strip, then from west to east, while `sorted`.
+    /// By key, while `sorted`.
     listeners: Vec<Station>,
     sorted: bool,
+    /// The longest range. Strip 0, around the origin, is twice as high.
     strip_height: f64,
-    /// By agent: its radio and position, and the `epoch` and place of its list in `lists`.
-    senders: Vec<Option<(Radio, Point, u64, Range<usize>)>>,
+    /// By agent.
+    senders: Vec<Option<Sender>>,
     /// Those who only send, and so need a position only when they do.
     beacons: Vec<AgentId>,
     lists: Vec<Neighbour>,
@@ -64,18 +78,19 @@ impl Neighbours {
         if self.senders.len() <= agent.index() {
             self.senders.resize(agent.index() + 1, None);
         }
-        self.senders[agent.index()] = Some((radio, Point::default(), 0, 0..0));
+        self.senders[agent.index()] =
+            Some(Sender { radio, at: Point::default(), list: 0..0, epoch: 0 });
         if radio.role == Role::Beacon {
             self.beacons.push(agent);
         } else {
-            self.listeners.push(Station { agent, radio, at: Point::default(), strip: 0 });
+            self.listeners.push(Station { agent, radio, at: Point::default(), key: 0 });
         }
         self.strip_height = self.strip_height.max(radio.range.as_f64()).max(1.0);
     }
 
     pub(super) fn remove(&mut self, agent: AgentId) {
-        let radio = self.senders.get_mut(agent.index()).and_then(Option::take);
-        if radio.is_some_and(|(radio, ..)| radio.role != Role::Beacon) {
+        let sender = self.senders.get_mut(agent.index()).and_then(Option::take);
+        if sender.is_some_and(|sender| sender.radio.role != Role::Beacon) {
             self.listeners.retain(|station| station.agent != agent);
             self.sorted = false;
         }
@@ -84,8 +99,8 @@ impl Neighbours {
     /// Sets the position of one agent that has just appeared.
     pub(super) fn place(&mut self, agent: AgentId, at: Point) {
         if let Some(Some(sender)) = self.senders.get_mut(agent.index()) {
-            sender.1 = at;
-            self.sorted &= sender.0.role == Role::Beacon;
+            sender.at = at;
+            self.sorted &= sender.radio.role == Role::Beacon;
         }
     }
 
@@ -96,7 +111,7 @@ impl Neighbours {
             self.listeners.iter().map(|station| station.agent).chain(self.beacons.iter().copied())
         {
             if let Some(sender) = &mut self.senders[agent.index()] {
-                sender.1 = position(agent);
+                sender.at = position(agent);
             }
         }
         self.sorted = false;
@@ -107,7 +122,7 @@ impl Neighbours {
     pub(super) fn of(&mut self, sender: AgentId) -> Range<usize> {
         let now = self.epoch();
         match self.senders.get(sender.index()) {
-            Some(Some((_, _, epoch, list))) if *epoch == now => list.clone(),
+            Some(Some(sender)) if sender.epoch == now => sender.list.clone(),
             _ => self.find(sender),
         }
     }
@@ -122,29 +137,27 @@ impl Neighbours {
     }
 
     pub(super) fn listens(&self, agent: AgentId) -> bool {
-        matches!(self.senders.get(agent.index()), Some(Some((radio, ..))) if radio.role != Role::Beacon)
+        matches!(self.senders.get(agent.index()), Some(Some(sender)) if sender.radio.role != Role::Beacon)
     }
 
     fn find(&mut self, sender: AgentId) -> Range<usize> {
-        let Some(Some((radio, at, epoch, list))) = self.senders.get_mut(sender.index()) else {
+        let Some(Some(Sender { radio, at, epoch, list })) = self.senders.get_mut(sender.index())
+        else {
             return 0..0;
         };
         let (start, reach) = (self.lists.len(), radio.range.as_f64());
-        let strip = (at.y / self.strip_height).floor() as i64;
-        for strip in strip - 1..=strip + 1 {
-            let first = self
-                .listeners
-                .partition_point(|other| (other.strip, other.at.x) < (strip, at.x - reach));
-            let near = self.listeners[first..]
-                .iter()
-                .take_while(|other| other.strip == strip && other.at.x <= at.x + reach);
+        let strip = (at.y / self.strip_height) as i64;
+        for strip in strip - 1..strip + 2 {
+            let (west, east) = (key(strip, at.x - reach), key(strip, at.x + reach));
+            let first = self.listeners.partition_point(|other| other.key < west);
+            let near = self.listeners[first..].iter().take_while(|other| other.key <= east);
             for other in near.filter(|other| other.agent != sender) {
                 let range = radio.range.min(other.radio.range).as_f64();
                 let squared = at.squared_distance_to(other.at);
                 let tuned =
                     radio.channel.zip(other.radio.channel).is_none_or(|(one, other)| one == other);
                 if tuned && squared <= range * range {
-                    let remoteness = if squared > 0.0 { squared / (range * range) } else { 0.0 };
+                    let remoteness = (squared / (range * range).max(f64::MIN_POSITIVE)) as f32;
                     self.lists.push(Neighbour {
                         agent: other.agent,
                         relays: other.radio.role == Role::Relay,
@@ -164,13 +177,11 @@ impl Neighbours {
 
     fn sort(&mut self) {
         for station in &mut self.listeners {
-            if let Some((_, at, ..)) = self.senders[station.agent.index()] {
-                (station.at, station.strip) = (at, (at.y / self.strip_height).floor() as i64);
+            if let Some(Sender { at, .. }) = self.senders[station.agent.index()] {
+                (station.at, station.key) = (at, key((at.y / self.strip_height) as i64, at.x));
             }
         }
-        self.listeners.sort_by(|one, other| {
-            one.strip.cmp(&other.strip).then(one.at.x.total_cmp(&other.at.x))
-        });
+        self.listeners.sort_by_key(|station| station.key);
         self.lists.clear();
         self.epoch += 1;
         self.sorted = true;

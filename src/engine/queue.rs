@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::post::Delivery;
 use crate::units::Seconds;
 
 /// The order of the kinds of event at one instant.
@@ -17,61 +18,138 @@ pub(super) enum Kind {
 /// Most events share their instant with many others, so the queue orders batches, not events.
 pub(super) struct Queue<T> {
     /// Messages come in a few large batches that are due soon, and all else mostly in many small ones.
-    messages: Calendar<T>,
-    others: Calendar<T>,
-    /// Whether the batch that was popped last held messages.
-    popped_messages: bool,
+    deliveries: Calendar<Delivery>,
+    events: Calendar<T>,
 }
 
-struct Calendar<T> {
-    /// Keyed by the time in milliseconds, with the kind in the three lowest bits.
-    batches: BTreeMap<i64, Vec<T>>,
-    /// Emptied batches, kept for their memory.
-    spare: Vec<Vec<T>>,
+/// What happens at one instant and is of one kind, so that one of the lists is empty.
+pub(super) struct Batch<T> {
+    pub(super) deliveries: Vec<Delivery>,
+    pub(super) events: Vec<T>,
 }
 
-/// A larger batch is not kept for other events, or each far-off timer would come to hold one.
+impl<T> Default for Batch<T> {
+    fn default() -> Self {
+        Self { deliveries: Vec::new(), events: Vec::new() }
+    }
+}
+
+/// A larger batch of events is not kept for reuse, or each far-off timer would come to hold one.
 const SMALL_BATCH: usize = 16;
 
 impl<T> Queue<T> {
     pub(super) fn new() -> Self {
-        let calendar = || Calendar { batches: BTreeMap::new(), spare: Vec::new() };
-        Self { messages: calendar(), others: calendar(), popped_messages: false }
+        Self { deliveries: Calendar::new(usize::MAX), events: Calendar::new(SMALL_BATCH) }
     }
 
     pub(super) fn push(&mut self, at: Seconds, kind: Kind, event: T) {
-        self.batch(at, kind).push(event);
+        self.events.batch(at, kind).push(event);
     }
 
-    /// The batch to add events to, which must not be left empty.
-    pub(super) fn batch(&mut self, at: Seconds, kind: Kind) -> &mut Vec<T> {
-        let Calendar { batches, spare } =
-            if kind == Kind::Message { &mut self.messages } else { &mut self.others };
-        batches
-            .entry(at.min(Seconds::MAX).millis() << 3 | kind as i64)
-            .or_insert_with(|| spare.pop().unwrap_or_default())
+    /// The batch to add deliveries to, which must not be left empty.
+    pub(super) fn deliveries(&mut self, at: Seconds) -> &mut Vec<Delivery> {
+        self.deliveries.batch(at, Kind::Message)
     }
 
-    /// Replaces `batch` by the next one, and returns its time.
-    pub(super) fn pop_into(&mut self, batch: &mut Vec<T>) -> Option<Seconds> {
-        batch.clear();
-        if self.popped_messages {
-            self.messages.spare.push(std::mem::take(batch));
-        } else if batch.capacity() <= SMALL_BATCH {
-            self.others.spare.push(std::mem::take(batch));
+    /// Fills a batch that has been emptied with the next one, and returns its time.
+    pub(super) fn pop_into(&mut self, batch: &mut Batch<T>) -> Option<Seconds> {
+        if self.deliveries.first() < self.events.first() {
+            self.deliveries.pop_into(&mut batch.deliveries)
+        } else {
+            self.events.pop_into(&mut batch.events)
         }
-        let first = |calendar: &Calendar<T>| {
-            calendar.batches.first_key_value().map_or(i64::MAX, |(&key, _)| key)
-        };
-        self.popped_messages = first(&self.messages) < first(&self.others);
-        let key;
-        (key, *batch) = if self.popped_messages { &mut self.messages } else { &mut self.others }
-            .batches
-            .pop_first()?;
-        Some(Seconds::from_millis(key >> 3))
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.messages.batches.is_empty() && self.others.batches.is_empty()
+        self.deliveries.first().min(self.events.first()) == i64::MAX
+    }
+}
+
+/// Batches by key: the time in milliseconds, with the kind in the three lowest bits.
+struct Calendar<T> {
+    /// The earliest batches, latest first. Most are made and popped here, and never enter the tree.
+    soon: Vec<(i64, Vec<T>)>,
+    later: BTreeMap<i64, Vec<T>>,
+    /// The first key of `later`, which all those of `soon` are below.
+    border: i64,
+    /// Emptied batches with at most `most_kept` places, kept for their memory.
+    spare: Vec<Vec<T>>,
+    most_kept: usize,
+}
+
+/// The most batches in `Calendar::soon`.
+const SOON: usize = 16;
+
+impl<T> Calendar<T> {
+    fn new(most_kept: usize) -> Self {
+        Self {
+            soon: Vec::new(),
+            later: BTreeMap::new(),
+            border: i64::MAX,
+            spare: Vec::new(),
+            most_kept,
+        }
+    }
+
+    fn first(&self) -> i64 {
+        self.soon.last().map_or(self.border, |batch| batch.0)
+    }
+
+    fn batch(&mut self, at: Seconds, kind: Kind) -> &mut Vec<T> {
+        let key = at.min(Seconds::MAX).millis() << 3 | kind as i64;
+        if self.soon.len() == SOON {
+            let (latest, batch) = self.soon.remove(0);
+            self.later.insert(latest, batch);
+            self.border = latest;
+        }
+        if key >= self.border {
+            return self.later.entry(key).or_insert_with(|| self.spare.pop().unwrap_or_default());
+        }
+        let place = self.soon.iter().rposition(|batch| batch.0 > key).map_or(0, |later| later + 1);
+        if self.soon.get(place).is_none_or(|batch| batch.0 != key) {
+            self.soon.insert(place, (key, self.spare.pop().unwrap_or_default()));
+        }
+        &mut self.soon[place].1
+    }
+
+    fn pop_into(&mut self, batch: &mut Vec<T>) -> Option<Seconds> {
+        let (key, next) = self.soon.pop().or_else(|| {
+            let first = self.later.pop_first();
+            self.border = self.later.first_key_value().map_or(i64::MAX, |(&key, _)| key);
+            first
+        })?;
+        let emptied = std::mem::replace(batch, next);
+        if emptied.capacity() <= self.most_kept {
+            self.spare.push(emptied);
+        }
+        Some(Seconds::from_millis(key >> 3))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(64))]
+
+        /// A step pushes an event at some time, or with `None` pops a batch.
+        #[test]
+        fn batches_come_as_from_a_sorted_list(steps in prop::collection::vec(prop::option::weighted(0.75, 0..60i64), 0..300)) {
+            let (mut queue, mut plain) = (Queue::new(), Vec::new());
+            for (number, step) in steps.into_iter().enumerate() {
+                if let Some(at) = step.map(Seconds::new) {
+                    queue.push(at, Kind::Timer, number);
+                    plain.push((at, number));
+                } else {
+                    let (mut batch, first) = (Batch::default(), plain.iter().map(|event| event.0).min());
+                    prop_assert_eq!(queue.pop_into(&mut batch), first);
+                    let due = plain.extract_if(.., |event| Some(event.0) == first);
+                    prop_assert_eq!(batch.events, due.map(|event| event.1).collect::<Vec<_>>());
+                }
+            }
+        }
     }
 }

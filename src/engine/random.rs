@@ -37,6 +37,7 @@ impl Random {
     }
 
     /// True with this probability. A certain outcome draws nothing.
+    #[inline]
     pub(crate) fn chance(&mut self, probability: f64) -> bool {
         probability > 0.0 && (probability >= 1.0 || self.unit() < probability)
     }

@@ -94,6 +94,7 @@ impl<W: World> Stage<'_, W> {
     }
 
     /// Adds a line to the trace, if there is one. Serialise events with `#[serde(tag = "event")]`.
+    #[inline]
     pub(crate) fn trace(&mut self, event: &impl Serialize) {
         self.trace.write(self.now, event);
     }

@@ -30,6 +30,13 @@ impl<'a> Trace<'a> {
 
     #[inline]
     pub(super) fn write(&mut self, time_s: Seconds, event: &impl Serialize) {
+        if self.out.is_some() {
+            self.write_line(time_s, event);
+        }
+    }
+
+    #[cold]
+    fn write_line(&mut self, time_s: Seconds, event: &impl Serialize) {
         #[derive(Serialize)]
         struct Timed<'a, E> {
             time_s: Seconds,

@@ -63,9 +63,13 @@ impl Oracle {
         let millis = match self.tables[to.index()].get() {
             Some(table) => table[from.index()],
             None if from == to => 0,
-            None => self.labels.get_or_init(|| Labels::of(&self.streets)).time(from, to),
+            None => self.labels().time(from, to),
         };
         Seconds::from_millis(millis.into())
+    }
+
+    fn labels(&self) -> &Labels {
+        self.labels.get_or_init(|| Labels::of(&self.streets))
     }
 
     /// The arcs of a fastest route. Among equals it heads straightest for the destination, so the
@@ -73,20 +77,34 @@ impl Oracle {
     pub(crate) fn route(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = StreetArc> {
         let goal = self.streets.point(to);
         let (mut behind, mut at, mut left) = (from, from, self.time(from, to));
+        let (table, mut witness) = (self.tables[to.index()].get(), 0);
+        let mut is_on_the_way = move |arc: &StreetArc, left: Seconds| {
+            let rest = (left - arc.time).millis() as i32;
+            match table {
+                Some(table) => table[arc.node.index()] <= rest,
+                None => self.labels().is_within(arc.node, to, rest, &mut witness),
+            }
+        };
         let mut options = Vec::new();
         std::iter::from_fn(move || {
             options.clear();
             for arc in self.streets.arcs_from(at) {
-                if arc.node != behind && arc.time <= left {
-                    options.push((self.streets.point(arc.node).squared_distance_to(goal), arc));
+                // A look-up in a table is cheaper than the ranking that would spare it.
+                if arc.node != behind
+                    && arc.time <= left
+                    && (table.is_none() || is_on_the_way(arc, left))
+                {
+                    options.push((
+                        self.streets.point(arc.node).squared_distance_to(goal).to_bits(),
+                        arc,
+                    ));
                 }
             }
             let arc = loop {
-                let straightest = (0..options.len())
-                    .min_by(|&one, &other| options[one].0.total_cmp(&options[other].0))?;
-                let (_, arc) = options.swap_remove(straightest);
+                let straightest = (0..options.len()).min_by_key(|&option| options[option].0)?;
+                let (_, arc) = options.remove(straightest);
                 // One of them is on a fastest route, so the last needs no look-up.
-                if options.is_empty() || arc.time + self.time(arc.node, to) == left {
+                if options.is_empty() || is_on_the_way(arc, left) {
                     break arc;
                 }
             };

@@ -11,6 +11,9 @@ use crate::network::{NodeId, Streets};
 const GATES: usize = 2;
 const NONE: u32 = u32::MAX;
 
+/// How many ancestors are tried at once, without a branch.
+const BLOCK: usize = 32;
+
 #[derive(Debug, Clone, Copy, Default)]
 struct Entry {
     /// Where its lists start.
@@ -79,20 +82,80 @@ impl Labels {
 
     /// The travel time in milliseconds.
     pub(super) fn time(&self, from: NodeId, to: NodeId) -> i32 {
-        let (from, to) = (&self.entries[from.index()], &self.entries[to.index()]);
-        if from.tree == NONE && to.tree == NONE {
-            return self.meet(from, to);
-        }
-        let mut best = if from.tree == to.tree { self.meet(from, to) } else { NEVER };
-        let entrances = self.doors(to, &self.inward);
-        for (exit, first) in self.doors(from, &self.outward) {
-            for (entrance, last) in entrances {
-                if first + last < best {
-                    best = best.min(first + last + self.meet(exit, entrance));
-                }
+        let mut best = NEVER;
+        self.any_way(from, to, |spent, exit, entrance| {
+            if spent < best {
+                let (outward, inward) = self.shared(exit, entrance);
+                best = best.min(
+                    spent
+                        + outward
+                            .iter()
+                            .zip(inward)
+                            .map(|(up, down)| up + down)
+                            .fold(NEVER, i32::min),
+                );
             }
-        }
+            false
+        });
         best
+    }
+
+    /// Whether the travel time is at most `limit`. The ancestor that shows it is left in `witness`
+    /// and tried first the next time, since it mostly serves the next node of a route too.
+    pub(super) fn is_within(
+        &self,
+        from: NodeId,
+        to: NodeId,
+        limit: i32,
+        witness: &mut usize,
+    ) -> bool {
+        self.any_way(from, to, |spent, exit, entrance| {
+            spent <= limit && {
+                let (outward, inward) = self.shared(exit, entrance);
+                let fits = |(up, down): (&i32, &i32)| up + down <= limit - spent;
+                let in_block = |(up, down): (&[i32], &[i32])| {
+                    up.iter().zip(down).fold(false, |any, pair| any | fits(pair))
+                };
+                outward.get(*witness).zip(inward.get(*witness)).is_some_and(fits)
+                    || outward
+                        .chunks(BLOCK)
+                        .zip(inward.chunks(BLOCK))
+                        .position(in_block)
+                        .is_some_and(|block| {
+                            *witness = block * BLOCK
+                                + outward
+                                    .iter()
+                                    .zip(inward)
+                                    .skip(block * BLOCK)
+                                    .take_while(|&pair| !fits(pair))
+                                    .count();
+                            true
+                        })
+            }
+        })
+    }
+
+    /// Offers each pair of nodes of one tree by which a route can go, with the time spent outside
+    /// that tree, until `accept` takes one.
+    #[inline]
+    fn any_way(
+        &self,
+        from: NodeId,
+        to: NodeId,
+        mut accept: impl FnMut(i32, &Entry, &Entry) -> bool,
+    ) -> bool {
+        let (from, to) = (&self.entries[from.index()], &self.entries[to.index()]);
+        if from.tree == to.tree && accept(0, from, to) {
+            return true;
+        }
+        (from.tree != NONE || to.tree != NONE) && {
+            let entrances = self.doors(to, &self.inward);
+            self.doors(from, &self.outward).into_iter().any(|(exit, first)| {
+                entrances.iter().any(|&(entrance, last)| {
+                    first + last < NEVER && accept(first + last, exit, entrance)
+                })
+            })
+        }
     }
 
     /// The core nodes through which a node is left or reached, each with the time between them.
@@ -104,21 +167,20 @@ impl Labels {
         })
     }
 
-    /// The least time by way of a common ancestor, for two nodes of one tree.
-    fn meet(&self, from: &Entry, to: &Entry) -> i32 {
+    /// The times up to each common ancestor and down from it, for two nodes of one tree.
+    #[inline]
+    fn shared(&self, from: &Entry, to: &Entry) -> (&[i32], &[i32]) {
         let (first, last) =
             (from.place.min(to.place) as usize + 1, from.place.max(to.place) as usize);
         if first > last {
-            return 0;
+            return (&[0], &[0]);
         }
         // The shortest list on the walk between them is that of a child of their lowest common ancestor.
         let level = (last + 1 - first).ilog2() as usize;
         let shared = self.shortest[level][first].min(self.shortest[level][last + 1 - (1 << level)])
             as usize
             - 1;
-        let (outward, inward) =
-            (&self.outward[from.start..][..shared], &self.inward[to.start..][..shared]);
-        outward.iter().zip(inward).map(|(up, down)| up + down).fold(NEVER, i32::min)
+        (&self.outward[from.start..][..shared], &self.inward[to.start..][..shared])
     }
 }
 

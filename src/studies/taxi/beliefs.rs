@@ -3,9 +3,11 @@
 //! A request is believed open until its deadline, until nobody has heard it announced for a while,
 //! or until word comes that it is gone. Word that it is gone is kept, and beats any later rumour.
 
-use rustc_hash::FxHashMap;
+mod bygones;
+
 use serde::Serialize;
 
+use self::bygones::Bygones;
 use super::protocol::Announcement;
 use super::request::{Request, RequestId};
 use crate::engine::{AgentId, mix};
@@ -83,15 +85,13 @@ pub(super) struct Beliefs {
     grace: Seconds,
     /// In order of id.
     open: Vec<Belief>,
-    gone: FxHashMap<RequestId, Seconds>,
+    gone: Bygones,
     gone_news: Vec<Gone>,
     has_news: bool,
     /// Whether a request or a claim has come or gone since [`Self::take_change`].
     has_changed: bool,
     /// No belief ages out before this.
     next_expiry: Seconds,
-    /// `gone` is swept when it outgrows this.
-    sweep_at: usize,
     digest: Option<u32>,
 }
 
@@ -101,12 +101,12 @@ impl Beliefs {
             memory,
             grace,
             open: Vec::new(),
-            gone: FxHashMap::default(),
+            gone: Bygones::default(),
             gone_news: Vec::new(),
             has_news: false,
             has_changed: false,
             next_expiry: Seconds::MAX,
-            sweep_at: 8,
+
             digest: None,
         }
     }
@@ -139,10 +139,7 @@ impl Beliefs {
                 self.open.iter().map(|belief| expiry(belief, memory)).min().unwrap_or(Seconds::MAX);
             self.digest = None;
         }
-        if self.gone.len() > self.sweep_at {
-            self.gone.retain(|_, &mut deadline| deadline >= now);
-            self.sweep_at = 2 * self.gone.len() + 8;
-        }
+        self.gone.expire(now);
     }
 
     /// Forgets requests, without taking them for gone.
@@ -270,7 +267,7 @@ impl Beliefs {
         if expiry(heard, self.memory) < now {
             return false;
         }
-        if self.gone.contains_key(&id) {
+        if self.gone.contains(id) {
             if !self.gone_news.iter().any(|gone| gone.0 == id) {
                 self.gone_news.push(Gone(id, deadline));
             }

@@ -18,6 +18,9 @@ pub(super) const TIE_BITS: u32 = 20;
 /// 1/κ is rounded to this many parts of one.
 const PARTS: f64 = 10_000.0;
 
+/// Up to this many waits, going through them all is quicker than sorting them.
+const FEW_WAITS: usize = 64;
+
 /// A request that a taxi could serve.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
@@ -96,6 +99,7 @@ impl Rivals {
     }
 
     /// *closerFree* + *closerRiding*: those who are there no later, and not from the very same spot.
+    #[inline]
     fn closer(&self, origin: NodeId, arrival: Seconds, from: NodeId) -> usize {
         let Ok(index) = self.origins.binary_search(&origin) else { return 0 };
         let rivals = &self.arrivals[index * self.taxis..][..self.taxis];
@@ -123,9 +127,15 @@ pub(super) fn offers<'a>(
     let arrival = |request: &Request| rules.arrival(free.node, free.at, request.origin);
     let mut waits = Vec::new();
     if rules.allocator.cost == Cost::Cooperative {
-        waits.extend(known.map(|request| arrival(request) - request.issued));
-        waits.sort_unstable();
+        waits.extend(known.map(|request| clipped(arrival(request) - request.issued)));
+        if waits.len() > FEW_WAITS {
+            waits.sort_unstable();
+        }
     }
+    let as_long_as = |wait: i32| match waits.len() {
+        ..=FEW_WAITS => waits.iter().map(|&other| u32::from(other >= wait)).sum::<u32>() as usize,
+        all => all - waits.partition_point(|&other| other < wait),
+    };
     let offer = |request: &Request| {
         let quote = quote(request)?;
         let (main, tie) = match rules.allocator.cost {
@@ -135,8 +145,7 @@ pub(super) fn offers<'a>(
             ),
             Cost::Cooperative => {
                 let arrival = arrival(request);
-                let as_urgent =
-                    waits.len() - waits.partition_point(|&wait| wait < arrival - request.issued);
+                let as_urgent = as_long_as(clipped(arrival - request.issued));
                 let cost = cooperative(
                     rules.allocator.alpha,
                     rivals.closer(request.origin, arrival, free.node),
@@ -155,14 +164,25 @@ pub(super) fn offers<'a>(
         })
     };
     let mut offers = Vec::with_capacity(waits.len());
-    offers.extend(wanted.filter_map(offer));
+    for request in wanted {
+        if let Some(offer) = offer(request) {
+            offers.push(offer);
+        }
+    }
     offers
+}
+
+/// Milliseconds, up to some weeks.
+fn clipped(wait: Seconds) -> i32 {
+    wait.millis().min(i32::MAX.into()) as i32
 }
 
 /// Keeps the `count` cheapest, the cheapest first. Among that many taxis, no optimum needs more.
 pub(super) fn cheapest(mut offers: Vec<Offer>, count: usize) -> Vec<Offer> {
     let order = |offer: &Offer| (offer.cost, offer.request.id);
-    if count < offers.len() {
+    if count == 1 {
+        return Vec::from_iter(offers.into_iter().min_by_key(order));
+    } else if count < offers.len() {
         offers.select_nth_unstable_by_key(count, order);
         offers.truncate(count);
     }
@@ -172,7 +192,7 @@ pub(super) fn cheapest(mut offers: Vec<Offer>, count: usize) -> Vec<Offer> {
 
 /// 1/κ. As equation 10 is printed, a request counts among those as urgent as itself.
 fn cooperative(alpha: f64, closer_taxis: usize, as_urgent: usize) -> f64 {
-    let space = 1.0 / (closer_taxis + 1) as f64;
-    let time = 1.0 / (as_urgent + 1) as f64;
-    1.0 / (alpha * space + (1.0 - alpha) * time)
+    // The inverses of the two utilities.
+    let (space, time) = (f64::from(closer_taxis as u32 + 1), f64::from(as_urgent as u32 + 1));
+    space * time / (alpha * time + (1.0 - alpha) * space)
 }

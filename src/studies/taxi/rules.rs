@@ -57,6 +57,7 @@ impl Rules {
         Seconds::from_millis((from.squared_distance_to(to).sqrt() * self.top_pace) as i64)
     }
 
+    #[inline]
     pub(super) fn latest_pickup(&self, request: &Request) -> Seconds {
         self.fleet
             .max_wait_s

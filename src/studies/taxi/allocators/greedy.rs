@@ -1,11 +1,13 @@
 //! `greedy`: each taxi heads for its own cheapest request, whatever the others do. The floor.
 
 use super::{Allocator, Cab};
+use crate::studies::taxi::cost::{self, Rivals};
 
 pub(super) struct Greedy;
 
 impl Allocator for Greedy {
     fn decide(&mut self, cab: &mut Cab<'_>) {
-        cab.pursue(cab.offers().first().map(|offer| offer.request));
+        let offers = cab.offers_against(&Rivals::default(), |_| true);
+        cab.pursue(cost::cheapest(offers, 1).first().map(|offer| offer.request));
     }
 }

@@ -120,7 +120,8 @@ impl Allocator for Customer {
     fn handle_message(&mut self, _: AgentId, message: &Parcel, cab: &mut Cab<'_>) {
         match message.open().filter(|_| cab.target().is_none()) {
             Some(Answer::Granted(request)) if self.wanted == Some(*request) => {
-                if cab.pursue(self.wanted.take()) {
+                let is_kept = cab.pursue(self.wanted.take());
+                if is_kept {
                     self.kept = Some(request.id);
                     cab.promise_target();
                 }

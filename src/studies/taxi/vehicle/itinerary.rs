@@ -123,18 +123,25 @@ impl Itinerary {
         now: Seconds,
     ) -> Option<impl Fn(&Request) -> Option<Quote>> {
         let (free, promised) = (self.free_spot(rules, now), self.promised().count());
-        self.is_available(rules, now).then_some(move |request: &Request| {
-            if promised > 0 && rules.fleet.seats > 1 {
-                return pooling::insert(self, rules, request, now);
-            }
-            let pickup = rules.arrival(free.node, free.at, request.origin);
-            let possible = pickup <= self.latest_pickup(rules, request)
-                && rules.can_drive(
-                    self.charge_at(free),
-                    &[free.node, request.origin, request.destination],
-                );
-            possible.then_some(Quote { pickup, delay: Seconds::ZERO, slots: (promised, promised) })
-        })
+        let charge = self.charge_at(free);
+        self.is_available(rules, now).then_some(
+            #[inline(always)]
+            move |request: &Request| {
+                if promised > 0 && rules.fleet.seats > 1 {
+                    return pooling::insert(self, rules, request, now);
+                }
+                let pickup = rules.arrival(free.node, free.at, request.origin);
+                let possible = pickup <= self.latest_pickup(rules, request)
+                    && (rules.battery.is_none()
+                        || rules
+                            .can_drive(charge, &[free.node, request.origin, request.destination]));
+                possible.then_some(Quote {
+                    pickup,
+                    delay: Seconds::ZERO,
+                    slots: (promised, promised),
+                })
+            },
+        )
     }
 
     /// The two stops of a request.
@@ -201,6 +208,7 @@ impl Itinerary {
         }
     }
 
+    #[inline]
     fn latest_pickup(&self, rules: &Rules, request: &Request) -> Seconds {
         rules.latest_pickup(request).min(self.shift.end)
     }

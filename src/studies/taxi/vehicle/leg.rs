@@ -1,6 +1,8 @@
 //! A drive from node to node, timed in advance, so that a taxi under way needs no work.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::network::{NodeId, StreetArc, Streets};
 use crate::studies::taxi::city::Speeds;
@@ -16,20 +18,34 @@ pub(crate) struct Waypoint {
 }
 
 /// Waypoints in order of time. A wait is two at one node, and after the last the taxi stands.
-#[derive(Debug, Clone)]
-pub(crate) struct Leg(Arc<[Waypoint]>);
+#[derive(Debug)]
+pub(crate) struct Leg {
+    waypoints: Arc<[Waypoint]>,
+    /// Where the taxi was last found, which is where the next look starts. No answer depends on it.
+    passed: AtomicU32,
+}
+
+impl Clone for Leg {
+    fn clone(&self) -> Self {
+        Self { waypoints: self.waypoints.clone(), passed: self.passed.load(Relaxed).into() }
+    }
+}
 
 impl Leg {
+    fn through(waypoints: Arc<[Waypoint]>) -> Self {
+        Self { waypoints, passed: 0.into() }
+    }
+
     pub(crate) fn parked_at(node: NodeId) -> Self {
-        Self(Arc::new([Waypoint { node, at: Seconds::ZERO, odometer: Metres::ZERO }]))
+        Self::through(Arc::new([Waypoint { node, at: Seconds::ZERO, odometer: Metres::ZERO }]))
     }
 
     pub(crate) fn waypoints(&self) -> &[Waypoint] {
-        &self.0
+        &self.waypoints
     }
 
     pub(crate) fn end(&self) -> Waypoint {
-        self.0[self.0.len() - 1]
+        self.waypoints[self.waypoints.len() - 1]
     }
 
     /// The first place at which the taxi can turn: it finishes the arc that it is on.
@@ -61,7 +77,7 @@ impl Leg {
                 odometer,
             });
         }
-        Self(waypoints.into())
+        Self::through(waypoints.into())
     }
 
     pub(crate) fn position(&self, now: Seconds, streets: &Streets) -> Point {
@@ -80,13 +96,18 @@ impl Leg {
     }
 
     /// The waypoints on either side of the taxi, or twice the one at which it is.
+    #[inline]
     fn around(&self, now: Seconds) -> (Waypoint, Waypoint) {
-        if self.end().at <= now {
-            return (self.end(), self.end());
+        let (waypoints, mut passed) = (&*self.waypoints, self.passed.load(Relaxed) as usize);
+        while passed > 0 && waypoints[passed].at > now {
+            passed -= 1;
         }
-        let ahead = self.0.partition_point(|waypoint| waypoint.at <= now);
-        let behind = self.0[ahead.saturating_sub(1)];
-        (behind, if behind.at == now { behind } else { self.0[ahead] })
+        while waypoints.get(passed + 1).is_some_and(|next| next.at <= now) {
+            passed += 1;
+        }
+        self.passed.store(passed as u32, Relaxed);
+        let behind = waypoints[passed];
+        (behind, *waypoints.get(passed + 1).filter(|_| behind.at < now).unwrap_or(&behind))
     }
 }
 
