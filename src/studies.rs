@@ -6,6 +6,7 @@ pub mod coalition;
 pub mod crowd;
 mod post;
 pub mod roster;
+mod stopwatch;
 mod study;
 pub mod taxi;
 mod traffic;

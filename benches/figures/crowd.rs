@@ -21,7 +21,7 @@ pub fn measure() {
             &format!("{proved} of {PROBLEMS} proved"),
         );
     }
-    for (tasks, hours) in [(10, 1), (50, 1), (110, 1), (170, 1), (200, 1), (60, 2)] {
+    for (tasks, hours) in [(10, 1), (30, 1), (50, 1), (110, 1), (170, 1), (200, 1), (60, 2)] {
         let problems = random(tasks, hours);
         let total = |method: Method| -> f64 {
             problems.iter().map(|one| run(one, method.into()).schedule.utility.as_f64()).sum()

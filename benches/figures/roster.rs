@@ -21,8 +21,20 @@ pub fn measure() {
                 );
             }
         }
+        measure_with_report(instance, &week);
     }
     measure_large_week();
+}
+
+/// The command without a flag: it also searches for the trade-off, and draws and stores the report.
+fn measure_with_report(name: &str, week: &str) {
+    let folder = tempfile::tempdir().expect("a scratch folder can be made");
+    let out = folder.path().to_str().expect("its path is text");
+    show(
+        &format!("{name}, default search and report"),
+        process(&["roster", week, "--out", out]).1,
+        "",
+    );
 }
 
 fn measure_large_week() {
@@ -40,4 +52,5 @@ fn measure_large_week() {
             &format!("f_employees {fairness:.4}"),
         );
     }
+    measure_with_report("1,000 missions, 100 workers", week);
 }

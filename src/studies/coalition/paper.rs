@@ -1,7 +1,5 @@
 //! The experiments of the paper's section 6: its figure 2, and how often its proposition 4 holds.
 
-use std::time::Instant;
-
 use super::negotiation::Scenario;
 use super::{Matching, Method, Options, Preference, Problem, Properties, Verdict, solve};
 use crate::Result;
@@ -10,6 +8,7 @@ use crate::report::Outcome;
 use crate::report::figure::{Axis, Colour, Figure, Plot, Series};
 use crate::report::outcome::{Metric, Table, Unit};
 use crate::report::statistics::Estimate;
+use crate::studies::stopwatch::milliseconds;
 
 /// The default method is given this share of its usual work, to keep the figure quick.
 const DEFAULT_METHOD_EFFORT: f64 = 0.01;
@@ -34,7 +33,8 @@ pub(crate) fn figures(problems: usize, seed: u64, progress: &dyn Fn(f64)) -> Res
         tables: vec![bench.table],
         figures,
         notes: vec![format!(
-            "Means over {problems} random problems a point, with 95% intervals. Times differ from run to run."
+            "Means over {problems} random problems a point, with 95% intervals. Times are the least \
+             of three runs if under 10 ms, and differ from run to run."
         )],
         ..Outcome::default()
     })
@@ -47,11 +47,6 @@ fn matching(method: Method, problem: &Problem, seed: u64) -> Result<Matching> {
 
 fn welfare(method: Method) -> impl Fn(&Problem, u64) -> Result<f64> {
     move |problem, seed| Ok(matching(method, problem, seed)?.welfare(problem))
-}
-
-fn milliseconds<T>(work: impl FnOnce() -> Result<T>) -> Result<f64> {
-    let start = Instant::now();
-    work().map(|_| start.elapsed().as_secs_f64() * 1e3)
 }
 
 struct Bench {
@@ -71,7 +66,7 @@ impl Bench {
         let series = self.series("welfare", 10, (20..=100).step_by(10), &measures)?;
         self.headline(
             ["welfare_approximate", "welfare_hill_climbing", "welfare_default"],
-            "Welfare at 100 x 10",
+            "Mean welfare",
             Unit::Plain,
             &series,
         );
@@ -155,7 +150,7 @@ impl Bench {
         let series = self.series("pareto", 2, 4..=12, &measures)?;
         self.headline(
             ["pareto_by_utility", "pareto_apart"],
-            "Pareto-optimal at 12 x 2",
+            "Share Pareto-optimal",
             Unit::Share,
             &series,
         );
@@ -168,7 +163,7 @@ impl Bench {
             .caption("The paper's proposition 4 says that the share is 1."))
     }
 
-    /// Makes a metric of each series' last point.
+    /// Makes a metric of each series' mean over all sizes.
     fn headline<const N: usize>(
         &mut self,
         keys: [&str; N],
@@ -177,8 +172,8 @@ impl Bench {
         all: &[Series],
     ) {
         for (key, Series { label, samples, .. }) in keys.into_iter().zip(all) {
-            let last = samples.last().map(|sample| sample.y);
-            self.metrics.push(Metric::new(key, format!("{what}, {label}"), unit, last).headline());
+            let mean = samples.iter().map(|sample| sample.y).sum::<f64>() / samples.len() as f64;
+            self.metrics.push(Metric::new(key, format!("{what}, {label}"), unit, mean).headline());
         }
     }
 

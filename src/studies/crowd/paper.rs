@@ -1,13 +1,12 @@
 //! The experiments of the paper's section 6, and its figures 4 to 8.
 
-use std::time::Instant;
-
 use super::{Method, Options, Problem, solve};
 use crate::Result;
 use crate::report::Outcome;
 use crate::report::figure::{Axis, Colour, Figure, Plot, Sample, Series};
 use crate::report::outcome::{Metric, Table, Unit};
 use crate::report::statistics::Estimate;
+use crate::studies::stopwatch::milliseconds;
 use crate::units::Seconds;
 
 const COLUMNS: [&str; 7] = ["figure", "horizon_s", "tasks", "method", "problems", "mean", "ci95"];
@@ -124,7 +123,7 @@ pub(crate) fn figures(problems: usize, seed: u64, progress: &dyn Fn(f64)) -> Res
         figures,
         notes: vec![format!(
             "Means over {problems} random problems a point, with 95% intervals. Times are in milliseconds, \
-             on one thread, and differ from run to run."
+             on one thread, the least of three runs if under 10, and differ from run to run."
         )],
         ..Outcome::default()
     })
@@ -136,12 +135,11 @@ impl Experiment {
         let tasks = problems[0].tasks().len() as f64;
         let each = |method: Method| -> Result<Vec<f64>> {
             let value = |problem| {
-                let start = Instant::now();
-                let utility = solve(problem, &Options::from(method))?.schedule.utility;
-                Ok(match self.measure {
-                    Measure::Milliseconds => start.elapsed().as_secs_f64() * 1e3,
-                    Measure::ShareOfOptimum => utility.as_f64(),
-                })
+                let run = || solve(problem, &Options::from(method));
+                match self.measure {
+                    Measure::Milliseconds => milliseconds(run),
+                    Measure::ShareOfOptimum => Ok(run()?.schedule.utility.as_f64()),
+                }
             };
             problems.iter().map(value).collect()
         };

@@ -90,3 +90,42 @@ fn the_jugglers_dilemma_has_the_counts_of_the_authors_tests() {
     );
     assert_eq!([at_the_top(Matching::welfare), at_the_top(Matching::least_utility)], [2, 2]);
 }
+
+/// For each measure, by how much its mean exceeds the authors', over 100 problems for each of their rows.
+fn excess<const N: usize>(table: &str, measure: impl Fn(&Problem) -> [f64; N]) -> [f64; N] {
+    let table = std::fs::read_to_string(reference(&format!("benchmarks/asia/{table}"))).unwrap();
+    let (mut sums, mut count) = ([0.0; N], 0_u32);
+    for line in table.lines().skip(1) {
+        let row: Vec<f64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();
+        for _ in 0..100 {
+            let ours =
+                measure(&Problem::random(row[1] as usize, row[0] as usize, count.into()).unwrap());
+            (0..N).for_each(|index| sums[index] += ours[index] - row[2 + index]);
+            count += 1;
+        }
+    }
+    sums.map(|sum| sum / f64::from(count))
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn means_over_random_problems_are_the_authors_within_their_noise() {
+    let [approximate] = excess("authors-welfare.csv", |problem| {
+        [matching(problem, Method::Approximate).welfare(problem)]
+    });
+    let [selective, optimum, pareto, rational] = excess("authors-selective.csv", |problem| {
+        let found = matching(problem, Method::Selective);
+        let all = Properties::of(problem, &found, Preference::Utility);
+        let [pareto, rational] = [all.pareto_optimal, all.individually_rational]
+            .map(|verdict| f64::from(verdict == Verdict::Holds));
+        [
+            found.welfare(problem),
+            matching(problem, Method::Exact).welfare(problem),
+            pareto,
+            rational,
+        ]
+    });
+    println!("{approximate:.4} {selective:.4} {optimum:.4} {pareto:.4} {rational:.4}");
+    assert!(approximate.abs() < 0.003 && selective.abs() < 0.01 && optimum.abs() < 0.01);
+    assert!(pareto.abs() < 0.03 && rational.abs() < 0.03);
+}

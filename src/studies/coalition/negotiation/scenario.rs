@@ -216,13 +216,7 @@ impl Study for CoalitionStudy {
 fn metrics(referee: &Referee<'_>, welfare_lost: f64) -> [Metric; 6] {
     let agreed = referee.agreement.as_ref().map(|(time, _)| time.as_f64());
     [
-        Metric::new(
-            "welfare_lost",
-            "Welfare lost against the central run",
-            Unit::Plain,
-            welfare_lost,
-        )
-        .headline(),
+        Metric::new("welfare_lost", "Welfare lost", Unit::Plain, welfare_lost).headline(),
         Metric::new("agreed", "Agreed", Unit::Share, f64::from(u8::from(agreed.is_some())))
             .headline(),
         Metric::new("time_to_agree_s", "Time to agree", Unit::Seconds, agreed).headline(),

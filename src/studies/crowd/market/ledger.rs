@@ -156,13 +156,7 @@ impl Ledger {
                 done as f64 / (done + expired) as f64,
             ),
             Metric::count("wasted_trips", "Wasted trips", wasted).headline(),
-            Metric::new(
-                "fruitless_share",
-                "Fruitless share of the time to reach tasks",
-                Unit::Share,
-                fruitless,
-            )
-            .headline(),
+            Metric::new("fruitless_share", "Fruitless share", Unit::Share, fruitless).headline(),
             Metric::new("fairness", "Fairness (Jain)", Unit::Plain, jain_index(&utilities))
                 .headline(),
             Metric::count("trips", "Trips", trips),

@@ -38,7 +38,7 @@ impl Patience {
         match self {
             Self::Glance => 1,
             Self::Short => 2 * nodes,
-            Self::Full => nodes * nodes.max(6),
+            Self::Full => nodes.max(10).pow(2),
         }
     }
 }
