@@ -2,6 +2,8 @@
 
 /// The most that one block of a `.osm.pbf` may unpack to, as the format lays down.
 pub(crate) const MAP_BLOCK_BYTES: u64 = 32 << 20;
+/// By how much the blocks that one thread reads may exceed the usual limit on unpacking.
+pub(crate) const MAP_SPARE_BYTES: u64 = 1 << 20;
 /// The most nodes in a map file, on streets or not.
 pub(crate) const MAP_NODES: usize = 200_000_000;
 /// The slowest and the fastest that anything travels on a street, in km/h.

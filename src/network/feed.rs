@@ -6,6 +6,7 @@ mod stops;
 mod trips;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
@@ -71,6 +72,8 @@ pub(crate) struct Line {
 pub(crate) struct Trip {
     pub(crate) id: String,
     pub(crate) headsign: String,
+    /// Each position from which another `stop_headsign`, or none, is shown.
+    pub(crate) signs: Vec<(usize, Option<Arc<str>>)>,
     pub(crate) line: usize,
     pub(crate) service: usize,
     /// None, or at least two whose times never go back.
@@ -147,6 +150,12 @@ impl Feed {
 }
 
 impl Trip {
+    /// Where the vehicle says it goes at its `position`-th call.
+    pub(crate) fn headsign_at(&self, position: usize) -> &str {
+        let sign = self.signs.iter().rfind(|sign| sign.0 <= position);
+        sign.and_then(|sign| sign.1.as_deref()).unwrap_or(&self.headsign)
+    }
+
     /// By how much the times of each of a day's runs differ from those of the calls.
     pub(crate) fn shifts(&self) -> impl Iterator<Item = Seconds> {
         let repeated = self.frequencies.iter().flat_map(move |frequency| {

@@ -1,5 +1,7 @@
 //! Reading, cutting and generating maps.
 
+mod pbf;
+
 use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
@@ -81,6 +83,10 @@ fn a_bad_map_ends_with_status_2_and_its_cause() {
         (b"<html><body>404</body></html>", "not an OpenStreetMap file"),
         (no_road.as_bytes(), "no road"),
         (astray.as_bytes(), "line 4: node 4 lies at 91"),
+        (
+            CORNER.replace("\"10\"", "\"-179.9\"").replace("10.00", "179.9").as_bytes(),
+            "180th meridian",
+        ),
     ] {
         fs::write(folder.path().join("bad.osm"), content).unwrap();
         flotille(&folder, &words("map info bad.osm")).fails(2, &["bad.osm", cause]);

@@ -116,8 +116,9 @@ impl Reader {
 
 /// Only spellings that read the same with the day or the month first.
 fn date(row: &Row, column: Column) -> Result<Date, CellError> {
-    let cell = row.filled(column)?;
-    let remedy = "write it as 20240131";
+    // Spreadsheets and data frames take 20240131 for a number, and may write it as 20240131.0.
+    let number = row.integer::<u32>(column).map(|number| format!("{number:08}"));
+    let (cell, remedy) = (number.as_deref().or(row.filled(column))?, "write it as 20240131");
     match [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| parse_moment(cell, order)) {
         [Some(one), Some(other)] if one != other => {
             let cause = "the date is ambiguous: day or month may come first";

@@ -63,12 +63,13 @@ impl Reader {
             let (from, to) = from.zip(to).ok_or_else(|| refusal(row, "without its two stops"))?;
             let rule = match (code(row, kind)?, row.given(least)) {
                 (3, _) => TransferRule::Forbidden,
-                (0 | 2, Some(least)) => {
+                (0..=2, Some(least)) => {
                     let least = i64::from(row.integer::<u32>(least)?);
                     TransferRule::Takes(Seconds::new(least.min(FEED_HOURS * 3600)))
                 }
-                (0..=2, _) => TransferRule::Walk,
-                _ => return Err(refusal(row, "of an unknown type")),
+                (0 | 1, None) => TransferRule::Walk,
+                (2, None) => return Err(refusal(row, "of type 2 without `min_transfer_time`")),
+                _ => return Err(refusal(row, "of another type than 0 to 3")),
             };
             transfers.push(Transfer {
                 from: stops.find(row, from)?,

@@ -1,5 +1,7 @@
 //! Lines, trips, their calls and their frequencies.
 
+use std::sync::Arc;
+
 use super::{Call, Frequency, Ids, Line, Reader, Stop, Trip, code, refusal};
 use crate::InputError;
 use crate::input::{CellError, Column, Row, Skipped};
@@ -18,6 +20,7 @@ struct Listed {
     call: Call,
     is_timed: bool,
     travelled: Option<f64>,
+    sign: Option<Arc<str>>,
 }
 
 impl Reader {
@@ -66,10 +69,11 @@ impl Reader {
         let columns = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"];
         let (table, [trip, stop, sequence, arrival, departure]) =
             self.source.required("stop_times.txt", columns)?;
-        let [pickup, drop_off, travelled] = ["pickup_type", "drop_off_type", "shape_dist_traveled"]
-            .map(|name| table.column(&[name]));
+        let [pickup, drop_off, travelled, sign] =
+            ["pickup_type", "drop_off_type", "shape_dist_traveled", "stop_headsign"]
+                .map(|name| table.column(&[name]));
         let mut listed: Vec<Vec<Listed>> = trips.iter().map(|_| Vec::new()).collect();
-        let (mut blank, mut from_24h) = (0, 0);
+        let (mut blank, mut from_24h, mut last_sign) = (0, 0, None::<Arc<str>>);
         self.rows.stop_times = self.each_row(&table, |row| {
             let given_time = |column| row.given(column).map(|column| time(row, column)).transpose();
             let (arrival, departure) = (given_time(arrival)?, given_time(departure)?);
@@ -82,7 +86,12 @@ impl Reader {
                 picks_up: code(row, pickup)? != NONE_AVAILABLE,
                 drops_off: code(row, drop_off)? != NONE_AVAILABLE,
             };
+            let sign = row.given(sign).map(|column| row.text(column));
+            if sign != last_sign.as_deref() {
+                last_sign = sign.map(Into::into);
+            }
             listed[trip_ids.find(row, trip)?].push(Listed {
+                sign: last_sign.clone(),
                 sequence: row.integer(sequence)?,
                 line: row.line(),
                 call,
@@ -94,7 +103,13 @@ impl Reader {
         (self.rows.blank_departures, self.rows.departures_from_24h) = (blank, from_24h);
         let mut skipped = Skipped::default();
         for (trip, listed) in trips.iter_mut().zip(listed) {
-            trip.calls = complete(listed, stops, &mut skipped);
+            for row in complete(listed, stops, &mut skipped) {
+                if row.sign.as_ref() != trip.signs.last().and_then(|sign| sign.1.as_ref()) {
+                    trip.signs.push((trip.calls.len(), row.sign));
+                }
+                trip.calls.push(row.call);
+            }
+            trip.calls.shrink_to_fit();
         }
         self.report(&table, &skipped);
         Ok(())
@@ -136,7 +151,7 @@ fn time(row: &Row, column: Column) -> Result<Seconds, CellError> {
 }
 
 /// The calls of one trip, in order and each with its times; none if they make no journey.
-fn complete(mut listed: Vec<Listed>, stops: &[Stop], skipped: &mut Skipped) -> Vec<Call> {
+fn complete(mut listed: Vec<Listed>, stops: &[Stop], skipped: &mut Skipped) -> Vec<Listed> {
     listed.sort_by_key(|row| row.sequence);
     listed.dedup_by(|row, earlier| {
         let repeats = row.sequence == earlier.sequence;
@@ -150,8 +165,9 @@ fn complete(mut listed: Vec<Listed>, stops: &[Stop], skipped: &mut Skipped) -> V
     for row in listed[..start].iter().chain(&listed[end..]) {
         skipped.add("without a time, and not between two timed stops", row.line);
     }
-    let listed = &mut listed[start..end];
-    let fault = match (listed.len(), unwrap_midnight(listed)) {
+    listed.truncate(end);
+    listed.drain(..start);
+    let fault = match (listed.len(), unwrap_midnight(&mut listed)) {
         (..2, _) => "of a trip with a single stop",
         (_, false) => "of a trip whose times go backwards",
         (_, true) => {
@@ -159,7 +175,7 @@ fn complete(mut listed: Vec<Listed>, stops: &[Stop], skipped: &mut Skipped) -> V
             for gap in timed.windows(2).filter(|ends| ends[1] > ends[0] + 1) {
                 interpolate(&mut listed[gap[0]..=gap[1]], stops);
             }
-            return listed.iter().map(|row| row.call).collect();
+            return listed;
         }
     };
     listed.iter().for_each(|row| skipped.add(fault, row.line));

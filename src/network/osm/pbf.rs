@@ -13,7 +13,8 @@ use osmpbfreader::osmformat::{self, PrimitiveBlock};
 
 use super::{Key, Node, OsmMap, Way, damaged};
 use crate::InputError;
-use crate::limits::network::{MAP_BLOCK_BYTES, MAP_NODES};
+use crate::limits::files::MAX_UNPACKING_RATIO;
+use crate::limits::network::{MAP_BLOCK_BYTES, MAP_NODES, MAP_SPARE_BYTES};
 use crate::units::LatLon;
 
 /// Every such file opens with a length, then the name of its first frame.
@@ -27,6 +28,7 @@ pub(super) fn parse(mut bytes: &[u8]) -> Result<OsmMap, InputError> {
         match next_frame(&mut bytes).ok_or_else(|| damaged("it ends in the middle of a block"))? {
             (b"OSMHeader", blob) => check_features(&unpack(blob)?)?,
             (b"OSMData", blob) => blobs.push(blob),
+            (kind, _) if is_extension(kind) => {}
             _ => return Err(damaged("it holds a block of an unknown kind")),
         }
     }
@@ -46,11 +48,27 @@ pub(super) fn parse(mut bytes: &[u8]) -> Result<OsmMap, InputError> {
     Ok(map)
 }
 
+/// The format lets other programs add kinds of block, which readers skip. But a name that is nearly
+/// that of the map's own is damage, and to skip its block would lose streets.
+fn is_extension(kind: &[u8]) -> bool {
+    str::from_utf8(kind).is_ok_and(|kind| {
+        kind.bytes().all(|byte| byte.is_ascii_graphic()) && strsim::levenshtein(kind, "OSMData") > 2
+    })
+}
+
 fn read_blocks(blobs: &[&[u8]]) -> Result<OsmMap, InputError> {
-    let mut map = OsmMap::default();
+    let (mut map, mut allowance) = (OsmMap::default(), MAP_SPARE_BYTES);
     for blob in blobs {
+        let bytes = unpack(blob)?;
+        allowance += blob.len() as u64 * MAX_UNPACKING_RATIO;
+        allowance = allowance.checked_sub(bytes.len() as u64).ok_or_else(|| {
+            InputError::new(
+                format!("the map unpacks past the limit of {MAX_UNPACKING_RATIO} times its size"),
+                "if it is sound, write it as .osm with `osmium cat`",
+            )
+        })?;
         let mut unpacked = Blob::new();
-        unpacked.set_raw(unpack(blob)?);
+        unpacked.set_raw(bytes);
         let block = osmpbfreader::primitive_block_from_blob(&unpacked).ok();
         block
             .and_then(|block| add_block(&block, &mut map))

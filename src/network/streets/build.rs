@@ -36,12 +36,18 @@ impl Streets {
         };
         let node = |index: usize| (map.nodes[index].id, map.nodes[index].place());
         let streets = draft.finish(map.nodes.len(), node, travel, map.generated);
-        streets.ok_or_else(|| {
+        let streets = streets.ok_or_else(|| {
             InputError::new(
                 format!("{cause} {}", travel.manner()),
                 "use a map that holds streets (ways tagged `highway`) and their nodes",
             )
-        })
+        })?;
+        let [west, east] = streets.bounds().map(|corner| corner.lon);
+        if east - west > 180.0 {
+            let remedy = "keep one side of it with `flotille map extract --box`";
+            return Err(InputError::new("the streets cross the 180th meridian", remedy));
+        }
+        Ok(streets)
     }
 }
 

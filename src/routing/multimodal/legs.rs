@@ -50,7 +50,7 @@ impl Multimodal {
             route_id: line.id.clone(),
             trip_id: trip.id.clone(),
             line: line.name.clone(),
-            headsign: trip.headsign.clone(),
+            headsign: trip.headsign_at(position).into(),
             from_stop: timetable.stops[stop].id.clone(),
             from_name: timetable.stops[stop].name.clone(),
             ..Ride::default()

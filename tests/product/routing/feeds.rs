@@ -183,3 +183,47 @@ fn what_is_no_feed_is_refused_with_its_cause() {
     line.add_feed("feed", "Mars/Olympus", "t1,1,A,8:00,8:00");
     feed("feed").fails(2, &["agency.txt", "not a time zone"]);
 }
+
+#[test]
+fn dates_that_a_spreadsheet_took_for_numbers_are_read() {
+    let line = Line::with("t1,1,A,8:00,8:00 t1,2,D,8:30,8:30");
+    for date in ["20240330.0", "\"20,240,330\"", "2024-03-30"] {
+        line.write(
+            "feed/calendar_dates.txt",
+            &format!("service_id,date,exception_type\nday,{date},1"),
+        );
+        assert_eq!(line.rides(1, 4, AT_EIGHT), ["t1 A-D 8:00-8:30"], "{date}");
+    }
+}
+
+#[test]
+fn a_stops_own_headsign_holds_at_that_stop_alone() {
+    let line = Line::with("");
+    line.write("feed/trips.txt", "route_id,service_id,trip_id,trip_headsign\nr,day,t1,Delta");
+    let calls = "t1,1,A,8:00,8:00,,,Centre\nt1,2,B,8:10,8:10\nt1,3,D,8:30,8:30";
+    line.write("feed/stop_times.txt", &format!("{CALLS},stop_headsign\n{calls}"));
+    let sign = |from| line.route(from, 4, AT_EIGHT).json()["legs"][0]["headsign"].clone();
+    assert_eq!([sign(1), sign(2)], ["Centre", "Delta"]);
+}
+
+#[test]
+fn a_least_time_for_changing_that_is_left_out_is_reported() {
+    let line = Line::with("t1,1,A,8:00,8:00 t1,2,D,8:30,8:30");
+    line.write("feed/transfers.txt", "from_stop_id,to_stop_id,transfer_type\nB,B,2");
+    assert!(line.route(1, 4, AT_EIGHT).stderr.contains("without `min_transfer_time`"));
+}
+
+#[test]
+fn a_trip_may_run_every_second_of_a_day_but_not_past_the_limit_on_calls() {
+    let line = Line::with("t1,1,A,0:00,0:00 t1,2,D,0:20,0:20");
+    let repeat = |rows: &str| {
+        line.write(
+            "feed/frequencies.txt",
+            &format!("trip_id,start_time,end_time,headway_secs\n{rows}"),
+        )
+    };
+    repeat("t1,0:00,24:00,1");
+    assert_eq!(line.rides(1, 4, "--depart 2024-03-30T22:00"), ["t1 A-D 22:00-22:20"]);
+    repeat(&"t1,0:00,239:00:00,1\n".repeat(100));
+    line.route(1, 4, AT_EIGHT).fails(2, &["the limit is 100000000"]);
+}
