@@ -19,6 +19,8 @@ pub(crate) use maps::Maps;
 pub use mode::Mode;
 pub(crate) use osm::OsmMap;
 pub use streets::{NodeId, StreetArc, Streets};
-pub(crate) use timetable::{Clock, Run, Timetable};
+#[cfg(test)]
+pub(crate) use timetable::Run;
+pub(crate) use timetable::{Clock, Timetable};
 pub use travel::Travel;
 pub(crate) use travel::{check_speed, walking_time};

@@ -6,7 +6,8 @@ use flotille::units::{Metres, Seconds};
 use crate::routing::{mean, porto_alegre};
 use crate::support::{median, process, show, timed};
 
-const INSTANCES: u64 = 200;
+/// Of each kind.
+const INSTANCES: u64 = 500;
 
 pub fn measure() {
     let (summary, time) = process(&["run", "carpool", "--no-files"]);

@@ -38,7 +38,17 @@ impl<T: Copy> Lists<T> {
 
     #[inline]
     pub(crate) fn of(&self, list: usize) -> &[T] {
-        &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
+        &self.items[self.range(list)]
+    }
+
+    /// Where a list lies among the items of all.
+    #[inline]
+    pub(crate) fn range(&self, list: usize) -> std::ops::Range<usize> {
+        self.starts[list] as usize..self.starts[list + 1] as usize
+    }
+
+    pub(crate) fn into_items(self) -> Vec<T> {
+        self.items
     }
 
     /// Several successive lists, end to end.

@@ -15,6 +15,9 @@ use crate::InputError;
 use crate::limits::network::TIMETABLE_CALLS;
 use crate::units::Seconds;
 
+/// The most runs in one pattern, so that searches can count them in two bytes.
+const PATTERN_RUNS: usize = u16::MAX as usize;
+
 /// Counts time as GTFS does: from twelve hours before a date's noon, which is its midnight on
 /// all days but those on which clocks change.
 #[derive(Debug, Clone)]
@@ -122,7 +125,12 @@ impl Timetable {
             for run in runs {
                 let is_ahead =
                     |last: &Run| times(*last).zip(times(run)).all(|(last, own)| last < own);
-                match patterns.iter_mut().find(|pattern| pattern.last().is_some_and(is_ahead)) {
+                let has_room = |pattern: &&mut Vec<Run>| pattern.len() < PATTERN_RUNS;
+                match patterns
+                    .iter_mut()
+                    .filter(has_room)
+                    .find(|pattern| pattern.last().is_some_and(is_ahead))
+                {
                     Some(pattern) => pattern.push(run),
                     None => patterns.push(vec![run]),
                 }

@@ -25,6 +25,8 @@ pub(crate) struct Fronts<L> {
     newest: Vec<Option<LabelId>>,
     queue: Queue,
     dominates: fn(&L, &L) -> bool,
+    /// How many of the labels last settled at a node a new one is compared with.
+    depth: usize,
 }
 
 impl<L: Copy> Fronts<L> {
@@ -34,7 +36,14 @@ impl<L: Copy> Fronts<L> {
             newest: vec![None; node_count],
             queue: Queue::default(),
             dominates,
+            depth: usize::MAX,
         }
+    }
+
+    /// For labels of two criteria, one of which orders the keys. The last label to be settled at a
+    /// node is then the best in the other, and dominates whatever an older one does.
+    pub(crate) fn of_two_criteria(self) -> Self {
+        Self { depth: 1, ..self }
     }
 
     #[inline]
@@ -82,7 +91,7 @@ impl<L: Copy> Fronts<L> {
 
     #[inline]
     fn is_dominated(&self, node: NodeId, label: &L) -> bool {
-        let mut settled = successors(self.newest[node.index()], |&id| self.entry(id).older);
-        settled.any(|id| (self.dominates)(&self.entry(id).label, label))
+        let settled = successors(self.newest[node.index()], |&id| self.entry(id).older);
+        settled.take(self.depth).any(|id| (self.dominates)(&self.entry(id).label, label))
     }
 }

@@ -7,12 +7,14 @@
 mod build;
 mod changes;
 mod legs;
+mod links;
 
 use std::sync::Arc;
 
+use self::links::{Link, Links};
 use super::{Direction, Graph, Reading, Step};
-use crate::network::{Lists, Mode, NodeId, Streets, Timetable, Travel};
-use crate::units::{LatLon, Metres, Seconds};
+use crate::network::{NodeId, Streets, Timetable, Travel};
+use crate::units::{LatLon, Seconds};
 
 /// Everything that one traveller can use.
 #[derive(Debug)]
@@ -22,11 +24,7 @@ pub(crate) struct Multimodal {
     first_stop: usize,
     /// The pattern of each hop, and the position of the call that it leaves.
     hops: Vec<(usize, usize)>,
-    outgoing: Lists<Link>,
-    incoming: Lists<Link>,
-    schedules: Vec<Schedule>,
-    /// Columns of times, a row a run, that schedules point into.
-    times: Vec<Seconds>,
+    links: Links,
 }
 
 /// A copy of a street graph. Travellers are on the layer of the mode in which they last moved.
@@ -34,27 +32,12 @@ pub(crate) struct Multimodal {
 struct Layer {
     streets: Arc<Streets>,
     first: usize,
+    /// The street nodes along a curve that keeps neighbours together, so that a search finds most
+    /// of what it reads in the cache; and the place of each in that order.
+    order: Vec<NodeId>,
+    places: Vec<u32>,
     /// A second walking layer, from which no stop is reached; see [`changes`].
     is_final: bool,
-}
-
-/// An arc, in few bytes, since searches spend their time reading these.
-#[derive(Debug, Clone, Copy)]
-struct Link {
-    node: NodeId,
-    least_millis: u32,
-    millimetres: u32,
-    /// An index into `schedules`, or [`Link::UNSCHEDULED`].
-    schedule: u32,
-    mode: Option<Mode>,
-}
-
-/// When each run enters an arc and when it leaves it: the starts of two rising columns of times.
-#[derive(Debug, Clone, Copy)]
-struct Schedule {
-    enters: usize,
-    leaves: usize,
-    runs: usize,
 }
 
 /// What a node stands for.
@@ -63,16 +46,6 @@ enum Spot<'a> {
     Street(&'a Streets, NodeId),
     Stop(usize),
     Hop { pattern: usize, position: usize },
-}
-
-impl Link {
-    const UNSCHEDULED: u32 = u32::MAX;
-
-    fn new(node: NodeId, least: Seconds, length: Metres, mode: Option<Mode>) -> Self {
-        let narrow = |value: i64| u32::try_from(value).unwrap_or(u32::MAX);
-        let (least_millis, millimetres) = (narrow(least.millis()), narrow(length.millimetres()));
-        Self { node, least_millis, millimetres, schedule: Self::UNSCHEDULED, mode }
-    }
 }
 
 impl Multimodal {
@@ -107,8 +80,7 @@ impl Multimodal {
     /// The street graph and the node of it that a node is a copy of, if any.
     pub(crate) fn street_node(&self, node: NodeId) -> Option<(&Streets, NodeId)> {
         let layer = self.layers.iter().rfind(|layer| layer.first <= node.index())?;
-        let own = NodeId::new(node.index() - layer.first);
-        (node.index() < self.first_stop).then_some((&layer.streets, own))
+        Some((&layer.streets, *layer.order.get(node.index() - layer.first)?))
     }
 
     pub(crate) fn lat_lon(&self, node: NodeId) -> LatLon {
@@ -156,25 +128,32 @@ impl Multimodal {
     fn first_hop(&self) -> usize {
         self.first_stop + 2 * self.timetable.stops.len()
     }
-
-    /// The other end of a scheduled arc by the first run that can be caught.
-    #[inline]
-    fn catch(&self, schedule: Schedule, time: Seconds, direction: Direction) -> Option<Seconds> {
-        let column = |start: usize| &self.times[start..start + schedule.runs];
-        let (enters, leaves) = (column(schedule.enters), column(schedule.leaves));
-        match direction {
-            Direction::Forward => leaves.get(enters.partition_point(|&run| run < time)).copied(),
-            Direction::Backward => {
-                let in_time = leaves.partition_point(|&run| run <= direction.clock(time));
-                Some(direction.clock(enters[in_time.checked_sub(1)?]))
-            }
-        }
-    }
 }
 
 impl Layer {
+    fn new(streets: Arc<Streets>, first: usize, is_final: bool) -> Self {
+        let mut order: Vec<_> = streets.nodes().collect();
+        split(&mut order, &streets, true);
+        let mut places = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(node, place)| places[node.index()] = place);
+        Self { streets, first, order, places, is_final }
+    }
+
     fn node(&self, street_node: NodeId) -> NodeId {
-        NodeId::new(self.first + street_node.index())
+        NodeId::new(self.first + self.places[street_node.index()] as usize)
+    }
+}
+
+/// Orders nodes as the leaves of a k-d tree.
+fn split(nodes: &mut [NodeId], streets: &Streets, by_east: bool) {
+    if nodes.len() > 4 {
+        let key = |&node: &NodeId| {
+            let point = streets.point(node);
+            (if by_east { point.x } else { point.y } as i64, node)
+        };
+        let (before, _, after) = nodes.select_nth_unstable_by_key(nodes.len() / 2, key);
+        split(before, streets, !by_east);
+        split(after, streets, !by_east);
     }
 }
 
@@ -184,18 +163,8 @@ impl Graph for Multimodal {
     }
 
     #[inline]
-    fn read(&self, node: NodeId, time: Seconds, reading: Reading, mut visit: impl FnMut(Step)) {
-        for link in reading.direction.pick(&self.outgoing, &self.incoming).of(node.index()) {
-            let arrival = if link.schedule == Link::UNSCHEDULED || reading.optimistic {
-                Some(time + Seconds::from_millis(link.least_millis.into()))
-            } else {
-                self.catch(self.schedules[link.schedule as usize], time, reading.direction)
-            };
-            if let Some(time) = arrival {
-                let length = Metres::from_millimetres(link.millimetres.into());
-                visit(Step { node: link.node, time, length, mode: link.mode });
-            }
-        }
+    fn read(&self, node: NodeId, time: Seconds, reading: Reading, visit: impl FnMut(Step)) {
+        self.links.read(node, time, reading, visit);
     }
 
     fn onward(&self, node: NodeId, direction: Direction) -> Option<NodeId> {

@@ -1,7 +1,8 @@
 //! Small random networks, and a judge that lists their journeys from the raw timetable, without
 //! any graph or search.
 
-use std::collections::BTreeSet;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Multimodal;
@@ -29,6 +30,8 @@ pub(crate) struct Village {
     trips: Vec<Trip>,
     transfers: Vec<Transfer>,
     walks: Vec<Vec<Walk>>,
+    doors: Vec<Option<(usize, Walk)>>,
+    arrivals: RefCell<BTreeMap<(usize, usize, Seconds), Seconds>>,
 }
 
 impl Village {
@@ -67,7 +70,9 @@ impl Village {
         transfers.sort_by_key(|transfer| (transfer.from, transfer.to));
         transfers.dedup_by_key(|transfer| (transfer.from, transfer.to));
         let walks = all_pairs(&footways);
-        Self { footways: footways.into(), roads: roads.into(), stops, trips, transfers, walks }
+        let doors = stops.iter().map(|stop| door(&footways, stop)).collect();
+        let (footways, roads, arrivals) = (footways.into(), roads.into(), RefCell::default());
+        Self { footways, roads, stops, trips, transfers, walks, doors, arrivals }
     }
 
     /// The streets for walking, joined to the timetable.
@@ -91,7 +96,7 @@ impl Village {
         let (mut alighted, mut open) = (BTreeSet::new(), vec![(None, start)]);
         let mut journeys = Vec::new();
         while let Some((at, so_far)) = open.pop() {
-            let street = at.map_or(Some((from, Walk::default())), |stop| self.door(stop));
+            let street = at.map_or(Some((from, Walk::default())), |stop| self.doors[stop]);
             journeys
                 .extend(street.map(|(node, exit)| so_far.after(exit).after(self.walks[node][to])));
             for (trip, boarding) in self
@@ -118,14 +123,16 @@ impl Village {
 
     /// The earliest arrival by any journey.
     pub(crate) fn earliest(&self, from: usize, to: usize, time: Seconds) -> Seconds {
-        self.journeys(from, to, time).iter().map(|journey| journey.time).min().unwrap()
+        let list =
+            || self.journeys(from, to, time).iter().map(|journey| journey.time).min().unwrap();
+        *self.arrivals.borrow_mut().entry((from, to, time)).or_insert_with(list)
     }
 
     /// The latest departure by any journey: a walk that ends at the deadline, or one that just
     /// catches a vehicle.
     pub(crate) fn latest(&self, from: usize, to: usize, deadline: Seconds) -> Seconds {
         let just_in_time = |call: &Call| {
-            let (door, entry) = self.door(call.stop)?;
+            let (door, entry) = self.doors[call.stop]?;
             Some(call.departure - entry.0 - self.walks[from][door].0)
         };
         let on_foot = deadline - self.walks[from][to].0;
@@ -151,20 +158,20 @@ impl Village {
             _ if at == Some(stop) => so_far.clone(),
             Some(TransferRule::Walk) => so_far.after((walking_time(straight), straight)),
             None => {
-                let ((node, exit), (door, entry)) = street.zip(self.door(stop))?;
+                let ((node, exit), (door, entry)) = street.zip(self.doors[stop])?;
                 so_far.after(exit).after(self.walks[node][door]).after(entry)
             }
         };
         journey.word.extend(at.is_some_and(|at| at != stop).then_some('w'));
         Some(journey)
     }
+}
 
-    fn door(&self, stop: usize) -> Option<(usize, Walk)> {
-        let distance =
-            |node: NodeId| (self.footways.lat_lon(node).distance_to(self.stops[stop].place), node);
-        let (length, node) = self.footways.nodes().map(distance).min()?;
-        (length <= Metres::new(300)).then(|| (node.index(), (walking_time(length), length)))
-    }
+/// The footway node nearest to a stop, and the walk between them.
+fn door(footways: &Streets, stop: &Stop) -> Option<(usize, Walk)> {
+    let distance = |node: NodeId| (footways.lat_lon(node).distance_to(stop.place), node);
+    let (length, node) = footways.nodes().map(distance).min()?;
+    (length <= Metres::new(300)).then(|| (node.index(), (walking_time(length), length)))
 }
 
 impl Journey {

@@ -1,5 +1,7 @@
 //! The fifth search: from which drop-off do the passengers finish best?
 
+use rustc_hash::FxHashMap;
+
 use super::Dominance;
 use super::search::{Person, Problem};
 use crate::network::NodeId;
@@ -69,6 +71,10 @@ pub(super) struct Together<'a> {
     goal: Goal<'a>,
     passengers: i64,
     fronts: Fronts<Parting>,
+    /// Drop-offs beyond the reach of the goal's bounds, which are only widened once one of these
+    /// could be the best; and their nodes, by the score so far.
+    distant: FxHashMap<NodeId, Parting>,
+    by_score: Queue,
 }
 
 impl<'a> Together<'a> {
@@ -82,17 +88,47 @@ impl<'a> Together<'a> {
         };
         let goal = Goal::new(problem, &problem.passengers[0]);
         let fronts = Fronts::new(goal.network.node_count(), dominates);
-        Self { goal, passengers: problem.passengers.len() as i64, fronts }
+        let (distant, by_score) = Default::default();
+        Self { goal, passengers: problem.passengers.len() as i64, fronts, distant, by_score }
+    }
+
+    fn score(&self, label: Parting, rest: Seconds) -> Seconds {
+        label.driver + (label.time + rest) * self.passengers
+    }
+
+    fn is_distant(&self, node: NodeId) -> bool {
+        let bounds = &self.goal.bounds;
+        bounds.horizon().is_some_and(|reach| bounds.best_time(node).is_none_or(|time| time > reach))
+    }
+
+    /// A bound on the score of the distant drop-offs.
+    fn distant_horizon(&self) -> Option<Seconds> {
+        Some(self.by_score.peek()?.0 + self.goal.bounds.horizon()? * self.passengers)
+    }
+
+    /// Bounds the time from one more node.
+    fn widen(&mut self) {
+        let Goal { network, direction, bounds, .. } = &mut self.goal;
+        let Some((node, least)) = bounds.settle(&network.facing(*direction).bounds()) else {
+            return;
+        };
+        let Some(label) = self.distant.remove(&node) else { return };
+        self.fronts.offer(self.score(label, least), node, label, None);
+        while self
+            .by_score
+            .peek()
+            .is_some_and(|(_, node)| !self.distant.contains_key(&NodeId::new(node)))
+        {
+            self.by_score.pop();
+        }
     }
 
     fn reach(&mut self, node: NodeId, label: Parting) {
-        if let Some(least) = self.goal.least_time_from(node) {
-            self.fronts.offer(
-                label.driver + (label.time + least) * self.passengers,
-                node,
-                label,
-                None,
-            );
+        while self.is_distant(node) {
+            self.widen();
+        }
+        if let Some(least) = self.goal.bounds.best_time(node) {
+            self.fronts.offer(self.score(label, least), node, label, None);
         }
     }
 }
@@ -100,15 +136,24 @@ impl<'a> Together<'a> {
 impl LastLegs for Together<'_> {
     fn offer(&mut self, footway: NodeId, parting: Parting) {
         for door in self.goal.network.footway_doors(footway, self.goal.direction) {
-            self.reach(door, parting);
+            if self.is_distant(door) {
+                self.distant.insert(door, parting);
+                self.by_score.push(self.score(parting, Seconds::ZERO), door.index());
+            } else {
+                self.reach(door, parting);
+            }
         }
     }
 
     fn horizon(&self) -> Option<Seconds> {
-        self.fronts.horizon()
+        self.fronts.horizon().into_iter().chain(self.distant_horizon()).min()
     }
 
     fn advance(&mut self) -> Option<usize> {
+        if self.distant_horizon() == self.horizon() {
+            self.widen();
+            return None;
+        }
         let (_, node, label) = self.fronts.settle()?;
         if self.goal.doors.contains(&node) {
             return Some(label.number);

@@ -148,7 +148,7 @@ impl<'a, L: LastLegs> Searches<'a, L> {
             roads,
             to_pickup: problem.passengers.iter().map(set_off).collect(),
             approach: Search::new(roads, &[driver.near], Seconds::ZERO),
-            ride: Fronts::new(roads.node_count(), problem.ride_dominance()),
+            ride: Fronts::new(roads.node_count(), problem.ride_dominance()).of_two_criteria(),
             onward,
             last_legs,
             gatherings: vec![Gathering::default(); roads.node_count()],

@@ -3,18 +3,19 @@
 use std::sync::Arc;
 
 use super::changes::{Access, Changes};
-use super::{Layer, Link, Multimodal, Schedule};
+use super::links::Columns;
+use super::{Layer, Link, Links, Multimodal};
 use crate::InputError;
 use crate::network::feed::Stop;
-use crate::network::{Lists, Mode, NodeId, Run, Streets, Timetable, Travel, walking_time};
+use crate::network::{NodeId, Streets, Timetable, Travel, walking_time};
 use crate::routing::Graph;
-use crate::units::{LatLon, Metres, Seconds};
+use crate::units::{LatLon, Metres};
 
 /// How far from the streets a stop may be and still be walked to. Others are only ridden through.
 const STOP_REACH: Metres = Metres::new(300);
 
 /// Arcs, each with the node that it leaves.
-pub(super) type Links = Vec<(NodeId, Link)>;
+pub(super) type Draft = Vec<(NodeId, Link)>;
 
 impl Multimodal {
     /// Joins street graphs and a timetable. If that has any stop, the first graph is for walking.
@@ -28,7 +29,7 @@ impl Multimodal {
         let copies = streets.iter().map(|streets| (streets, false));
         let (mut layers, mut first) = (Vec::new(), 0);
         for (streets, is_final) in copies.chain(needs_final_layer.then(|| (&streets[0], true))) {
-            layers.push(Layer { streets: streets.clone(), first, is_final });
+            layers.push(Layer::new(streets.clone(), first, is_final));
             first += streets.node_count();
         }
         let mut graph = Self {
@@ -36,27 +37,21 @@ impl Multimodal {
             timetable,
             first_stop: first,
             hops: Vec::new(),
-            outgoing: Lists::default(),
-            incoming: Lists::default(),
-            schedules: Vec::new(),
-            times: Vec::new(),
+            links: Links::default(),
         };
         let mut links = graph.street_links();
         Changes::new(&graph, &accesses).add_to(&mut links);
+        let mut columns = Columns::default();
         for pattern in 0..graph.timetable.patterns.len() {
-            graph.add_pattern(pattern, &mut links);
+            graph.add_pattern(pattern, &mut links, &mut columns);
         }
-        let reversed =
-            |&(from, link): &(NodeId, Link)| (link.node.index(), Link { node: from, ..link });
-        graph.outgoing =
-            Lists::new(graph.node_count(), links.iter().map(|&(from, link)| (from.index(), link)));
-        graph.incoming = Lists::new(graph.node_count(), links.iter().map(reversed));
+        graph.links = Links::new(graph.node_count(), &links, columns);
         Ok(graph)
     }
 
     /// Each arc of a layer can also be entered from the same node of any other mode's layer.
-    fn street_links(&self) -> Links {
-        let mut links = Links::new();
+    fn street_links(&self) -> Draft {
+        let mut links = Draft::new();
         for layer in &self.layers {
             let (streets, travel) = (&layer.streets, layer.streets.travel());
             let others = || {
@@ -86,18 +81,19 @@ impl Multimodal {
         links
     }
 
-    fn add_pattern(&mut self, pattern: usize, links: &mut Links) {
+    fn add_pattern(&mut self, pattern: usize, links: &mut Draft, columns: &mut Columns) {
         let runs = &self.timetable.patterns[pattern];
         let calls = self.timetable.calls(runs).to_vec();
         let mode = self.timetable.lines[self.timetable.trips[runs[0].trip].line].mode;
-        let (first_time, run_count) = (self.times.len(), runs.len());
-        for position in 0..calls.len() {
-            let times = |&run: &Run| self.timetable.times(run, position);
-            self.times.extend(runs.iter().map(|run| times(run)[0]));
-            self.times.extend(runs.iter().map(|run| times(run)[1]));
-        }
-        let arrivals = |position: usize| first_time + 2 * position * run_count;
-        let departures = |position: usize| arrivals(position) + run_count;
+        let (run_count, mut last) = (runs.len(), None);
+        let mut column = |position: usize, end: usize| {
+            let times = runs.iter().map(|&run| self.timetable.times(run, position)[end]);
+            let start = columns.add(times, last);
+            last = Some(start);
+            start
+        };
+        let (arrivals, departures): (Vec<_>, Vec<_>) =
+            (0..calls.len()).map(|position| (column(position, 0), column(position, 1))).unzip();
 
         for (position, ends) in calls.windows(2).enumerate() {
             let hop = NodeId::new(self.node_count());
@@ -105,34 +101,20 @@ impl Multimodal {
             let place = |end: usize| self.timetable.stops[ends[end].stop].place;
             let length = place(0).distance_to(place(1));
             let (waiting, alighted) = (self.waiting(ends[0].stop), self.alighted(ends[1].stop));
-            let mut add = |from, to, leaves, length, mode| {
-                let schedule = Schedule { enters: departures(position), leaves, runs: run_count };
-                links.push((from, self.scheduled(to, schedule, length, mode)));
+            let mut add = |from, node, leaves, length, mode| {
+                let schedule = columns.schedule(departures[position], leaves, run_count);
+                links.push((from, Link { node, length, mode, schedule }));
             };
             if ends[0].picks_up {
-                add(waiting, hop, departures(position), Metres::ZERO, Some(mode));
+                add(waiting, hop, departures[position], Metres::ZERO, Some(mode));
             }
             if position + 2 < calls.len() {
-                add(hop, NodeId::new(hop.index() + 1), departures(position + 1), length, None);
+                add(hop, NodeId::new(hop.index() + 1), departures[position + 1], length, None);
             }
             if ends[1].drops_off {
-                add(hop, alighted, arrivals(position + 1), length, None);
+                add(hop, alighted, arrivals[position + 1], length, None);
             }
         }
-    }
-
-    fn scheduled(
-        &mut self,
-        to: NodeId,
-        schedule: Schedule,
-        length: Metres,
-        mode: Option<Mode>,
-    ) -> Link {
-        let duration =
-            |run: usize| self.times[schedule.leaves + run] - self.times[schedule.enters + run];
-        let least = (0..schedule.runs).map(duration).min().unwrap_or(Seconds::ZERO);
-        self.schedules.push(schedule);
-        Link { schedule: self.schedules.len() as u32 - 1, ..Link::new(to, least, length, mode) }
     }
 }
 

@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::build::Links;
+use super::build::Draft;
 use super::{Link, Multimodal};
 use crate::network::feed::TransferRule;
 use crate::network::{Lists, Mode, NodeId, walking_time};
@@ -65,7 +65,7 @@ impl<'a> Changes<'a> {
         }
     }
 
-    pub(super) fn add_to(mut self, links: &mut Links) {
+    pub(super) fn add_to(mut self, links: &mut Draft) {
         for (stop, access) in self.accesses.iter().enumerate() {
             self.add_ruled(stop, links);
             let Some(access) = *access else { continue };
@@ -82,7 +82,7 @@ impl<'a> Changes<'a> {
     }
 
     /// The changes that the feed names, and the change at the stop itself.
-    fn add_ruled(&self, stop: usize, links: &mut Links) {
+    fn add_ruled(&self, stop: usize, links: &mut Draft) {
         let rules = self.rules.of(stop);
         let unnamed = rules.iter().all(|rule| rule.0 != stop).then_some((stop, TransferRule::Walk));
         let place = |stop: usize| self.graph.timetable.stops[stop].place;
@@ -104,7 +104,7 @@ impl<'a> Changes<'a> {
         stop: usize,
         access: Access,
         guard: Seconds,
-        links: &mut Links,
+        links: &mut Draft,
     ) {
         let (graph, search) = (self.graph, &mut self.search);
         let (common, last) = (&graph.layers[0], &graph.layers[graph.layers.len() - 1]);
