@@ -38,7 +38,7 @@ pub(super) enum Command {
     Isochrone(isochrone::Arguments),
     /// Tabulate the travel times between many places
     #[command(
-        after_help = "Example:\n  flotille matrix --map town --mode bike --origins places.csv"
+        after_help = "Example:\n  printf 'id,lat,lon\\nhome,44.99,-30.015\\nwork,45.012,-29.995\\n' > places.csv\n  flotille matrix --map town --mode bike --origins places.csv"
     )]
     Matrix(matrix::Arguments),
     /// Say what a GTFS feed holds, and what of it runs on a date

@@ -14,6 +14,7 @@ use self::difference::{Portrait, select};
 use super::paths::{Iea, Path, Rea, Yen};
 use super::planner::Question;
 use super::{Graph, Itinerary, Place, Planner, Query};
+use crate::input::check_range;
 use crate::limits::network::{CANDIDATES, ROUTES};
 use crate::units::Seconds;
 use crate::{InputError, Result};
@@ -97,25 +98,18 @@ impl Choice {
     }
 
     fn check(&self) -> Result<(), InputError> {
-        let (flag, range) = match self.selection {
-            _ if !(1..=ROUTES).contains(&self.count) => ("--count", format!("1 to {ROUTES}")),
-            _ if !(1..=CANDIDATES).contains(&self.max_candidates) => {
-                ("--max-candidates", format!("1 to {CANDIDATES}"))
+        check_range("--count", self.count, 1..=ROUTES)?;
+        check_range("--max-candidates", self.max_candidates, 1..=CANDIDATES)?;
+        check_range("--max-stretch", self.max_stretch.unwrap_or_default(), 0.0..=10.0)?;
+        if let Selection::Grams { length, .. } = self.selection {
+            check_range("--gram", length, 1..=10)?;
+        }
+        match self.selection {
+            Selection::Overlap(most) | Selection::Grams { most, .. } => {
+                check_range("--threshold", most, 0.0..=1.0)
             }
-            _ if self.max_stretch.is_some_and(|most| !(0.0..=10.0).contains(&most)) => {
-                ("--max-stretch", "0 to 10".into())
-            }
-            Selection::Overlap(most) | Selection::Grams { most, .. }
-                if !(0.0..=1.0).contains(&most) =>
-            {
-                ("--threshold", "0 to 1".into())
-            }
-            Selection::Grams { length, .. } if !(1..=10).contains(&length) => {
-                ("--gram", "1 to 10".into())
-            }
-            _ => return Ok(()),
-        };
-        Err(InputError::new("the value is out of range", format!("give {range}")).at(flag))
+            Selection::All | Selection::Edits(..) => Ok(()),
+        }
     }
 }
 

@@ -91,6 +91,8 @@ fn no_solution_ends_with_status_1_and_the_limit_to_relax() {
         "an earlier departure or a later arrival",
     );
     on_the_fork(FROM_4_TO_5).fails(2, &["--depart"]);
+    let days_apart = "--driver-depart 2026-03-09T08:00 --passenger-depart 2026-03-02T08:00";
+    on_the_fork(&format!("{FROM_4_TO_5} {days_apart}")).fails(2, &["too far apart"]);
 }
 
 #[test]

@@ -55,7 +55,7 @@ impl Arguments {
             format!("{title}\n{}", terminal::table(&bands.iter().map(row).collect::<Vec<_>>()));
         let mut outcome = Outcome { title, ..Outcome::default() };
         if folder.is_some() {
-            let mut layers: Vec<_> = bands.iter().enumerate().rev().map(layer).collect();
+            let mut layers: Vec<_> = (0..bands.len()).map(|index| layer(&bands, index)).collect();
             let centre = self.from.on(streets, query.snap_within).ok();
             layers.push(show::marks(
                 streets,
@@ -85,8 +85,13 @@ fn outline(band: &Band, streets: &Streets) -> Value {
     )
 }
 
-fn layer((index, band): (usize, &Band)) -> Layer {
-    let shapes = Shapes::Areas { polygons: band.polygons.clone() };
+/// A band with the one before it cut out, so that their colours do not mix.
+fn layer(bands: &[Band], index: usize) -> Layer {
+    let band = &bands[index];
+    let inner = bands[..index].last().into_iter().flat_map(|inner| inner.polygons.iter().flatten());
+    let holes = inner.map(|ring| ring.iter().rev().copied().collect());
+    let rings = band.polygons.iter().flatten().cloned().chain(holes).collect();
+    let shapes = Shapes::Areas { polygons: vec![rings] };
     Layer {
         label: show::duration(band.within),
         colour: Colour::Series(index),

@@ -17,7 +17,7 @@ const STREETS_NAMED: usize = 3;
 pub(super) fn text(planner: &Planner, routes: &[Itinerary]) -> String {
     let heading = |(route, number): (&Itinerary, usize)| match routes.len() {
         1 => summary(route),
-        _ => format!("{number}. {}", summary(route)),
+        _ => format!("Route {number}: {}", summary(route)),
     };
     let headings = routes.iter().zip(1..).map(heading).zip(routes);
     let parts = headings.map(|(heading, route)| match routes.len() <= ROUTES_IN_FULL {
@@ -98,7 +98,7 @@ pub(super) fn outcome(planner: &Planner, title: &str, routes: &[Itinerary]) -> O
     } else {
         // Later routes are wider and lie underneath, so that shared streets show them all.
         for (index, route) in routes.iter().enumerate().take(ROUTES_IN_FULL).rev() {
-            let label = format!("{}. {}", index + 1, duration(route.duration()));
+            let label = format!("Route {}: {}", index + 1, duration(route.duration()));
             layers.push(lines(streets, &label, index, &route.legs, 3 + 2 * index as u32));
         }
     }

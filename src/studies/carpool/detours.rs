@@ -1,6 +1,7 @@
 //! The experiment of section 4.3.3 of Scano's thesis: random carpools against the limit on the detour.
 
 use crate::InputError;
+use crate::input::check_range;
 use crate::limits::carpool::INSTANCES;
 use crate::report::Outcome;
 use crate::report::figure::{Axis, Colour, Figure, Plot, Series};
@@ -62,13 +63,7 @@ impl Detours {
         carpool: &Carpool,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<Outcome, InputError> {
-        if !(1..=INSTANCES).contains(&self.instances) {
-            return Err(InputError::new(
-                "the value is out of range",
-                format!("give 1 to {INSTANCES}"),
-            )
-            .at("--instances"));
-        }
+        check_range("--instances", self.instances, 1..=INSTANCES)?;
         let mut outcome = Outcome {
             title: "Carpools against the limit on the detour".into(),
             ..Outcome::default()
@@ -98,6 +93,10 @@ impl Detours {
                     estimates: self.measure(carpool, &pairs, dominance, &progress),
                 });
             }
+        }
+        if curves.is_empty() {
+            let cause = "the map has too few places where a car and a walker can meet";
+            return Err(InputError::new(cause, "use a larger map").at("--map"));
         }
         outcome.metrics =
             curves.iter().filter(|curve| curve.rule == 0).flat_map(Curve::metrics).collect();

@@ -1,7 +1,5 @@
 //! The keys of a carpool scenario.
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
@@ -9,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::InputError;
 use crate::engine::{CellularSettings, RadioSettings, Runtime, check_share};
+use crate::input::check_range;
 use crate::limits::carpool::{PEOPLE, ROUNDS, SEATS};
 use crate::network::{MapSettings, check_speed};
 use crate::routing::{Dominance, LocalTime, Rules};
@@ -130,16 +129,16 @@ impl Scenario {
     pub(super) fn check(&self) -> Result<(), InputError> {
         let Self { people, market, .. } = self;
         check_speed(self.map.speed_kmh).map_err(|error| error.at("map.speed_kmh"))?;
-        within("people.start", self.start()?.time.as_f64(), 0.0..=DAY_S)?;
-        within("people.duration_s", people.duration_s.as_f64(), 0.0..=DAY_S)?;
-        within("people.drivers", people.drivers, 0..=PEOPLE)?;
-        within("people.passengers", people.passengers, 0..=PEOPLE)?;
+        check_range("people.start", self.start()?.time.as_f64(), 0.0..=DAY_S)?;
+        check_range("people.duration_s", people.duration_s.as_f64(), 0.0..=DAY_S)?;
+        check_range("people.drivers", people.drivers, 0..=PEOPLE)?;
+        check_range("people.passengers", people.passengers, 0..=PEOPLE)?;
         check_share("people.central_share", people.central_share)?;
-        within("market.seats", market.seats, 1..=SEATS)?;
-        within("market.notice_s", market.notice_s.as_f64(), 0.0..=DAY_S)?;
-        within("market.patience_s", market.patience_s.as_f64(), 0.0..=DAY_S)?;
+        check_range("market.seats", market.seats, 1..=SEATS)?;
+        check_range("market.notice_s", market.notice_s.as_f64(), 0.0..=DAY_S)?;
+        check_range("market.patience_s", market.patience_s.as_f64(), 0.0..=DAY_S)?;
         let shortest_round = (market.notice_s / ROUNDS).as_f64().max(1.0);
-        within("market.round_s", market.round_s.as_f64(), shortest_round..=DAY_S)?;
+        check_range("market.round_s", market.round_s.as_f64(), shortest_round..=DAY_S)?;
         self.radio.check()?;
         self.cellular.check()
     }
@@ -150,16 +149,4 @@ impl Terms {
         let (max_detour, max_access) = (Some(self.max_detour_s), Some(self.max_access_s));
         Rules { max_detour, max_access, dominance: self.dominance, ..Rules::default() }
     }
-}
-
-fn within<T: PartialOrd + Display>(
-    key: &str,
-    value: T,
-    range: RangeInclusive<T>,
-) -> Result<(), InputError> {
-    if range.contains(&value) {
-        return Ok(());
-    }
-    let remedy = format!("give {} to {}", range.start(), range.end());
-    Err(InputError::new(format!("{value} is out of range"), remedy).at(key))
 }
