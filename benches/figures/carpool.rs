@@ -6,47 +6,37 @@ use flotille::units::{Metres, Seconds};
 use crate::routing::{mean, porto_alegre};
 use crate::support::{median, process, show, timed};
 
-/// Of each kind.
-const INSTANCES: u64 = 500;
+/// Short and long trips in turn.
+const INSTANCES: u64 = 1000;
 
 pub fn measure() {
     let (summary, time) = process(&["run", "carpool", "--no-files"]);
     show(
         "the bundled market, whole process",
         time,
-        &format!("{} carried", summary["matched_share"]),
+        &format!("{:.2} of passengers carried", summary["matched_share"].as_f64().unwrap()),
     );
     let Some(sources) = porto_alegre() else { return };
     let carpool = Carpool::load(&sources).unwrap();
     let now = carpool.walking().time(sources.moment);
-    for (kind, least, most) in [("short", 0, 5000), ("long", 5000, 10_000)] {
-        let draw = |timing| -> Vec<_> {
-            let draw =
-                |index| carpool.draw(1, index, Metres::new(least)..=Metres::new(most), timing);
-            (0..INSTANCES).filter_map(draw).collect()
+    let draw = |timing| -> Vec<_> {
+        let apart = |index: u64| {
+            let least = Metres::new(index as i64 % 2 * 5000);
+            least..=least + Metres::new(5000)
         };
-        let departing = draw(Timing::Depart(now));
-        compare(&carpool, &format!("{kind} trips"), &departing, None);
-        compare(
-            &carpool,
-            &format!("{kind} trips, detour up to 600 s"),
-            &departing,
-            Some(Seconds::new(600)),
-        );
-        compare(
-            &carpool,
-            &format!("{kind} trips, by arrival"),
-            &draw(Timing::Arrive(now + Seconds::new(3600))),
-            None,
-        );
+        (0..INSTANCES).filter_map(|index| carpool.draw(1, index, apart(index), timing)).collect()
+    };
+    let departing = draw(Timing::Depart(now));
+    compare(&carpool, "departures", &departing, None);
+    compare(&carpool, "departures, detour up to 600 s", &departing, Some(Seconds::new(600)));
+    compare(&carpool, "arrivals", &draw(Timing::Arrive(now + Seconds::new(3600))), None);
 
-        let two = departing.chunks_exact(2).take(20).map(|pairs| {
-            let [[driver, one], [_, other]] = [pairs[0], pairs[1]];
-            let other = Traveller { from: one.from, ..other };
-            timed(|| carpool.meet(&driver, &[one, other], &Rules::default()).unwrap()).1
-        });
-        show(&format!("{kind} trips, two passengers who part ways"), median(two.collect()), "");
-    }
+    let two = departing.chunks_exact(2).take(40).map(|pairs| {
+        let [[driver, one], [_, other]] = [pairs[0], pairs[1]];
+        let other = Traveller { from: one.from, ..other };
+        timed(|| carpool.meet(&driver, &[one, other], &Rules::default()).unwrap()).1
+    });
+    show("two passengers who part ways", median(two.collect()), "");
 }
 
 /// Times both dominances, with itineraries, and says what the heuristic loses.

@@ -6,11 +6,13 @@
 
 mod build;
 mod changes;
+mod express;
 mod legs;
 mod links;
 
 use std::sync::Arc;
 
+use self::express::Junctions;
 use self::links::{Link, Links};
 use super::{Direction, Graph, Reading, Step};
 use crate::network::{NodeId, Streets, Timetable, Travel};
@@ -25,6 +27,7 @@ pub(crate) struct Multimodal {
     /// The pattern of each hop, and the position of the call that it leaves.
     hops: Vec<(usize, usize)>,
     links: Links,
+    junctions: Option<Junctions>,
 }
 
 /// A copy of a street graph. Travellers are on the layer of the mode in which they last moved.

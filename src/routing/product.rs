@@ -31,6 +31,13 @@ impl<'a, G: Graph> Product<'a, G> {
         product
     }
 
+    /// The same journeys through another graph on the same nodes.
+    pub(super) fn over<H: Graph>(&self, graph: &'a H) -> Product<'a, H> {
+        let Self { modes, state_bits, by_length, .. } = *self;
+        let (starts, ends) = (self.starts.clone(), self.ends.clone());
+        Product { graph, modes, state_bits, starts, ends, by_length }
+    }
+
     pub(super) fn by_length(self, by_length: bool) -> Self {
         Self { by_length, ..self }
     }

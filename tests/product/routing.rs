@@ -5,6 +5,7 @@ mod real;
 
 use std::fs;
 
+use flotille::routing::{Modes, Place, Planner, Query, Sources, Timing};
 use serde_json::Value;
 use tempfile::tempdir;
 
@@ -57,6 +58,27 @@ fn an_expression_decides_the_legs_in_both_directions() {
         let mut legs = modes(&ask("bike walk rail walk car")).join(" ");
         legs = legs.replace(" walk", "");
         assert_eq!(legs, "bike rail car");
+    }
+}
+
+/// A search without limits passes over the nodes between junctions; one with a limit does not.
+#[test]
+fn a_limit_that_does_not_bind_changes_no_route() {
+    let mut sources = Sources::new("maps/town.osm.gz", Modes::transit());
+    (sources.feeds, sources.moment) =
+        (vec!["maps/town.gtfs.zip".into()], "2026-03-02T08:00".parse().unwrap());
+    let planner = Planner::load(&sources).unwrap();
+    let places: Vec<_> =
+        planner.streets().nodes().map(|node| Place::Node(planner.streets().osm_id(node))).collect();
+    for pair in 0..300 {
+        let [from, to] = [997, 1009].map(|stride| places[pair * stride % places.len()]);
+        let free =
+            Query::new([Timing::Depart, Timing::Arrive][pair % 2](planner.time(sources.moment)));
+        let mut limited = free;
+        limited.max_transfers = Some(99);
+        let [free, limited] = [free, limited].map(|query| planner.route(from, to, &query).unwrap());
+        assert_eq!((free.departure, free.transfers()), (limited.departure, limited.transfers()));
+        assert!(pair % 2 == 1 || free.arrival == limited.arrival);
     }
 }
 

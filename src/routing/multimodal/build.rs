@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::changes::{Access, Changes};
 use super::links::Columns;
-use super::{Layer, Link, Links, Multimodal};
+use super::{Junctions, Layer, Link, Links, Multimodal};
 use crate::InputError;
 use crate::network::feed::Stop;
 use crate::network::{NodeId, Streets, Timetable, Travel, walking_time};
@@ -38,6 +38,7 @@ impl Multimodal {
             first_stop: first,
             hops: Vec::new(),
             links: Links::default(),
+            junctions: None,
         };
         let mut links = graph.street_links();
         Changes::new(&graph, &accesses).add_to(&mut links);
@@ -45,7 +46,9 @@ impl Multimodal {
         for pattern in 0..graph.timetable.patterns.len() {
             graph.add_pattern(pattern, &mut links, &mut columns);
         }
-        graph.links = Links::new(graph.node_count(), &links, columns);
+        let columns = Arc::new(columns);
+        graph.links = Links::new(graph.node_count(), &links, columns.clone());
+        graph.junctions = Junctions::of(&graph, &links, columns);
         Ok(graph)
     }
 

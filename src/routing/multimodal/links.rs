@@ -1,5 +1,7 @@
 //! The arcs of a multimodal graph, in few bytes: a search spends its time waiting for memory.
 
+use std::sync::Arc;
+
 use crate::network::{Lists, Mode, NodeId};
 use crate::routing::{Direction, Reading, Step};
 use crate::units::{Metres, Seconds};
@@ -40,7 +42,7 @@ pub(super) struct Links {
     outgoing: Side,
     incoming: Side,
     schedules: Vec<Schedule>,
-    columns: Columns,
+    columns: Arc<Columns>,
 }
 
 /// Most searches need no lengths, which are therefore kept apart.
@@ -119,7 +121,7 @@ impl Columns {
 
 impl Links {
     /// Packs arcs, each with the node that it leaves.
-    pub(super) fn new(node_count: usize, links: &[(NodeId, Link)], columns: Columns) -> Self {
+    pub(super) fn new(node_count: usize, links: &[(NodeId, Link)], columns: Arc<Columns>) -> Self {
         let mut schedules = Vec::new();
         let mut code = |link: &Link| {
             let Schedule { least_millis, runs, .. } = link.schedule;

@@ -7,7 +7,8 @@ use crate::network::{Mode, NodeId};
 use crate::routing::limited::{Limited, Limits};
 use crate::routing::paths::{Ends, Path};
 use crate::routing::product::Product;
-use crate::routing::{Direction, Graph, Itinerary, Multimodal, Place, Query, Search};
+use crate::routing::{Direction, Graph, Itinerary, Multimodal, Place, Query, Search, Step};
+use crate::units::Seconds;
 use crate::{Error, InputError, Result};
 
 /// A question put to the product graph, in the direction and on the clock of its known time.
@@ -16,6 +17,8 @@ pub(crate) struct Question<'a> {
     product: Product<'a, Multimodal>,
     query: Query,
     direction: Direction,
+    /// The network's nodes at which the search ends.
+    far_doors: Vec<NodeId>,
     pub(in crate::routing) ends: Ends,
 }
 
@@ -48,8 +51,8 @@ impl Planner {
         let product = self.product(&starts, &ends, query)?;
         let (direction, time) = query.timing.start();
         let (origin, destination) = product.terminals(direction);
-        let ends = Ends { origin, destination, time };
-        Ok(Question { planner: self, product, query: *query, direction, ends })
+        let (far_doors, ends) = (direction.pick(ends, starts), Ends { origin, destination, time });
+        Ok(Question { planner: self, product, query: *query, direction, far_doors, ends })
     }
 }
 
@@ -64,6 +67,23 @@ impl Question<'_> {
     }
 
     pub(in crate::routing) fn best(&self) -> Result<Path> {
+        let is_free = self.query.limits() == Limits::default();
+        let Some(express) = self.planner.graph.express(&self.far_doors).filter(|_| is_free) else {
+            return self.best_node_by_node();
+        };
+        let (product, Ends { origin, destination, time }) =
+            (self.product.over(&express), self.ends);
+        let graph = product.facing(self.direction);
+        let mut tree = Search::new(&graph, &[origin], time);
+        let end = tree.time_at(&graph, destination).ok_or_else(|| self.no_route())?;
+        tree.settle_until(&graph, end);
+        Ok(self.with_fewest_rides(end, usize::MAX, |step| {
+            self.base(step.node).is_some_and(|node| express.skips(node))
+                || tree.has_time_to_spare(step.node, step.time)
+        }))
+    }
+
+    fn best_node_by_node(&self) -> Result<Path> {
         let (graph, Ends { origin, destination, time }) = (self.graph(), self.ends);
         let mut tree = Search::new(&graph, &[origin], time);
         let end = tree.time_at(&graph, destination).ok_or_else(|| self.no_route())?;
@@ -76,27 +96,33 @@ impl Question<'_> {
                 .ok_or_else(|| self.too_tight())?;
             path = Path { nodes: search.path(&arrival), time: arrival.time };
         }
-        tree.settle_until(&graph, path.time);
-        Ok(self.with_fewest_rides(path, &tree))
-    }
-
-    /// Many journeys catch the same last vehicle. A search back from the end, through the nodes that
-    /// `tree` reaches in time, finds among them the fewest rides, and then the latest start.
-    fn with_fewest_rides(&self, path: Path, tree: &Search) -> Path {
-        let graph = self.graph();
-        let steps = graph.replay(&path.nodes, self.ends.time).into_iter().flatten();
+        let steps = graph.replay(&path.nodes, time).into_iter().flatten();
         let rides = steps.filter(|step| step.boards()).count();
         if rides == 0 {
-            return path;
+            return Ok(path);
         }
+        tree.settle_until(&graph, path.time);
+        Ok(self.with_fewest_rides(path.time, rides, |step| {
+            tree.has_time_to_spare(step.node, step.time)
+        }))
+    }
+
+    /// Many journeys catch the same last vehicle. A search back from their `end`, by the steps that
+    /// may be `in_time`, finds among them the fewest rides, and then the latest start.
+    fn with_fewest_rides(
+        &self,
+        end: Seconds,
+        most: usize,
+        in_time: impl Fn(&Step) -> bool,
+    ) -> Path {
+        let graph = self.graph();
         let back = graph.reversed();
-        let corridor =
-            back.edited(|_, _, step| tree.has_time_to_spare(step.node, step.time).then_some(step));
-        let limits = Limits { rides: Some(rides), ..self.query.limits() };
-        let mut search = Limited::new(&corridor, self.ends.destination, path.time * -1, limits);
+        let corridor = back.edited(|_, _, step| Some(step).filter(&in_time));
+        let limits = Limits { rides: Some(most), ..self.query.limits() };
+        let mut search = Limited::new(&corridor, self.ends.destination, end * -1, limits);
         let starts = search.by_ref().filter(|arrival| arrival.node == self.ends.origin);
-        let fewest = starts.min_by_key(|arrival| arrival.rides).expect("the path itself is one");
-        Path { nodes: search.path(&fewest).into_iter().rev().collect(), ..path }
+        let fewest = starts.min_by_key(|arrival| arrival.rides).expect("a journey ends then");
+        Path { nodes: search.path(&fewest).into_iter().rev().collect(), time: end }
     }
 
     pub(in crate::routing) fn itinerary(&self, path: &Path) -> Itinerary {
