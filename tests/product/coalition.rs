@@ -98,6 +98,9 @@ fn names_that_may_be_slips_are_warned_of() {
     let ratings = "person,rates,rating\nZoé,go,1\nZoe,Al,1\nAl,go,1\nZeo,Al,1\n";
     let files = [("activities.csv", "activity,capacity\ngo,2\n"), ("ratings.csv", ratings)];
     run(&files, &["."]).fails(0, &["`Zoe` is taken to be `Zoé`", "such as `Zeo`"]);
+    let people = ("people.csv", "name\nZoé\nAl\n2 members\n");
+    let ratings = ("ratings.csv", "person,go\nZoé,1\nAl,1\n");
+    run(&[files[0], people, ratings], &["."]).fails(0, &["such as `2 members`"]);
 }
 
 #[test]

@@ -79,7 +79,7 @@ impl Draft {
         Ok(())
     }
 
-    /// Where nobody listed the individuals, one who rates no activity may be a slip of the pen.
+    /// One who rates no activity may be a slip of the pen, or a note under the list of people.
     pub(super) fn warn_of_strangers(&mut self) {
         let activities = self.activities.len();
         let rates_none = |&one: &usize| {
@@ -88,7 +88,7 @@ impl Draft {
         let strangers: Vec<usize> = (0..self.entries.len()).filter(rates_none).collect();
         if let Some(&first) = strangers.first() {
             let (count, name) = (strangers.len(), quoted(&self.names[activities + first]));
-            self.warnings.push(format!("No activity is rated by {count} of the individuals, such as {name}. Is a name misspelled?"));
+            self.warnings.push(format!("No activity is rated by {count} of the individuals, such as {name}. Is that a person, rightly spelled?"));
         }
     }
 

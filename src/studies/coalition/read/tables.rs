@@ -51,9 +51,7 @@ pub(super) fn read(files: &[PathBuf]) -> Result<Draft, InputError> {
         ratings.iter().try_for_each(|table| table.introduce_raters(&mut draft))?;
     }
     ratings.iter().try_for_each(|table| table.read(&mut draft))?;
-    if people.is_empty() {
-        draft.warn_of_strangers();
-    }
+    draft.warn_of_strangers();
     Ok(draft)
 }
 
