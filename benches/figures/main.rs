@@ -7,6 +7,7 @@ mod coalition;
 mod crowd;
 mod roster;
 mod routing;
+mod solvers;
 mod support;
 mod taxi;
 
@@ -15,6 +16,8 @@ fn main() {
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let groups: [(&str, fn()); _] = [
         ("taxi", taxi::measure),
+        ("porto", taxi::measure_porto),
+        ("solvers", solvers::measure),
         ("routing", routing::measure),
         ("carpool", carpool::measure),
         ("crowd", crowd::measure),

@@ -17,10 +17,9 @@ pub fn measure() {
     let out = folder.path().to_str().expect("its path is text");
     let (sweep, time) = process(&["sweep", "taxi-study", "--jobs", "2", "--out", out]);
     show("taxi-study, two jobs", time, &format!("{} runs", sweep["runs"]));
-    measure_porto();
 }
 
-fn measure_porto() {
+pub fn measure_porto() {
     let Some(map) = reference("data/maps/porto.osm.pbf") else { return };
     for (taxis, requests) in [(1_000, 50_000), (10_000, 500_000)] {
         let folder = tempfile::tempdir().expect("a scratch folder can be made");

@@ -36,12 +36,13 @@ pub(crate) trait Costs {
     const FLOORS_ARE_COSTS: bool = false;
 
     /// `None` if the agent cannot do the task.
-    fn cost(&self, agent: usize, task: usize) -> Option<i64>;
+    fn cost(&mut self, agent: usize, task: usize) -> Option<i64>;
 
     /// Visits those of the other side that lie in the `ring`-th ring around `member`, each with a
     /// floor on its cost. Returns a floor for all later rings, or `None` if they hold no partner.
+    /// An agent's rings may leave out tasks whose own rings have not yet come to that agent.
     fn ring(
-        &self,
+        &mut self,
         side: Side,
         member: usize,
         ring: u32,
@@ -154,11 +155,11 @@ impl Matching {
     }
 
     /// Makes the matching the best one again.
-    pub(crate) fn update(&mut self, costs: &impl Costs) {
+    pub(crate) fn update(&mut self, mut costs: impl Costs) {
         for index in 0..self.pending.len() {
             let (side, root) = self.pending[index];
             if self.member(side, root).state == State::Pending {
-                let (distance, end) = self.search_from(side, root, costs);
+                let (distance, end) = self.search_from(side, root, &mut costs);
                 self.reprice(side, root, distance);
                 self.augment(side, root, end);
             }
@@ -176,7 +177,7 @@ impl Matching {
     }
 
     /// Dijkstra's search over alternating paths, on the slack that the prices leave.
-    fn search_from<C: Costs>(&mut self, side: Side, root: u32, costs: &C) -> (i64, End) {
+    fn search_from<C: Costs>(&mut self, side: Side, root: u32, costs: &mut C) -> (i64, End) {
         self.search += 1;
         self.steps.clear();
         self.scanned.clear();

@@ -6,6 +6,9 @@ use super::{Bid, Costs, Matching, Side};
 ///
 /// Of two bids by one agent on one task, the lower counts.
 pub fn solve(bids: &[impl AsRef<[Bid]>]) -> Vec<Option<usize>> {
+    if let [alone] = bids {
+        return vec![alone.as_ref().iter().min().map(|bid| bid.task)];
+    }
     let table = Table::new(bids);
     let matching = table.best();
     (0..bids.len()).map(|agent| table.bid_of(&matching, agent).map(Bid::task)).collect()
@@ -54,7 +57,7 @@ impl Table {
 
     pub(super) fn bid_of(&self, matching: &Matching, agent: usize) -> Option<Bid> {
         let index = matching.partner(Side::Agents, agent)?;
-        Some(Bid { task: self.tasks[index], cost: self.cost(agent, index)? })
+        Some(Bid { task: self.tasks[index], cost: self.lowest(agent, index)? })
     }
 
     pub(super) fn worth(&self, matching: &Matching) -> i128 {
@@ -65,20 +68,24 @@ impl Table {
         0..self.starts.len() - 1
     }
 
+    fn lowest(&self, agent: usize, task: usize) -> Option<i64> {
+        self.row(agent).iter().filter(|bid| bid.0 == task).map(|bid| bid.1).min()
+    }
+
     fn row(&self, agent: usize) -> &[(usize, i64)] {
         &self.bids[self.starts[agent]..self.starts[agent + 1]]
     }
 }
 
-impl Costs for Table {
+impl Costs for &Table {
     const FLOORS_ARE_COSTS: bool = true;
 
-    fn cost(&self, agent: usize, task: usize) -> Option<i64> {
-        self.row(agent).iter().filter(|bid| bid.0 == task).map(|bid| bid.1).min()
+    fn cost(&mut self, agent: usize, task: usize) -> Option<i64> {
+        self.lowest(agent, task)
     }
 
     fn ring(
-        &self,
+        &mut self,
         side: Side,
         member: usize,
         _: u32,
@@ -88,7 +95,7 @@ impl Costs for Table {
             Side::Agents => self.row(member).iter().for_each(|&(task, cost)| visit(task, cost)),
             Side::Tasks => self
                 .agents()
-                .filter_map(|agent| Some((agent, self.cost(agent, member)?)))
+                .filter_map(|agent| Some((agent, self.lowest(agent, member)?)))
                 .for_each(|(agent, cost)| visit(agent, cost)),
         }
         None

@@ -90,12 +90,12 @@ fn solvers(grid: &Grid, method: Method) -> Vec<Solver> {
 struct Rings<'a>(&'a Grid);
 
 impl Costs for Rings<'_> {
-    fn cost(&self, agent: usize, task: usize) -> Option<i64> {
+    fn cost(&mut self, agent: usize, task: usize) -> Option<i64> {
         self.0[agent][task].map(|cost| cost as i64)
     }
 
     fn ring(
-        &self,
+        &mut self,
         side: Side,
         member: usize,
         ring: u32,
@@ -140,7 +140,7 @@ proptest! {
                     _ => grid[agent][task] = grid[agent][task].map(|cost| cost + 20).filter(|&cost| cost < 150),
                 }
             }
-            matching.update(&Rings(&grid));
+            matching.update(Rings(&grid));
             for agent in matching.take_changes().collect::<Vec<_>>() {
                 told[agent] = matching.partner(Side::Agents, agent);
             }

@@ -220,7 +220,7 @@ impl Links {
                 };
                 let Ok(at) = fate else { continue };
                 self.receivers[link.agent.index()].visit = self.visit;
-                if link.relays && hops + 1 < max_hops {
+                if hops + 1 < max_hops {
                     self.frontier.push((link.agent, hops + 1, at));
                 }
             }
@@ -266,8 +266,7 @@ impl Links {
         {
             next += 1;
             for link in self.neighbours.of(relay).map(|index| self.neighbours.get(index)) {
-                if link.relays
-                    && !self.receivers[link.agent.index()].offline
+                if !self.receivers[link.agent.index()].offline
                     && let Entry::Vacant(route) = self.routes.entry((to, link.agent))
                 {
                     route.insert(hops + 1);

@@ -20,8 +20,6 @@ pub(crate) struct Radio {
 pub(crate) enum Role {
     /// Nothing: it does not listen.
     Beacon,
-    /// It listens.
-    Terminal,
     /// It listens, and passes others' messages on.
     Relay,
 }
@@ -52,7 +50,6 @@ fn key(strip: i64, x: f64) -> i64 {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Neighbour {
     pub(super) agent: AgentId,
-    pub(super) relays: bool,
     /// The square of the distance as a share of the range.
     pub(super) remoteness: f32,
 }
@@ -158,11 +155,7 @@ impl Neighbours {
                     radio.channel.zip(other.radio.channel).is_none_or(|(one, other)| one == other);
                 if tuned && squared <= range * range {
                     let remoteness = (squared / (range * range).max(f64::MIN_POSITIVE)) as f32;
-                    self.lists.push(Neighbour {
-                        agent: other.agent,
-                        relays: other.radio.role == Role::Relay,
-                        remoteness,
-                    });
+                    self.lists.push(Neighbour { agent: other.agent, remoteness });
                 }
             }
         }

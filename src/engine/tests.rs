@@ -117,7 +117,7 @@ impl Room {
 
 /// Each relay's connected set: itself, and all whose flood reaches it.
 fn connected_sets(agents: &[(&'static str, f64)]) -> Vec<String> {
-    let role = |name: &str| if name.starts_with('S') { Role::Terminal } else { Role::Relay };
+    let role = |name: &str| if name.starts_with('S') { Role::Beacon } else { Role::Relay };
     let speech: Speech = |context, word| context.flood(word);
     let mut room = Room {
         agents: agents.iter().map(|&(name, x)| (x, 100, role(name), Some(speech))).collect(),

@@ -6,10 +6,12 @@
 
 mod elimination;
 mod labels;
+mod landmarks;
 
 use std::sync::{Arc, OnceLock};
 
 use self::labels::Labels;
+pub(crate) use self::landmarks::{Bearings, Landmarks};
 use super::{Graph, Search};
 use crate::InputError;
 use crate::network::{NodeId, StreetArc, Streets};
@@ -18,11 +20,19 @@ use crate::units::{Metres, Seconds};
 /// Stands for "no way", in milliseconds; two of them add up without overflow. About 12 days.
 const NEVER: i32 = i32::MAX / 2;
 
+/// From one node to a prepared destination.
+struct Row {
+    time: i32,
+    /// Which of the node's arcs to take.
+    turn: u32,
+}
+
 pub(crate) struct Oracle {
     streets: Arc<Streets>,
     /// By destination, then by origin.
-    tables: Vec<OnceLock<Box<[i32]>>>,
+    tables: Vec<OnceLock<Box<[Row]>>>,
     labels: OnceLock<Labels>,
+    landmarks: OnceLock<Arc<Landmarks>>,
 }
 
 impl Oracle {
@@ -38,34 +48,46 @@ impl Oracle {
             ));
         }
         let tables = streets.nodes().map(|_| OnceLock::new()).collect();
-        Ok(Self { streets, tables, labels: OnceLock::new() })
+        Ok(Self { streets, tables, labels: OnceLock::new(), landmarks: OnceLock::new() })
     }
 
     pub(crate) fn streets(&self) -> &Streets {
         &self.streets
     }
 
-    /// Makes times to a much-used destination a mere look-up, at 4 bytes a node.
+    /// Makes times and routes to a much-used destination a mere look-up, at 8 bytes a node.
     pub(crate) fn prepare(&self, destination: NodeId) {
         self.tables[destination.index()].get_or_init(|| {
-            let reversed = self.streets.reversed();
-            let mut search = Search::new(&reversed, &[destination], Seconds::ZERO);
-            let time = |node| {
-                search.time_at(&reversed, node).expect("streets are strongly connected").millis()
-                    as i32
+            let times = times_from(&self.streets, &self.streets.reversed(), destination);
+            let row = |node: NodeId| {
+                let (time, arcs) =
+                    (times[node.index()], self.streets.arcs_from(node).iter().zip(0..));
+                let fastest = arcs.filter(|(arc, _)| {
+                    arc.time.millis() == i64::from(time - times[arc.node.index()])
+                });
+                Row {
+                    time,
+                    turn: fastest
+                        .min_by_key(|(arc, _)| self.gap(arc, destination))
+                        .map_or(u32::MAX, |turn| turn.1),
+                }
             };
-            self.streets.nodes().map(time).collect()
+            self.streets.nodes().map(row).collect()
         });
     }
 
     #[inline]
     pub(crate) fn time(&self, from: NodeId, to: NodeId) -> Seconds {
         let millis = match self.tables[to.index()].get() {
-            Some(table) => table[from.index()],
+            Some(table) => table[from.index()].time,
             None if from == to => 0,
             None => self.labels().time(from, to),
         };
         Seconds::from_millis(millis.into())
+    }
+
+    pub(crate) fn landmarks(&self) -> Arc<Landmarks> {
+        self.landmarks.get_or_init(|| Arc::new(Landmarks::of(&self.streets))).clone()
     }
 
     fn labels(&self) -> &Labels {
@@ -75,36 +97,25 @@ impl Oracle {
     /// The arcs of a fastest route. Among equals it heads straightest for the destination, so the
     /// rest of a route is the route from there.
     pub(crate) fn route(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = StreetArc> {
-        let goal = self.streets.point(to);
         let (mut behind, mut at, mut left) = (from, from, self.time(from, to));
-        let (table, mut witness) = (self.tables[to.index()].get(), 0);
-        let mut is_on_the_way = move |arc: &StreetArc, left: Seconds| {
-            let rest = (left - arc.time).millis() as i32;
-            match table {
-                Some(table) => table[arc.node.index()] <= rest,
-                None => self.labels().is_within(arc.node, to, rest, &mut witness),
-            }
-        };
-        let mut options = Vec::new();
+        let (table, mut witness, mut options) = (self.tables[to.index()].get(), 0, Vec::new());
         std::iter::from_fn(move || {
-            options.clear();
-            for arc in self.streets.arcs_from(at) {
-                // A look-up in a table is cheaper than the ranking that would spare it.
-                if arc.node != behind
-                    && arc.time <= left
-                    && (table.is_none() || is_on_the_way(arc, left))
-                {
-                    options.push((
-                        self.streets.point(arc.node).squared_distance_to(goal).to_bits(),
-                        arc,
-                    ));
-                }
+            let arcs = self.streets.arcs_from(at);
+            if let Some(table) = table {
+                return arcs
+                    .get(table[at.index()].turn as usize)
+                    .copied()
+                    .inspect(|arc| at = arc.node);
             }
+            options.clear();
+            let onward = arcs.iter().filter(|arc| arc.node != behind && arc.time <= left);
+            options.extend(onward.map(|arc| (self.gap(arc, to), arc)));
             let arc = loop {
                 let straightest = (0..options.len()).min_by_key(|&option| options[option].0)?;
                 let (_, arc) = options.remove(straightest);
+                let rest = (left - arc.time).millis() as i32;
                 // One of them is on a fastest route, so the last needs no look-up.
-                if options.is_empty() || is_on_the_way(arc, left) {
+                if options.is_empty() || self.labels().is_within(arc.node, to, rest, &mut witness) {
                     break arc;
                 }
             };
@@ -113,10 +124,24 @@ impl Oracle {
         })
     }
 
+    /// Grows with the straight line from the end of an arc to a destination.
+    #[inline]
+    fn gap(&self, arc: &StreetArc, to: NodeId) -> u64 {
+        self.streets.point(arc.node).squared_distance_to(self.streets.point(to)).to_bits()
+    }
+
     /// The length of [`Self::route`].
     pub(crate) fn length(&self, from: NodeId, to: NodeId) -> Metres {
         self.route(from, to).map(|arc| arc.length).sum()
     }
+}
+
+/// By node, the milliseconds from `origin` over `graph`, which is the streets or their reverse.
+fn times_from(streets: &Streets, graph: &impl Graph, origin: NodeId) -> Box<[i32]> {
+    let mut search = Search::new(graph, &[origin], Seconds::ZERO);
+    let time =
+        |node| search.time_at(graph, node).expect("streets are strongly connected").millis() as i32;
+    streets.nodes().map(time).collect()
 }
 
 /// The longest time from the first node to any other.
@@ -164,13 +189,14 @@ mod tests {
             let points: Vec<_> = (0..count).map(|node| Point { x: (node % 7) as f64 * 50.0, y: (node / 7) as f64 * 50.0 }).collect();
             let streets = Arc::new(Streets::from_arcs(&points, arcs.iter().map(|&(from, to, time)| (from, to, Seconds::new(time)))));
             let [labelled, tabled] = [(); 2].map(|()| Oracle::new(streets.clone()).unwrap());
-            let expected = floyd_warshall(count, &arcs);
+            let (expected, landmarks) = (floyd_warshall(count, &arcs), labelled.landmarks());
             for to in streets.nodes() {
                 tabled.prepare(to);
                 for from in streets.nodes() {
                     let time = Seconds::new(expected[from.index()][to.index()]);
                     let route: Vec<_> = labelled.route(from, to).collect();
                     prop_assert_eq!([labelled.time(from, to), tabled.time(from, to), route.iter().map(|arc| arc.time).sum()], [time; 3]);
+                    prop_assert!(landmarks.floor(&landmarks.bearings(from), &landmarks.bearings(to)) <= time);
                     prop_assert_eq!(route.last().map_or(from, |arc| arc.node), to);
                     prop_assert_eq!(route, tabled.route(from, to).collect::<Vec<_>>());
                 }

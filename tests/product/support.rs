@@ -35,9 +35,10 @@ impl Ended {
     }
 }
 
-/// Runs `flotille` in `folder`.
+/// Runs `flotille` in `folder`: the one that `FLOTILLE_TEST_BINARY` names, or else that of this build.
 pub fn flotille(folder: impl AsRef<Path>, arguments: &[&str]) -> Ended {
-    let output = Command::new(env!("CARGO_BIN_EXE_flotille"))
+    let binary = std::env::var_os("FLOTILLE_TEST_BINARY");
+    let output = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_flotille").into()))
         .current_dir(folder)
         .args(arguments)
         .output()

@@ -146,15 +146,27 @@ impl Painter<'_> {
         let is_numeric = self.results.plan.axes[x].is_numeric();
         let facets = self.arrangement.facets(self.measure);
         let figure = |facet| {
-            if is_numeric { self.lines(column, x, facet) } else { self.bars(column, x, facet) }
+            if !is_numeric {
+                return self.bars(column, x, facet);
+            }
+            let series = self.series(facet, |_, member| self.sample_along(x, member, column));
+            self.lines(column, x, &facet.label, series)
         };
         facets.iter().filter_map(figure).collect()
     }
 
-    fn lines(&self, column: &Column, x: usize, facet: &Facet) -> Option<Figure> {
+    fn sample_along(&self, x: usize, combination: usize, column: &Column) -> Option<Sample> {
+        self.sample(self.results.plan.level(combination, x).number?, combination, column)
+    }
+
+    fn lines(
+        &self,
+        column: &Column,
+        x: usize,
+        facet: &str,
+        mut series: Vec<Series>,
+    ) -> Option<Figure> {
         let plan = self.results.plan;
-        let mut series = self
-            .series(facet, |_, member| self.sample(plan.level(member, x).number?, member, column));
         let across = || plan.axes[x].levels.iter().filter_map(|level| level.number);
         let logarithmic =
             self.measure == Measure::Mean && is_wide(samples(&series).map(|sample| sample.y));
@@ -174,7 +186,7 @@ impl Painter<'_> {
 
         let title = format!("{} against {}", column.label, in_sentence(&plan.axes[x].title));
         let x = Axis { logarithmic: is_wide(across()), ..Axis::new(&plan.axes[x].title) };
-        Some(self.figure(&column.key, &title, &facet.label, Plot::Lines { x, y, series }))
+        Some(self.figure(&column.key, &title, facet, Plot::Lines { x, y, series }))
     }
 
     fn bars(&self, column: &Column, x: usize, facet: &Facet) -> Option<Figure> {
@@ -246,7 +258,27 @@ impl Painter<'_> {
     fn family(&self, pattern: &str, columns: &[&Column]) -> Vec<Figure> {
         let arrangement = Arrangement::without_x(self.results.plan);
         let (shared, categories) = split_shared_words(columns);
-        let title = Column { label: shared, ..columns[0].clone() };
+        let title =
+            Column { key: pattern.replace('*', "all"), label: shared, ..columns[0].clone() };
+        if let [axis] = &self.results.plan.axes[..]
+            && axis.is_numeric()
+        {
+            let line = |(pattern, (column, label)): (usize, (&&Column, String))| {
+                let samples = axis
+                    .ascending()
+                    .into_iter()
+                    .filter_map(|level| self.sample_along(0, level, column));
+                Series {
+                    label,
+                    colour: Colour::Series(pattern),
+                    pattern,
+                    samples: samples.collect(),
+                }
+            };
+            let series = columns.iter().zip(categories).enumerate().map(line);
+            let series = series.filter(|series| !series.samples.is_empty()).collect();
+            return Vec::from_iter(self.lines(&title, 0, "", series));
+        }
         let figure = |facet: &Facet| {
             let series = facet.groups.iter().map(|group| {
                 let samples = columns
@@ -257,7 +289,7 @@ impl Painter<'_> {
             });
             let (y, categories) = (self.value_axis(title.title()), categories.clone());
             let plot = Plot::Bars { x: Axis::default(), categories, y, series: series.collect() };
-            self.figure(pattern.replace('*', "all").as_str(), &title.label, &facet.label, plot)
+            self.figure(&title.key, &title.label, &facet.label, plot)
         };
         arrangement.facets(self.measure).iter().map(figure).collect()
     }

@@ -78,9 +78,12 @@ fn outcome(results: &Results<'_>) -> Outcome {
     } else {
         charts::wanted(results, &mut warnings)
     };
-    let shown = charts.iter().filter_map(|chart| match chart {
-        Chart::Metric(column) if column.key != COMPUTING => Some(*column),
-        _ => None,
+    let shown = charts.iter().flat_map(|chart| match chart {
+        Chart::Metric(column) if column.key != COMPUTING => vec![*column],
+        Chart::Family(_, columns) => {
+            columns.iter().copied().filter(|column| column.headline).collect()
+        }
+        _ => Vec::new(),
     });
     let mut shown: Vec<_> = shown.collect();
     if shown.is_empty() {

@@ -38,8 +38,13 @@ fn bitmap<'a>(
 ) -> Result<Vec<u8>> {
     let size = ((drawing.width * fineness) as u32, (drawing.height * fineness) as u32);
     let mut pixels = vec![u8::MAX; 3 * size.0 as usize * size.1 as usize];
-    Pen { backend: BitMapBackend::with_buffer(&mut pixels, size), fineness, text: BITMAP_TEXT }
-        .draw_all(marks)?;
+    Pen {
+        backend: BitMapBackend::with_buffer(&mut pixels, size),
+        fineness,
+        text: BITMAP_TEXT,
+        fills_lines: true,
+    }
+    .draw_all(marks)?;
     png::encode(&pixels, size).map_err(failed)
 }
 
@@ -62,6 +67,7 @@ pub(super) fn svg_content(drawing: &Drawing) -> Result<String> {
         backend: SVGBackend::with_string(&mut document, (0, 0)),
         fineness: FINENESS,
         text: SVG_TEXT,
+        fills_lines: false,
     }
     .draw_all(data.iter().chain(&drawing.over))?;
     let elements = document.lines().skip(1).filter(|line| *line != "</svg>");
@@ -110,6 +116,8 @@ struct Pen<B> {
     backend: B,
     fineness: f64,
     text: Typesetting,
+    /// Whether the backend draws a wide line by filling its outline, which leaves a hole where it overlaps itself.
+    fills_lines: bool,
 }
 
 impl<B: DrawingBackend> Pen<B> {
@@ -137,6 +145,15 @@ impl<B: DrawingBackend> Pen<B> {
                 let style = colour.stroke_width(self.whole(*width).max(1) as u32);
                 paths.iter().try_for_each(|path| match self.path(path) {
                     path if path.len() < 2 => Ok(()),
+                    path if self.fills_lines && style.stroke_width > 3 => {
+                        let radius = style.stroke_width / 2;
+                        path[1..path.len() - 1].iter().try_for_each(|&joint| {
+                            self.backend.draw_circle(joint, radius, colour, true)
+                        })?;
+                        path.windows(2).try_for_each(|ends| {
+                            self.backend.draw_path(ends.iter().copied(), &style)
+                        })
+                    }
                     path => self.backend.draw_path(path, &style),
                 })
             }

@@ -124,10 +124,23 @@ pub(super) fn offers<'a>(
 ) -> Vec<Offer> {
     let Some(quote) = itinerary.quoter(rules, now) else { return Vec::new() };
     let free = itinerary.free_spot(rules, now);
-    let arrival = |request: &Request| rules.arrival(free.node, free.at, request.origin);
+    // Most requests share their origin with others, so the last few are remembered.
+    let mut recent = [None; 16];
+    let mut approach = |origin: NodeId| {
+        let slot = &mut recent[(origin.index() as u32).wrapping_mul(0x9e37_79b9) as usize >> 28];
+        match *slot {
+            Some((known, arrival, closer)) if known == origin => (arrival, closer),
+            _ => {
+                let arrival = rules.arrival(free.node, free.at, origin);
+                let (_, _, closer) =
+                    *slot.insert((origin, arrival, rivals.closer(origin, arrival, free.node)));
+                (arrival, closer)
+            }
+        }
+    };
     let mut waits = Vec::new();
     if rules.allocator.cost == Cost::Cooperative {
-        waits.extend(known.map(|request| clipped(arrival(request) - request.issued)));
+        waits.extend(known.map(|request| clipped(approach(request.origin).0 - request.issued)));
         if waits.len() > FEW_WAITS {
             waits.sort_unstable();
         }
@@ -136,7 +149,7 @@ pub(super) fn offers<'a>(
         ..=FEW_WAITS => waits.iter().map(|&other| u32::from(other >= wait)).sum::<u32>() as usize,
         all => all - waits.partition_point(|&other| other < wait),
     };
-    let offer = |request: &Request| {
+    let mut offer = |request: &Request| {
         let quote = quote(request)?;
         let (main, tie) = match rules.allocator.cost {
             Cost::PickupTime => (
@@ -144,13 +157,9 @@ pub(super) fn offers<'a>(
                 (request.deadline - now).millis() / 1000,
             ),
             Cost::Cooperative => {
-                let arrival = arrival(request);
+                let (arrival, closer) = approach(request.origin);
                 let as_urgent = as_long_as(clipped(arrival - request.issued));
-                let cost = cooperative(
-                    rules.allocator.alpha,
-                    rivals.closer(request.origin, arrival, free.node),
-                    as_urgent,
-                );
+                let cost = cooperative(rules.allocator.alpha, closer, as_urgent);
                 ((cost * PARTS + 0.5) as i64, (quote.pickup - now).millis() / 100)
             }
         };

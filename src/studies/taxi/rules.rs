@@ -46,7 +46,7 @@ pub(super) struct Battery {
 
 impl Rules {
     /// When a taxi that leaves `from` at `departure` is at `to`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn arrival(&self, from: NodeId, departure: Seconds, to: NodeId) -> Seconds {
         self.speeds.arrival(departure, self.city.oracle.time(from, to))
     }

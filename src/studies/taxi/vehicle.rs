@@ -5,5 +5,5 @@ mod itinerary;
 mod leg;
 mod pooling;
 
-pub(super) use itinerary::{Itinerary, Purpose, Quote, Stop};
+pub(super) use itinerary::{Departure, Itinerary, Purpose, Quote, Stop};
 pub(super) use leg::{Leg, Waypoint};

@@ -91,7 +91,7 @@ impl Board {
     }
 
     /// Drops what has closed or expired, and reports each request that came (true) or went since last time.
-    pub(super) fn sweep(&mut self, now: Seconds, mut changed: impl FnMut(RequestId, bool)) {
+    pub(super) fn sweep(&mut self, now: Seconds, mut changed: impl FnMut(&Request, bool)) {
         let mut place = 0;
         self.open.retain(|request| {
             let entry = &mut self.entries[request.id.index()];
@@ -100,7 +100,7 @@ impl Board {
             }
             let (stays, is_new) = (matches!(entry, Entry::Open(_)), place >= self.swept);
             if stays == is_new {
-                changed(request.id, stays);
+                changed(request, stays);
             }
             place += 1;
             stays

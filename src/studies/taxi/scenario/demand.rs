@@ -49,7 +49,7 @@ impl Default for DemandSettings {
         Self {
             kind: DemandKind::Sources,
             patience_s: Interval::Between([Seconds::new(350), Seconds::new(700)]),
-            per_hour: 223.0,
+            per_hour: 218.0,
             rate_by_hour: Vec::new(),
             sources: Places::Count(3),
             busy_share: 0.5,

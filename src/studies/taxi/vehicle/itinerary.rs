@@ -39,6 +39,31 @@ pub(crate) struct Quote {
     pub(crate) slots: (usize, usize),
 }
 
+/// All that a quote needs of a taxi whose next ride is not shared.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Departure {
+    node: NodeId,
+    at: Seconds,
+    charge: Metres,
+    shift_end: Seconds,
+    promised: usize,
+}
+
+impl Departure {
+    #[inline]
+    pub(crate) fn quote(&self, rules: &Rules, request: &Request, now: Seconds) -> Option<Quote> {
+        let pickup = rules.arrival(self.node, self.at.max(now), request.origin);
+        let nodes = [self.node, request.origin, request.destination];
+        let possible = pickup <= rules.latest_pickup(request).min(self.shift_end)
+            && (rules.battery.is_none() || rules.can_drive(self.charge, &nodes));
+        possible.then_some(Quote {
+            pickup,
+            delay: Seconds::ZERO,
+            slots: (self.promised, self.promised),
+        })
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Itinerary {
     /// It ends at the first stop, if there is one.
@@ -122,26 +147,27 @@ impl Itinerary {
         rules: &Rules,
         now: Seconds,
     ) -> Option<impl Fn(&Request) -> Option<Quote>> {
-        let (free, promised) = (self.free_spot(rules, now), self.promised().count());
-        let charge = self.charge_at(free);
+        let departure = self.departure(rules, now);
         self.is_available(rules, now).then_some(
             #[inline(always)]
-            move |request: &Request| {
-                if promised > 0 && rules.fleet.seats > 1 {
-                    return pooling::insert(self, rules, request, now);
-                }
-                let pickup = rules.arrival(free.node, free.at, request.origin);
-                let possible = pickup <= self.latest_pickup(rules, request)
-                    && (rules.battery.is_none()
-                        || rules
-                            .can_drive(charge, &[free.node, request.origin, request.destination]));
-                possible.then_some(Quote {
-                    pickup,
-                    delay: Seconds::ZERO,
-                    slots: (promised, promised),
-                })
+            move |request: &Request| match &departure {
+                Some(departure) => departure.quote(rules, request, now),
+                None => pooling::insert(self, rules, request, now),
             },
         )
+    }
+
+    /// `None` if a further request would have to fit in among its stops.
+    pub(crate) fn departure(&self, rules: &Rules, now: Seconds) -> Option<Departure> {
+        let (free, promised) = (self.free_spot(rules, now), self.promised().count());
+        let (charge, shift_end) = (self.charge_at(free), self.shift.end);
+        (promised == 0 || rules.fleet.seats == 1).then_some(Departure {
+            node: free.node,
+            at: free.at,
+            charge,
+            shift_end,
+            promised,
+        })
     }
 
     /// The two stops of a request.
@@ -151,7 +177,7 @@ impl Itinerary {
                 purpose: Purpose::PickUp,
                 node: request.origin,
                 request: *request,
-                latest: self.latest_pickup(rules, request),
+                latest: rules.latest_pickup(request).min(self.shift.end),
             },
             Stop {
                 purpose: Purpose::DropOff,
@@ -206,10 +232,5 @@ impl Itinerary {
             Purpose::DropOff => self.aboard -= 1,
             Purpose::Via => {}
         }
-    }
-
-    #[inline]
-    fn latest_pickup(&self, rules: &Rules, request: &Request) -> Seconds {
-        rules.latest_pickup(request).min(self.shift.end)
     }
 }

@@ -1,0 +1,63 @@
+//! Floors on travel times by the triangle inequality, from times to and from the edges of the map.
+
+use super::times_from;
+use crate::network::{NodeId, Streets};
+use crate::routing::Graph;
+use crate::units::Seconds;
+
+/// A landmark is the node farthest out in each of these directions.
+const DIRECTIONS: [(f64, f64); 8] = [
+    (1.0, 0.0),
+    (1.0, 1.0),
+    (0.0, 1.0),
+    (-1.0, 1.0),
+    (-1.0, 0.0),
+    (-1.0, -1.0),
+    (0.0, -1.0),
+    (1.0, -1.0),
+];
+
+/// For each landmark, the time from it to a node, and minus the time back, in whole units.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Bearings([i16; 2 * DIRECTIONS.len()]);
+
+pub(crate) struct Landmarks {
+    /// By node.
+    bearings: Vec<Bearings>,
+    unit_ms: i32,
+}
+
+impl Landmarks {
+    pub(super) fn of(streets: &Streets) -> Self {
+        let mut columns = Vec::new();
+        for (east, north) in DIRECTIONS {
+            let outwards =
+                |node: &NodeId| streets.point(*node).x * east + streets.point(*node).y * north;
+            let landmark =
+                streets.nodes().max_by(|one, other| outwards(one).total_cmp(&outwards(other)));
+            let landmark = landmark.expect("a map has nodes");
+            columns.push((1, times_from(streets, streets, landmark)));
+            columns.push((-1, times_from(streets, &streets.reversed(), landmark)));
+        }
+        let longest = columns.iter().flat_map(|column| column.1.iter().copied()).max();
+        let unit_ms = longest.unwrap_or(0) / i32::from(i16::MAX) + 1;
+        let bearings = |node: usize| {
+            Bearings(std::array::from_fn(|column| {
+                (columns[column].1[node] / unit_ms) as i16 * columns[column].0
+            }))
+        };
+        Self { bearings: (0..streets.node_count()).map(bearings).collect(), unit_ms }
+    }
+
+    pub(crate) fn bearings(&self, node: NodeId) -> Bearings {
+        self.bearings[node.index()]
+    }
+
+    /// No drive between two nodes with these bearings is quicker.
+    #[inline(always)]
+    pub(crate) fn floor(&self, from: &Bearings, to: &Bearings) -> Seconds {
+        let units = from.0.iter().zip(&to.0).map(|(from, to)| to - from).fold(1, i16::max);
+        // One unit may come from rounding.
+        Seconds::from_millis(i64::from(units - 1) * i64::from(self.unit_ms))
+    }
+}

@@ -1,0 +1,264 @@
+//! The pairs of a taxi and a request that can matter, each with a floor on its cost.
+//!
+//! A request lists every taxi that might reach it before its *horizon*, which moves out only when the
+//! matching asks for more. So a request never pays a price beyond its horizon, and no pair beyond it
+//! can improve on the matching. Costs only rise, so a floor once known holds for good.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::grid::Grid;
+use crate::network::NodeId;
+use crate::routing::oracle::{Bearings, Landmarks};
+use crate::studies::taxi::cost::TIE_BITS;
+use crate::studies::taxi::request::Request;
+use crate::studies::taxi::rules::Rules;
+use crate::units::{Point, Seconds};
+
+/// A fleet up to this size is listed whole, and needs no landmarks. Tests must see both cases.
+const FEW_TAXIS: u32 = if cfg!(test) { 3 } else { 32 };
+
+/// A horizon moves out by this much, and by half of how far off it was.
+const STRIDE: Seconds = Seconds::new(20);
+
+/// A taxi looks first at the requests that it might reach within this time.
+const NEAR: Seconds = Seconds::new(45);
+
+/// A taxi and when it can set off, or a request and its horizon.
+#[derive(Clone, Copy, Default)]
+struct Pin {
+    point: Point,
+    bearings: Bearings,
+    time: Seconds,
+    member: u32,
+    /// Counts the times that a taxi's costs have changed in any way, which voids its pairs.
+    version: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Pair {
+    /// `None` once it is known to be impossible.
+    floor: Option<i64>,
+    taxi: u32,
+    version: u32,
+}
+
+struct Shortlist {
+    /// Its place in `Shortlists::requests`.
+    place: usize,
+    deadline: Seconds,
+    /// How many newcomers it has looked at, since the start of the run.
+    seen: usize,
+    pairs: Vec<Pair>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Standing {
+    version: u32,
+    /// The last widening that found the taxi listed already.
+    mark: u32,
+}
+
+pub(super) struct Shortlists {
+    floors: Floors,
+    /// By agent, for those who take part.
+    taxis: Vec<Option<Pin>>,
+    standings: Vec<Standing>,
+    /// Each new version of a taxi in turn, but for the first `forgotten`.
+    newcomers: VecDeque<Pin>,
+    forgotten: usize,
+    /// The open requests, in no order.
+    requests: Vec<Pin>,
+    lists: FxHashMap<usize, Shortlist>,
+    /// The taxis of this tick, once a widening has needed them.
+    grid: Option<Grid<Pin>>,
+    /// The south-west and north-east corners of the map.
+    corners: [Point; 2],
+    widenings: u32,
+}
+
+impl Shortlists {
+    pub(super) fn new(rules: Arc<Rules>) -> Self {
+        let streets = rules.city.streets();
+        let corners = streets.bounds().map(|corner| streets.projection().point(corner));
+        let landmarks = (rules.fleet.size > FEW_TAXIS).then(|| rules.city.oracle.landmarks());
+        let (taxis, standings, newcomers, forgotten, requests, lists, grid, widenings) =
+            Default::default();
+        let floors = Floors { rules, landmarks, start: Seconds::ZERO };
+        Self {
+            floors,
+            taxis,
+            standings,
+            newcomers,
+            forgotten,
+            requests,
+            lists,
+            grid,
+            corners,
+            widenings,
+        }
+    }
+
+    pub(super) fn open(&mut self, request: &Request) {
+        let (id, place, seen) =
+            (request.id.index(), self.requests.len(), self.forgotten + self.newcomers.len());
+        self.requests.push(self.floors.pin(id, request.origin, Seconds::ZERO));
+        self.lists
+            .insert(id, Shortlist { place, deadline: request.deadline, seen, pairs: Vec::new() });
+    }
+
+    pub(super) fn close(&mut self, request: usize) {
+        let Some(Shortlist { place, .. }) = self.lists.remove(&request) else { return };
+        self.requests.swap_remove(place);
+        if let Some(moved) =
+            self.requests.get(place).and_then(|pin| self.lists.get_mut(&(pin.member as usize)))
+        {
+            moved.place = place;
+        }
+    }
+
+    /// Says where and when a taxi can set off, if it takes part, and whether its costs can have fallen.
+    pub(super) fn place_taxi(
+        &mut self,
+        taxi: usize,
+        from: Option<(NodeId, Seconds)>,
+        is_new: bool,
+    ) {
+        if self.taxis.len() <= taxi {
+            self.taxis.resize(taxi + 1, None);
+            self.standings.resize(taxi + 1, Standing::default());
+        }
+        let version = &mut self.standings[taxi].version;
+        *version += u32::from(is_new || from.is_none());
+        self.taxis[taxi] =
+            from.map(|(node, time)| Pin { version: *version, ..self.floors.pin(taxi, node, time) });
+        self.newcomers.extend(self.taxis[taxi].filter(|_| is_new));
+    }
+
+    /// Begins a round of searches, for taxis that set off at `start`.
+    pub(super) fn begin(&mut self, start: Seconds) {
+        (self.floors.start, self.grid) = (start, None);
+        if self.newcomers.len() > 2 * (self.requests.len() + self.taxis.len()) {
+            let seen = self.lists.values().map(|list| list.seen - self.forgotten).min();
+            self.forgotten += self.newcomers.drain(..seen.unwrap_or(self.newcomers.len())).len();
+        }
+    }
+
+    /// Keeps the cost of a listed pair as its floor.
+    pub(super) fn note_cost(&mut self, taxi: usize, request: usize, cost: Option<i64>) {
+        let pairs = self.lists.get_mut(&request).map_or(&mut [][..], |list| &mut list.pairs);
+        if let Some(pair) = pairs.iter_mut().rfind(|pair| pair.taxi as usize == taxi) {
+            pair.floor = cost;
+        }
+    }
+
+    /// Visits the near or the other requests that a taxi might reach within their horizons. After
+    /// the near ones, it returns a floor for the others.
+    pub(super) fn requests_of(
+        &self,
+        taxi: usize,
+        is_near: bool,
+        mut visit: impl FnMut(usize, i64),
+    ) -> Option<i64> {
+        let taxi = self.taxis[taxi].as_ref()?;
+        let border = taxi.time.max(self.floors.start) + NEAR;
+        let (from, until) = if is_near { (Seconds::ZERO, border) } else { (border, Seconds::MAX) };
+        for request in &self.requests {
+            let arrival = self.floors.arrival(taxi, request, until.min(request.time));
+            if let Some(arrival) = arrival.filter(|&arrival| arrival >= from) {
+                visit(request.member as usize, as_cost(arrival));
+            }
+        }
+        is_near.then_some(as_cost(border))
+    }
+
+    /// Visits the taxis that a request lists or, if it `widens`, those that it then adds. Returns a
+    /// floor for the rest, unless none of them can be in time.
+    pub(super) fn taxis_of(
+        &mut self,
+        request: usize,
+        widens: bool,
+        mut visit: impl FnMut(usize, i64),
+    ) -> Option<i64> {
+        let Self { floors, standings, .. } = self;
+        let list = self.lists.get_mut(&request).expect("the matching holds only open requests");
+        let (pin, first) =
+            (&mut self.requests[list.place], if widens { list.pairs.len() } else { 0 });
+        if widens {
+            let (past_deadline, start) = (list.deadline + Seconds::from_millis(1), floors.start);
+            let stride = if floors.landmarks.is_some() {
+                STRIDE + (pin.time - start) / 2
+            } else {
+                past_deadline
+            };
+            (pin.time, self.widenings) =
+                (past_deadline.min(pin.time + stride), self.widenings.wrapping_add(1));
+            list.pairs.iter().for_each(|pair| standings[pair.taxi as usize].mark = self.widenings);
+            let taxis = self.taxis.iter().flatten().map(|&taxi| (taxi.point, taxi));
+            let grid = self.grid.get_or_insert_with(|| Grid::new(self.corners, taxis));
+            for row in grid.around(pin.point, floors.reach(pin.time)) {
+                let pairs = row.iter().filter_map(|taxi| floors.pair(taxi, pin));
+                list.pairs.extend(
+                    pairs.filter(|pair| standings[pair.taxi as usize].mark != self.widenings),
+                );
+            }
+        } else {
+            let unseen = self.newcomers.range(list.seen - self.forgotten..);
+            list.pairs.extend(unseen.filter_map(|taxi| floors.pair(taxi, pin)));
+            list.pairs.retain(|pair| pair.version == standings[pair.taxi as usize].version);
+            (list.seen, pin.time) =
+                (self.forgotten + self.newcomers.len(), pin.time.max(floors.start));
+        }
+        for pair in &list.pairs[first..] {
+            pair.floor.into_iter().for_each(|floor| visit(pair.taxi as usize, floor));
+        }
+        (pin.time <= list.deadline).then_some(as_cost(pin.time))
+    }
+}
+
+fn as_cost(pickup: Seconds) -> i64 {
+    pickup.millis() << TIE_BITS
+}
+
+/// What can be said of a drive without a look at the streets.
+struct Floors {
+    rules: Arc<Rules>,
+    landmarks: Option<Arc<Landmarks>>,
+    /// No taxi sets off before this.
+    start: Seconds,
+}
+
+impl Floors {
+    fn pin(&self, member: usize, node: NodeId, time: Seconds) -> Pin {
+        let (point, member) = (self.rules.city.streets().point(node), member as u32);
+        let bearings = self.landmarks.as_ref().map(|landmarks| landmarks.bearings(node));
+        Pin { point, bearings: bearings.unwrap_or_default(), time, member, version: 0 }
+    }
+
+    /// The metres that a taxi can cover by then.
+    fn reach(&self, until: Seconds) -> f64 {
+        (until - self.start).millis() as f64 / self.rules.top_pace
+    }
+
+    /// The soonest that a taxi might be at a request, if that is before `limit`.
+    #[inline(always)]
+    fn arrival(&self, taxi: &Pin, request: &Pin, limit: Seconds) -> Option<Seconds> {
+        let departure = taxi.time.max(self.start);
+        let arrival = match &self.landmarks {
+            Some(landmarks) => self
+                .rules
+                .speeds
+                .arrival(departure, landmarks.floor(&taxi.bearings, &request.bearings)),
+            None => departure + self.rules.least_time(taxi.point, request.point),
+        };
+        (arrival < limit).then_some(arrival)
+    }
+
+    #[inline(always)]
+    fn pair(&self, taxi: &Pin, request: &Pin) -> Option<Pair> {
+        let arrival = self.arrival(taxi, request, request.time)?;
+        Some(Pair { floor: Some(as_cost(arrival)), taxi: taxi.member, version: taxi.version })
+    }
+}
