@@ -37,7 +37,7 @@ enum Command {
     #[command(flatten)]
     Map(map::Command),
     #[command(flatten)]
-    Route(route::Command),
+    Route(Box<route::Command>),
     #[command(flatten)]
     Carpool(carpool::Command),
     #[command(flatten)]
@@ -66,7 +66,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Scenario(command) => scenario::run(command),
         Command::Sweep(command) => sweep::run(command),
         Command::Map(command) => map::run(command),
-        Command::Route(command) => route::run(command),
+        Command::Route(command) => route::run(*command),
         Command::Carpool(command) => carpool::run(command),
         Command::Trajectory(command) => trajectory::run(command),
         Command::Coalition(command) => coalition::run(command),
