@@ -35,18 +35,18 @@ pub(crate) trait Costs {
     /// Whether the floors that [`Self::ring`] gives are the very costs.
     const FLOORS_ARE_COSTS: bool = false;
 
-    /// `None` if the agent cannot do the task.
-    fn cost(&mut self, agent: usize, task: usize) -> Option<i64>;
+    /// `None` if the agent cannot do the task. `key` is the one that [`Self::ring`] gave with the pair.
+    fn cost(&mut self, agent: usize, task: usize, key: u32) -> Option<i64>;
 
     /// Visits those of the other side that lie in the `ring`-th ring around `member`, each with a
-    /// floor on its cost. Returns a floor for all later rings, or `None` if they hold no partner.
+    /// floor on its cost and a key. Returns a floor for all later rings, or `None` if they hold no partner.
     /// An agent's rings may leave out tasks whose own rings have not yet come to that agent.
     fn ring(
         &mut self,
         side: Side,
         member: usize,
         ring: u32,
-        visit: impl FnMut(usize, i64),
+        visit: impl FnMut(usize, i64, u32),
     ) -> Option<i64>;
 }
 
@@ -81,6 +81,7 @@ enum Step {
     Price {
         from: u32,
         to: u32,
+        key: u32,
     },
     Ring {
         from: u32,
@@ -199,7 +200,7 @@ impl Matching {
             match step {
                 Step::Ring { from, ring } => {
                     let base = base(&near[from as usize]);
-                    let rest = costs.ring(side, from as usize, ring, |to, floor| {
+                    let rest = costs.ring(side, from as usize, ring, |to, floor, key| {
                         let Some(target) =
                             search.far.get(to).filter(|target| target.state == State::Placed)
                         else {
@@ -209,7 +210,7 @@ impl Matching {
                         if C::FLOORS_ARE_COSTS {
                             search.reach(from, to, floor);
                         } else if search.improves(to, floor) {
-                            search.push(floor, Step::Price { from, to });
+                            search.push(floor, Step::Price { from, to, key });
                         }
                     });
                     if let Some(floor) = rest {
@@ -217,9 +218,9 @@ impl Matching {
                             .push(distance.max(base + floor), Step::Ring { from, ring: ring + 1 });
                     }
                 }
-                Step::Price { from, to } if search.improves(to, distance) => {
+                Step::Price { from, to, key } if search.improves(to, distance) => {
                     let (agent, task) = if side == Side::Agents { (from, to) } else { (to, from) };
-                    if let Some(cost) = costs.cost(agent as usize, task as usize) {
+                    if let Some(cost) = costs.cost(agent as usize, task as usize, key) {
                         let slack =
                             base(&near[from as usize]) + search.far[to as usize].price + cost;
                         search.reach(from, to, distance.max(slack));

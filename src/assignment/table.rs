@@ -80,7 +80,7 @@ impl Table {
 impl Costs for &Table {
     const FLOORS_ARE_COSTS: bool = true;
 
-    fn cost(&mut self, agent: usize, task: usize) -> Option<i64> {
+    fn cost(&mut self, agent: usize, task: usize, _: u32) -> Option<i64> {
         self.lowest(agent, task)
     }
 
@@ -89,14 +89,14 @@ impl Costs for &Table {
         side: Side,
         member: usize,
         _: u32,
-        mut visit: impl FnMut(usize, i64),
+        mut visit: impl FnMut(usize, i64, u32),
     ) -> Option<i64> {
         match side {
-            Side::Agents => self.row(member).iter().for_each(|&(task, cost)| visit(task, cost)),
+            Side::Agents => self.row(member).iter().for_each(|&(task, cost)| visit(task, cost, 0)),
             Side::Tasks => self
                 .agents()
                 .filter_map(|agent| Some((agent, self.lowest(agent, member)?)))
-                .for_each(|(agent, cost)| visit(agent, cost)),
+                .for_each(|(agent, cost)| visit(agent, cost, 0)),
         }
         None
     }

@@ -90,7 +90,7 @@ fn solvers(grid: &Grid, method: Method) -> Vec<Solver> {
 struct Rings<'a>(&'a Grid);
 
 impl Costs for Rings<'_> {
-    fn cost(&mut self, agent: usize, task: usize) -> Option<i64> {
+    fn cost(&mut self, agent: usize, task: usize, _: u32) -> Option<i64> {
         self.0[agent][task].map(|cost| cost as i64)
     }
 
@@ -99,16 +99,13 @@ impl Costs for Rings<'_> {
         side: Side,
         member: usize,
         ring: u32,
-        mut visit: impl FnMut(usize, i64),
+        mut visit: impl FnMut(usize, i64, u32),
     ) -> Option<i64> {
         for other in 0..if side == Side::Agents { self.0[0].len() } else { self.0.len() } {
-            let cost = if side == Side::Agents {
-                self.cost(member, other)
-            } else {
-                self.cost(other, member)
-            };
-            if cost.unwrap_or(0) / 10 == i64::from(ring) {
-                visit(other, cost.unwrap_or(0) / 2);
+            let cost =
+                if side == Side::Agents { self.0[member][other] } else { self.0[other][member] };
+            if cost.unwrap_or(0) / 10 == u64::from(ring) {
+                visit(other, cost.unwrap_or(0) as i64 / 2, 0);
             }
         }
         (ring < 30).then_some(i64::from(ring + 1) * 10)

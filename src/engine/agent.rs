@@ -61,71 +61,75 @@ pub(crate) trait Agent<P: Protocol>: Send {
 }
 
 /// An agent's clock, dice, radio and hands. What it asks for happens when its handler returns.
-pub(crate) struct Context<'a, P: Protocol> {
+pub(crate) struct Context<'a, P: Protocol>(&'a mut Desk<P>);
+
+/// What lies behind a context. That is one pointer, because it is passed on at every message.
+struct Desk<P: Protocol> {
     id: AgentId,
     now: Seconds,
     seed: u64,
-    random: &'a mut Option<Box<Random>>,
-    effects: &'a mut Vec<Effect<P>>,
+    random: Option<Box<Random>>,
+    effects: Vec<Effect<P>>,
 }
 
 impl<P: Protocol> Context<'_, P> {
     /// The same context, for a shorter while.
     pub(crate) fn reborrow(&mut self) -> Context<'_, P> {
-        Context { random: self.random, effects: self.effects, ..*self }
+        Context(self.0)
     }
 
     pub(crate) fn id(&self) -> AgentId {
-        self.id
+        self.0.id
     }
 
     pub(crate) fn now(&self) -> Seconds {
-        self.now
+        self.0.now
     }
 
     /// This agent's own stream.
     pub(crate) fn random(&mut self) -> &mut Random {
-        self.random
-            .get_or_insert_with(|| Box::new(Random::new(self.seed, "agent", self.id.0.into())))
+        self.0
+            .random
+            .get_or_insert_with(|| Box::new(Random::new(self.0.seed, "agent", self.0.id.0.into())))
     }
 
     /// Sends over the cellular link.
     pub(crate) fn send(&mut self, to: AgentId, message: P::Message) {
-        self.effects.push(Effect::Send(Way::Cellular(to), message));
+        self.0.effects.push(Effect::Send(Way::Cellular(to), message));
     }
 
     /// Sends over the short-range radio to all who are in range.
     pub(crate) fn broadcast(&mut self, message: P::Message) {
-        self.effects.push(Effect::Send(Way::Broadcast, message));
+        self.0.effects.push(Effect::Send(Way::Broadcast, message));
     }
 
     /// Sends to the whole connected set: each relay that hears the message repeats it once.
     pub(crate) fn flood(&mut self, message: P::Message) {
-        self.effects.push(Effect::Send(Way::Flood, message));
+        self.0.effects.push(Effect::Send(Way::Flood, message));
     }
 
     /// Sends to one member of the connected set, over the fewest hops. Any hop can lose it.
     pub(crate) fn relay(&mut self, to: AgentId, message: P::Message) {
-        self.effects.push(Effect::Send(Way::Relay(to), message));
+        self.0.effects.push(Effect::Send(Way::Relay(to), message));
     }
 
     pub(crate) fn act(&mut self, action: P::Action) {
-        self.effects.push(Effect::Act(action));
+        self.0.effects.push(Effect::Act(action));
     }
 
     /// Timers cannot be cancelled: an agent ignores those that it has outlived.
     pub(crate) fn set_timer(&mut self, delay: Seconds, timer: P::Timer) {
-        self.effects.push(Effect::Timer(self.now + delay.max(Seconds::ZERO), timer));
+        self.0.effects.push(Effect::Timer(self.0.now + delay.max(Seconds::ZERO), timer));
     }
 
     /// Agents start without ticks, so that one with nothing to do costs nothing.
     pub(crate) fn set_ticking(&mut self, ticking: bool) {
-        self.effects.push(Effect::Ticking(ticking));
+        self.0.effects.push(Effect::Ticking(ticking));
     }
 
     /// Leaves the simulation for good.
     pub(crate) fn retire(&mut self) {
-        self.effects.push(Effect::Retire);
+        self.0.effects.push(Effect::Retire);
     }
 }
 
@@ -156,39 +160,42 @@ pub(super) enum Input<P: Protocol> {
 
 /// An agent with what a runtime keeps beside it.
 pub(super) struct Host<P: Protocol> {
-    id: AgentId,
-    seed: u64,
     agent: Box<dyn Agent<P>>,
-    random: Option<Box<Random>>,
+    desk: Desk<P>,
 }
 
 impl<P: Protocol> Host<P> {
     pub(super) fn new(id: AgentId, seed: u64, agent: Box<dyn Agent<P>>) -> Self {
-        Self { id, seed, agent, random: None }
+        Self {
+            agent,
+            desk: Desk { id, now: Seconds::ZERO, seed, random: None, effects: Vec::new() },
+        }
     }
 
+    /// Has the agent read a message, and returns what it asks for, which the caller must drain.
     #[inline]
     pub(super) fn read(
         &mut self,
         now: Seconds,
         envelope: &Envelope<P::Message>,
-        effects: &mut Vec<Effect<P>>,
-    ) {
-        let context =
-            &mut Context { id: self.id, now, seed: self.seed, random: &mut self.random, effects };
-        self.agent.handle_message(envelope.from, &envelope.message, context);
+    ) -> &mut Vec<Effect<P>> {
+        self.desk.now = now;
+        self.agent.handle_message(envelope.from, &envelope.message, &mut Context(&mut self.desk));
+        &mut self.desk.effects
     }
 
+    /// The same for any input.
     #[inline]
-    pub(super) fn handle(&mut self, now: Seconds, input: Input<P>, effects: &mut Vec<Effect<P>>) {
-        let context =
-            &mut Context { id: self.id, now, seed: self.seed, random: &mut self.random, effects };
+    pub(super) fn handle(&mut self, now: Seconds, input: Input<P>) -> &mut Vec<Effect<P>> {
+        self.desk.now = now;
+        let context = &mut Context(&mut self.desk);
         match input {
             Input::Start => self.agent.handle_start(context),
             Input::Tick => self.agent.handle_tick(context),
-            Input::Message(envelope) => self.read(now, &envelope, effects),
+            Input::Message(envelope) => return self.read(now, &envelope),
             Input::Timer(timer) => self.agent.handle_timer(timer, context),
             Input::Percept(percept) => self.agent.handle_percept(percept, context),
         }
+        &mut self.desk.effects
     }
 }

@@ -285,7 +285,7 @@ impl Links {
             Err(Loss::Burst)
         } else if self.random.chance(self.radio.loss) {
             Err(Loss::Noise)
-        } else if self.random.chance(self.settings.edge_loss * f64::from(link.remoteness)) {
+        } else if self.random.chance(self.settings.edge_loss * link.remoteness()) {
             Err(Loss::Distance)
         } else {
             Ok(self.delay(self.radio))

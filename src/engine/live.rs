@@ -76,10 +76,9 @@ async fn serve<P: Protocol>(
     replies: UnboundedSender<Reply<P>>,
 ) {
     while let Some((now, input)) = inputs.recv().await {
-        let mut effects = Vec::new();
         let handled =
-            panic::catch_unwind(AssertUnwindSafe(|| host.handle(now, input, &mut effects)));
-        if replies.send((id, handled.map(|()| effects))).is_err() {
+            panic::catch_unwind(AssertUnwindSafe(|| std::mem::take(host.handle(now, input))));
+        if replies.send((id, handled)).is_err() {
             return;
         }
     }

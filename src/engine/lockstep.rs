@@ -6,21 +6,21 @@ use super::queue::Batch;
 use super::{AgentId, Protocol, World};
 
 pub(super) fn run<W: World>(core: &mut Core<'_, '_, W>) {
-    let (mut hosts, mut batch, mut effects) = (Vec::new(), Batch::default(), Vec::new());
+    let (mut hosts, mut batch) = (Vec::new(), Batch::default());
     loop {
         core.adopt(|host| hosts.push(Some(host)));
         let Some(now) = core.advance(&mut batch) else { return };
         for delivery in batch.deliveries.drain(..) {
             let Some(envelope) = core.deliver(delivery) else { continue };
-            host(&mut hosts, delivery.to).read(now, envelope, &mut effects);
-            if !effects.is_empty() && !core.apply(delivery.to, &mut effects) {
+            let effects = host(&mut hosts, delivery.to).read(now, envelope);
+            if !effects.is_empty() && !core.apply(delivery.to, effects) {
                 hosts[delivery.to.index()] = None;
             }
         }
         for event in batch.events.drain(..) {
             let Some((agent, input)) = core.route(event) else { continue };
-            host(&mut hosts, agent).handle(now, input, &mut effects);
-            if !effects.is_empty() && !core.apply(agent, &mut effects) {
+            let effects = host(&mut hosts, agent).handle(now, input);
+            if !effects.is_empty() && !core.apply(agent, effects) {
                 hosts[agent.index()] = None;
             }
         }

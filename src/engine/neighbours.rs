@@ -50,8 +50,15 @@ fn key(strip: i64, x: f64) -> i64 {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Neighbour {
     pub(super) agent: AgentId,
+    /// The squares of the distance and of the range.
+    squares: (f32, f32),
+}
+
+impl Neighbour {
     /// The square of the distance as a share of the range.
-    pub(super) remoteness: f32,
+    pub(super) fn remoteness(self) -> f64 {
+        f64::from(self.squares.0 / self.squares.1.max(f32::MIN_POSITIVE))
+    }
 }
 
 /// A spatial index of listeners, with each sender's neighbours worked out at most once a tick.
@@ -154,8 +161,8 @@ impl Neighbours {
                 let tuned =
                     radio.channel.zip(other.radio.channel).is_none_or(|(one, other)| one == other);
                 if tuned && squared <= range * range {
-                    let remoteness = (squared / (range * range).max(f64::MIN_POSITIVE)) as f32;
-                    self.lists.push(Neighbour { agent: other.agent, remoteness });
+                    let squares = (squared as f32, (range * range) as f32);
+                    self.lists.push(Neighbour { agent: other.agent, squares });
                 }
             }
         }

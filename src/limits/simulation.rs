@@ -5,6 +5,9 @@ use crate::units::Seconds;
 pub(crate) const MAX_DURATION: Seconds = Seconds::new(366 * 86_400);
 pub(crate) const MAX_TICKS: i64 = 100_000_000;
 pub(crate) const MAX_TAXIS: u32 = 1_000_000;
+/// In a fleet with radios, and of those at one source at the start. What they hear grows with the square.
+pub(crate) const MAX_RADIO_TAXIS: u32 = 20_000;
+pub(crate) const MAX_RADIO_TAXIS_AT_A_SOURCE: usize = 500;
 pub(crate) const MAX_FLEETS: usize = 100;
 pub(crate) const MAX_SEATS: u32 = 16;
 /// The number expected in a run.

@@ -6,6 +6,7 @@
 
 mod build;
 mod component;
+mod scatter;
 mod snap;
 
 use std::path::Path;

@@ -1,25 +1,16 @@
-//! Floors on travel times by the triangle inequality, from times to and from the edges of the map.
+//! Floors on travel times by the triangle inequality, from times to and from a few scattered nodes.
 
 use super::times_from;
 use crate::network::{NodeId, Streets};
 use crate::routing::Graph;
 use crate::units::Seconds;
 
-/// A landmark is the node farthest out in each of these directions.
-const DIRECTIONS: [(f64, f64); 8] = [
-    (1.0, 0.0),
-    (1.0, 1.0),
-    (0.0, 1.0),
-    (-1.0, 1.0),
-    (-1.0, 0.0),
-    (-1.0, -1.0),
-    (0.0, -1.0),
-    (1.0, -1.0),
-];
+/// Twice as many would rule out only a seventh more of a city's taxis.
+const LANDMARKS: usize = 16;
 
 /// For each landmark, the time from it to a node, and minus the time back, in whole units.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Bearings([i16; 2 * DIRECTIONS.len()]);
+pub(crate) struct Bearings([i16; 2 * LANDMARKS]);
 
 pub(crate) struct Landmarks {
     /// By node.
@@ -30,12 +21,9 @@ pub(crate) struct Landmarks {
 impl Landmarks {
     pub(super) fn of(streets: &Streets) -> Self {
         let mut columns = Vec::new();
-        for (east, north) in DIRECTIONS {
-            let outwards =
-                |node: &NodeId| streets.point(*node).x * east + streets.point(*node).y * north;
-            let landmark =
-                streets.nodes().max_by(|one, other| outwards(one).total_cmp(&outwards(other)));
-            let landmark = landmark.expect("a map has nodes");
+        for landmark in
+            streets.scatter(&[], streets.nodes(), LANDMARKS).into_iter().cycle().take(LANDMARKS)
+        {
             columns.push((1, times_from(streets, streets, landmark)));
             columns.push((-1, times_from(streets, &streets.reversed(), landmark)));
         }

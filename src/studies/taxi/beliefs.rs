@@ -5,6 +5,8 @@
 
 mod bygones;
 
+use std::borrow::Borrow;
+
 use serde::Serialize;
 
 use self::bygones::Bygones;
@@ -176,19 +178,20 @@ impl Beliefs {
     /// Takes in beliefs that come in order of id. Of those that are new, it takes only what `matters`.
     pub(super) fn hear_all(
         &mut self,
-        heard: impl Iterator<Item = Belief>,
+        heard: impl Iterator<Item = impl Borrow<Belief>>,
         now: Seconds,
         matters: impl Fn(&Request) -> bool,
         mut learnt: impl FnMut(&Request),
     ) {
         let mut index = 0;
         for belief in heard {
+            let belief = belief.borrow();
             while self.open.get(index).is_some_and(|known| known.request.id < belief.request.id) {
                 index += 1;
             }
             if self.open.get(index).is_some_and(|known| known.request.id == belief.request.id) {
-                self.merge(Ok(index), &belief, now);
-            } else if matters(&belief.request) && self.merge(Err(index), &belief, now) {
+                self.merge(Ok(index), belief, now);
+            } else if matters(&belief.request) && self.merge(Err(index), belief, now) {
                 learnt(&belief.request);
             }
         }

@@ -100,7 +100,7 @@ impl City {
         self.locate(places, snap, |count| {
             let densest = places::dense_areas(self.streets()).take(usize::from(sources.is_empty()));
             let first: Vec<_> = sources.iter().copied().chain(densest).collect();
-            Ok(places::scatter(self.streets(), &first, self.streets().nodes(), count))
+            Ok(self.streets().scatter(&first, self.streets().nodes(), count))
         })
     }
 

@@ -8,11 +8,12 @@ use super::allocators::Scheme;
 use super::city::{Catchment, City, Speeds};
 use super::demand::{Demand, TripFiles};
 use super::rules::{Battery, Rules};
-use super::scenario::{DemandKind, Idle, Scenario};
+use super::scenario::{DemandKind, FleetSettings, Idle, Scenario, Start};
 use super::spread::Zones;
 use crate::InputError;
 use crate::engine::AgentId;
 use crate::input::{did_you_mean, quoted};
+use crate::limits::simulation::{MAX_RADIO_TAXIS, MAX_RADIO_TAXIS_AT_A_SOURCE};
 use crate::network::NodeId;
 use crate::units::Metres;
 
@@ -115,6 +116,25 @@ impl<'a> Plan<'a> {
         warnings
     }
 
+    fn check_crowding(&self, fleet: &FleetSettings) -> Result<(), InputError> {
+        let (size, sources) = (fleet.size, self.sources.len());
+        if size > MAX_RADIO_TAXIS {
+            let cause =
+                format!("{size} taxis with a radio are past the limit of {MAX_RADIO_TAXIS}");
+            return Err(InputError::new(cause, "give fewer, or use the allocator `central`"));
+        }
+        if fleet.start == Start::Sources
+            && sources > 0
+            && size as usize > sources * MAX_RADIO_TAXIS_AT_A_SOURCE
+        {
+            let cause = format!(
+                "{size} taxis with a radio at {sources} sources are past the limit of {MAX_RADIO_TAXIS_AT_A_SOURCE} at each"
+            );
+            return Err(InputError::new(cause, "give fewer, or set `fleet.start = \"anywhere\"`"));
+        }
+        Ok(())
+    }
+
     fn muster(&self, schemes: &'a [Scheme], confides: bool) -> Result<Vec<Fleet<'a>>, InputError> {
         let (scenario, settings) = (self.scenario, self.scenario.each_fleet());
         let rebalances = settings.iter().any(|(_, fleet, _)| fleet.idle == Idle::Rebalance);
@@ -129,6 +149,11 @@ impl<'a> Plan<'a> {
                 format!("fleets.{name}.allocator")
             };
             let scheme = find_scheme(schemes, &allocator.kind).map_err(|error| error.at(key))?;
+            if scheme.has_radio {
+                let table =
+                    if name.is_empty() { "fleet".to_owned() } else { format!("fleets.{name}") };
+                self.check_crowding(&fleet).map_err(|error| error.at(format!("{table}.size")))?;
+            }
             let taxis = first_taxi..first_taxi + fleet.size as usize;
             first_taxi = taxis.end;
             let speeds = Speeds::new(&scenario.traffic.speed_by_hour, scenario.start());

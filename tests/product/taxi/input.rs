@@ -11,6 +11,8 @@ use crate::support::{Ended, reference};
 fn a_value_out_of_range_is_refused_with_its_key_and_its_cause() {
     let mistakes = [
         ("fleet.size=4000000000", "limit"),
+        ("fleet.size=30000", "with a radio"),
+        ("fleet.size=2000", "fleet.start"),
         ("fleet.size=0", "out of range"),
         ("fleet.seats=100", "limit"),
         ("tick_s=0", "zero"),

@@ -85,15 +85,7 @@ impl Market {
         if !self.matching.is_settled() {
             let Self { rules, shortlists, departures, .. } = self;
             shortlists.begin(start);
-            self.matching.update(Prices {
-                rules,
-                board,
-                records,
-                departures,
-                start,
-                shortlists,
-                side: Side::Tasks,
-            });
+            self.matching.update(Prices { rules, board, records, departures, start, shortlists });
         }
         #[cfg(test)]
         self.assert_equals_plain_matching(board, records, start);
@@ -151,12 +143,10 @@ struct Prices<'a> {
     start: Seconds,
     departures: &'a [Option<Departure>],
     shortlists: &'a mut Shortlists,
-    /// Whose search is under way.
-    side: Side,
 }
 
 impl Costs for Prices<'_> {
-    fn cost(&mut self, agent: usize, task: usize) -> Option<i64> {
+    fn cost(&mut self, agent: usize, task: usize, key: u32) -> Option<i64> {
         let request =
             self.board.get(RequestId::new(task)).expect("the matching holds only open requests");
         let quote = match &self.departures[agent] {
@@ -164,9 +154,7 @@ impl Costs for Prices<'_> {
             None => self.records[agent].as_ref()?.itinerary.quote(self.rules, request, self.start),
         };
         let cost = quote.map(|quote| cost(quote, request));
-        if self.side == Side::Tasks {
-            self.shortlists.note_cost(agent, task, cost);
-        }
+        self.shortlists.note_cost(task, key, cost);
         cost
     }
 
@@ -175,9 +163,8 @@ impl Costs for Prices<'_> {
         side: Side,
         member: usize,
         ring: u32,
-        visit: impl FnMut(usize, i64),
+        visit: impl FnMut(usize, i64, u32),
     ) -> Option<i64> {
-        self.side = side;
         match side {
             Side::Agents => self.shortlists.requests_of(member, ring == 0, visit),
             Side::Tasks => self.shortlists.taxis_of(member, ring > 0, visit),

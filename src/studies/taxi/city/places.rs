@@ -40,7 +40,7 @@ pub(super) fn sources(streets: &Streets, count: usize) -> Vec<NodeId> {
     let from_busy = Ranges::around(streets, best.1[0]);
     let near =
         streets.nodes().filter(|&node| from_busy.miss(node, Metres::ZERO) <= PAPER_RIDES[2] * 2);
-    scatter(streets, &best.1, near, count)
+    streets.scatter(&best.1, near, count)
 }
 
 /// The busy source with its two best partners, and by how much their rides miss the paper's.
@@ -100,31 +100,6 @@ pub(super) fn dense_areas(streets: &Streets) -> impl Iterator<Item = NodeId> {
         };
         nearest(streets, streets.nodes(), middle)
     })
-}
-
-/// Up to `count` nodes: those of `first`, then each time the candidate farthest from all so far.
-pub(super) fn scatter(
-    streets: &Streets,
-    first: &[NodeId],
-    candidates: impl Iterator<Item = NodeId>,
-    count: usize,
-) -> Vec<NodeId> {
-    let mut gaps: Vec<_> = candidates.map(|node| (f64::MAX, node)).collect();
-    let mut chosen = Vec::new();
-    while chosen.len() < count {
-        let farthest = || {
-            gaps.iter()
-                .filter(|gap| gap.0 > 0.0)
-                .max_by(|one, other| one.0.total_cmp(&other.0))
-                .map(|gap| gap.1)
-        };
-        let Some(next) = first.get(chosen.len()).copied().or_else(farthest) else { break };
-        chosen.push(next);
-        for (gap, node) in &mut gaps {
-            *gap = gap.min(streets.point(*node).squared_distance_to(streets.point(next)));
-        }
-    }
-    chosen
 }
 
 pub(super) fn districts(streets: &Streets) -> Vec<NodeId> {

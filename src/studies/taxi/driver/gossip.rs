@@ -86,7 +86,7 @@ impl Cab<'_> {
         let (now, rules, state) = (self.context.now(), self.rules, &mut *self.state);
         let matters = |request: &Request| is_near(rules, state.gossip.point, request);
         news.gone.iter().for_each(|&gone| state.beliefs.hear_gone(gone));
-        state.beliefs.hear_all(news.open.iter().copied(), now, matters, |request| {
+        state.beliefs.hear_all(news.open.iter(), now, matters, |request| {
             state.spread.hear_request(rules, request.origin)
         });
         self.take_note();

@@ -12,10 +12,14 @@ use crate::units::Seconds;
 const FIRST_REVIEW_TICKS: i64 = 2;
 const REVIEW_TICKS: i64 = 6;
 
+/// The arcs that make up the start of a wander.
+const FIRST_ARCS: usize = 4;
+
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Errand {
     Wander {
         home: NodeId,
+        goal: NodeId,
     },
     /// On its way to wait elsewhere.
     Relocate,
@@ -46,7 +50,10 @@ impl Cab<'_> {
 
     pub(super) fn finish_errand(&mut self) {
         match self.state.errand {
-            Some(Errand::Wander { home }) => self.wander(home),
+            Some(Errand::Wander { goal, .. }) if goal != self.node() => {
+                self.drive_to(goal, Activity::Idle)
+            }
+            Some(Errand::Wander { home, .. }) => self.wander(home),
             Some(Errand::Relocate) => self.wait_here(),
             Some(Errand::Charge) => self.context.act(Action::PlugIn),
             Some(Errand::Wait { .. }) | None => {}
@@ -96,7 +103,7 @@ impl Cab<'_> {
             here,
             self.context.random(),
         ) {
-            Some(node) => self.set_off(node, Errand::Wander { home }),
+            Some(node) => self.set_off(node, Errand::Wander { home, goal: node }),
             None => self.halt(Activity::Idle),
         }
     }
@@ -111,6 +118,15 @@ impl Cab<'_> {
                 } else {
                     self.halt(Activity::Idle)
                 }
+            }
+            // Most wandering is soon cut short, so only its start is worked out, unless a centre must be told of it.
+            _ if matches!(errand, Errand::Wander { .. }) && self.rules.centre.is_none() => {
+                self.state.errand = Some(errand);
+                self.turn(
+                    self.rules.city.oracle.route(anchor.node, node).take(FIRST_ARCS),
+                    Activity::Idle,
+                );
+                self.await_arrival();
             }
             _ => {
                 self.state.errand = Some(errand);

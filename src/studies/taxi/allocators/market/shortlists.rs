@@ -146,10 +146,11 @@ impl Shortlists {
         }
     }
 
-    /// Keeps the cost of a listed pair as its floor.
-    pub(super) fn note_cost(&mut self, taxi: usize, request: usize, cost: Option<i64>) {
-        let pairs = self.lists.get_mut(&request).map_or(&mut [][..], |list| &mut list.pairs);
-        if let Some(pair) = pairs.iter_mut().rfind(|pair| pair.taxi as usize == taxi) {
+    /// Keeps a cost as the floor of the pair that [`Self::taxis_of`] visited with this key.
+    pub(super) fn note_cost(&mut self, request: usize, key: u32, cost: Option<i64>) {
+        if let Some(pair) =
+            self.lists.get_mut(&request).and_then(|list| list.pairs.get_mut(key as usize))
+        {
             pair.floor = cost;
         }
     }
@@ -160,7 +161,7 @@ impl Shortlists {
         &self,
         taxi: usize,
         is_near: bool,
-        mut visit: impl FnMut(usize, i64),
+        mut visit: impl FnMut(usize, i64, u32),
     ) -> Option<i64> {
         let taxi = self.taxis[taxi].as_ref()?;
         let border = taxi.time.max(self.floors.start) + NEAR;
@@ -168,7 +169,7 @@ impl Shortlists {
         for request in &self.requests {
             let arrival = self.floors.arrival(taxi, request, until.min(request.time));
             if let Some(arrival) = arrival.filter(|&arrival| arrival >= from) {
-                visit(request.member as usize, as_cost(arrival));
+                visit(request.member as usize, as_cost(arrival), u32::MAX);
             }
         }
         is_near.then_some(as_cost(border))
@@ -180,7 +181,7 @@ impl Shortlists {
         &mut self,
         request: usize,
         widens: bool,
-        mut visit: impl FnMut(usize, i64),
+        mut visit: impl FnMut(usize, i64, u32),
     ) -> Option<i64> {
         let Self { floors, standings, .. } = self;
         let list = self.lists.get_mut(&request).expect("the matching holds only open requests");
@@ -211,8 +212,8 @@ impl Shortlists {
             (list.seen, pin.time) =
                 (self.forgotten + self.newcomers.len(), pin.time.max(floors.start));
         }
-        for pair in &list.pairs[first..] {
-            pair.floor.into_iter().for_each(|floor| visit(pair.taxi as usize, floor));
+        for (pair, key) in list.pairs[first..].iter().zip(first as u32..) {
+            pair.floor.into_iter().for_each(|floor| visit(pair.taxi as usize, floor, key));
         }
         (pin.time <= list.deadline).then_some(as_cost(pin.time))
     }
