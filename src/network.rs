@@ -14,8 +14,7 @@ mod travel;
 
 pub(crate) use generate::{Blueprint, Layout};
 pub(crate) use lists::Lists;
-pub use maps::MapSettings;
-pub(crate) use maps::Maps;
+pub(crate) use maps::{MapSettings, Maps};
 pub use mode::Mode;
 pub(crate) use osm::OsmMap;
 pub use streets::{NodeId, StreetArc, Streets};

@@ -1,11 +1,11 @@
 //! The five studies. Each turns its kind of scenario into an [`Outcome`]; none imports another.
 
 pub(crate) mod budget;
-pub mod carpool;
+pub(crate) mod carpool;
 pub mod coalition;
 pub mod crowd;
 mod post;
-pub mod roster;
+pub(crate) mod roster;
 mod stopwatch;
 mod study;
 pub mod taxi;

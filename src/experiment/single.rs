@@ -69,7 +69,8 @@ pub(crate) fn redraw(path: &Path) -> Result<Finished> {
             .in_file(path)
             .into());
     }
-    let stored = input::read_text(&path.join(SUMMARY))?;
+    let stored: Value =
+        serde_json::from_str(&input::read_text(&path.join(SUMMARY))?).unwrap_or_default();
     let template = Template::open(path)?;
     let scenario = template.scenario(&[])?;
     let warnings = [scenario.changes()?, scenario.check()?].concat();
@@ -77,14 +78,30 @@ pub(crate) fn redraw(path: &Path) -> Result<Finished> {
         Run { seed: scenario.shared.seed, detail: Detail::Full, trace: None, progress: &|_| {} };
     let mut outcome = scenario.run(run)?;
     complete(&mut outcome, &scenario, warnings);
-    let summary = summary(&scenario, &outcome);
-    if serde_json::from_str::<Value>(&stored).ok().as_ref() != Some(&summary) {
-        let cause = "its scenario now gives other figures, so the folder is left as it is";
-        return Err(Error::Failed(format!("{}: {cause}", path.display())));
+    let (summary, page) = (summary(&scenario, &outcome), path.join(report::PAGE));
+    // A later version may add metrics.
+    let is_same =
+        stored.as_object().map(|stored| stored.iter().all(|(key, value)| summary[key] == *value));
+    let cause = format!(
+        "{}: its scenario now gives other figures, so the folder is left as it is",
+        path.display()
+    );
+    match is_same {
+        Some(true) => {
+            outcome.scenario = template.file.text().to_owned();
+            report::write_page(&mut Folder::reopen(path), &outcome)?;
+        }
+        Some(false) if page.exists() => {
+            outcome
+                .metrics
+                .iter_mut()
+                .for_each(|metric| metric.value = stored[&metric.key].as_f64());
+            outcome.findings.clear();
+            outcome.warnings.push(format!("{cause}; these are the stored ones"));
+        }
+        _ => return Err(Error::Failed(cause)),
     }
-    outcome.scenario = template.file.text().to_owned();
-    report::write_page(&mut Folder::reopen(path), &outcome)?;
-    Ok(Finished { outcome, summary, report: Some(path.join(report::PAGE)) })
+    Ok(Finished { outcome, summary: stored, report: Some(page) })
 }
 
 /// Adds what the study does not know: the scenario's name, and the warnings of its check.

@@ -14,14 +14,13 @@ use crate::input::{Memo, bundled};
 /// The streets that a scenario runs on.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct MapSettings {
+pub(crate) struct MapSettings {
     /// An OpenStreetMap file: `.osm.pbf`, `.osm` or `.osm.gz`.
-    pub file: PathBuf,
+    pub(crate) file: PathBuf,
     /// One driving speed for every street. Left out: from `maxspeed` and the class of the road.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0.1, max = 500))]
-    pub speed_kmh: Option<f64>,
+    pub(crate) speed_kmh: Option<f64>,
 }
 
 impl Default for MapSettings {

@@ -31,6 +31,7 @@ pub struct Traveller {
 /// When one way of reaching a node makes another needless.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Dominance {
     /// Only when it is no worse whatever follows.
     #[default]

@@ -107,6 +107,7 @@ impl FromStr for LocalTime {
 
 /// The end of a journey whose time is known, counted from the midnight of the planner's date.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Timing {
     /// Leave then, and arrive as early as possible.
     Depart(Seconds),

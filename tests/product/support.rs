@@ -39,7 +39,7 @@ impl Ended {
 pub fn flotille(folder: impl AsRef<Path>, arguments: &[&str]) -> Ended {
     let binary = std::env::var_os("FLOTILLE_TEST_BINARY");
     let output = Command::new(binary.unwrap_or(env!("CARGO_BIN_EXE_flotille").into()))
-        .current_dir(folder)
+        .current_dir(&folder)
         .args(arguments)
         .output()
         .unwrap();

@@ -11,6 +11,7 @@ const WORK: u64 = 100_000_000;
 
 /// How an individual compares two situations.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Preference {
     /// By utility, in which a good activity can make up for bad company.
     Utility,
@@ -33,6 +34,7 @@ impl Preference {
 
 /// Whether a matching has a property.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Verdict {
     /// It has.
     Holds,

@@ -113,6 +113,7 @@ impl Task {
 
 /// Somewhere that a worker can be.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Place {
     /// Where the trip starts.
     Origin,

@@ -108,3 +108,15 @@ fn every_example_is_described_and_valid_once_written_out_and_never_overwrites() 
     command(&home, "new taxi taxi").fails(2, &["taxi.toml", "never overwritten"]);
     assert_eq!(read(&home, "taxi/taxi.toml"), "edited");
 }
+
+#[test]
+fn a_run_that_cannot_be_repeated_is_reported_as_it_was_stored() {
+    let home = tempdir().unwrap();
+    let stored = command(&home, "run taxi --set duration_s=600 --out run --json").json();
+    let scenario = read(&home, "run/scenario.toml").replace("size = 16", "size = 3");
+    fs::write(home.path().join("run/scenario.toml"), scenario).unwrap();
+    let before = files(&home);
+    let ended = command(&home, "report run --json");
+    assert!(ended.stderr.contains("other figures"), "{}", ended.stderr);
+    assert_eq!((ended.json(), files(&home)), (stored, before));
+}

@@ -10,11 +10,11 @@ use crate::support::{Ended, reference};
 #[test]
 fn a_value_out_of_range_is_refused_with_its_key_and_its_cause() {
     let mistakes = [
-        ("fleet.size=4000000000", "limit"),
+        ("fleet.size=4000000000", "1 to 1000000"),
         ("fleet.size=30000", "with a radio"),
         ("fleet.size=2000", "fleet.start"),
         ("fleet.size=0", "out of range"),
-        ("fleet.seats=100", "limit"),
+        ("fleet.seats=100", "1 to 16"),
         ("tick_s=0", "zero"),
         ("duration_s=1e12", "limit"),
         ("warmup_s=15000", "whole run"),

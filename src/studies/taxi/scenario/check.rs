@@ -1,12 +1,12 @@
 //! Which values a scenario may hold. Files and places are checked when they are loaded.
 
-use std::fmt::Display;
 use std::ops::RangeInclusive;
 
 use super::{AllocatorSettings, DemandKind, FleetSettings, Interval, Scenario};
 use crate::InputError;
 use crate::assignment::Budget;
 use crate::engine::{check_clock, check_share};
+use crate::input::check_range;
 use crate::limits::simulation::{
     MAX_DPOP_ROWS, MAX_FLEETS, MAX_REQUESTS, MAX_SEATS, MAX_SOLVER_ROUNDS, MAX_SOURCES, MAX_TAXIS,
 };
@@ -23,12 +23,12 @@ impl Scenario {
             "the warm-up takes the whole run",
             "make it shorter than `duration_s`",
         )?;
-        within("start_hour", self.start_hour, 0.0..=24.0)?;
+        check_range("start_hour", self.start_hour, 0.0..=24.0)?;
         hourly("traffic.speed_by_hour", &self.traffic.speed_by_hour, 0.01..=10.0)?;
         self.radio.check()?;
         self.cellular.check()?;
         periods("faults.centre_down_s", &self.faults.centre_down_s)?;
-        within("faults.breakdowns_per_hour", self.faults.breakdowns_per_hour, 0.0..=3600.0)?;
+        check_range("faults.breakdowns_per_hour", self.faults.breakdowns_per_hour, 0.0..=3600.0)?;
         self.check_fleets()?;
         self.check_battery()?;
         self.check_demand()
@@ -36,8 +36,8 @@ impl Scenario {
 
     fn check_fleets(&self) -> Checked {
         check_size("fleet", &self.fleet)?;
-        within("fleet.max_detour", self.fleet.max_detour, 0.0..=100.0)?;
-        within("fleet.wander_radius_m", self.fleet.wander_radius_m.as_f64(), 1.0..=1e9)?;
+        check_range("fleet.max_detour", self.fleet.max_detour, 0.0..=100.0)?;
+        check_range("fleet.wander_radius_m", self.fleet.wander_radius_m.as_f64(), 1.0..=1e9)?;
         require(
             "fleet.belief_s",
             self.fleet.belief_s >= self.tick_s,
@@ -46,7 +46,7 @@ impl Scenario {
         )?;
         periods("fleet.shifts_s", &self.fleet.shifts_s)?;
         check_allocator(&self.allocator)?;
-        within("fleets", self.fleets.len(), 0..=MAX_FLEETS)?;
+        check_range("fleets", self.fleets.len(), 0..=MAX_FLEETS)?;
         let mut taxis = 0;
         for (name, fleet, _) in self.each_fleet().iter().filter(|_| !self.fleets.is_empty()) {
             let plain = !name.is_empty()
@@ -60,28 +60,28 @@ impl Scenario {
             check_size(&format!("fleets.{name}"), fleet)?;
             taxis += fleet.size;
         }
-        within("fleets", taxis, 0..=MAX_TAXIS)
+        check_range("fleets", taxis, 0..=MAX_TAXIS)
     }
 
     fn check_battery(&self) -> Checked {
         let battery = &self.battery;
-        within("battery.range_km", battery.range_km.unwrap_or(1.0), 0.1..=100_000.0)?;
+        check_range("battery.range_km", battery.range_km.unwrap_or(1.0), 0.1..=100_000.0)?;
         interval("battery.start_charge", battery.start_charge)?;
         battery
             .start_charge
             .ends()
             .iter()
             .try_for_each(|&share| check_share("battery.start_charge", share))?;
-        within("battery.charge_below", battery.charge_below, 0.0..=0.99)?;
-        within("battery.charging_kmh", battery.charging_kmh, 0.1..=100_000.0)?;
-        within("battery.chargers", battery.chargers.count(), 1..=MAX_SOURCES)?;
-        within("battery.plugs", battery.plugs, 1..=MAX_TAXIS)
+        check_range("battery.charge_below", battery.charge_below, 0.0..=0.99)?;
+        check_range("battery.charging_kmh", battery.charging_kmh, 0.1..=100_000.0)?;
+        check_range("battery.chargers", battery.chargers.count(), 1..=MAX_SOURCES)?;
+        check_range("battery.plugs", battery.plugs, 1..=MAX_TAXIS)
     }
 
     fn check_demand(&self) -> Checked {
         let demand = &self.demand;
         interval("demand.patience_s", demand.patience_s)?;
-        within("demand.per_hour", demand.per_hour, 0.0..=MAX_REQUESTS)?;
+        check_range("demand.per_hour", demand.per_hour, 0.0..=MAX_REQUESTS)?;
         hourly("demand.rate_by_hour", &demand.rate_by_hour, 0.0..=1e9)?;
         let some_demand = demand.rate_by_hour.is_empty()
             || demand.rate_by_hour.iter().any(|&weight| weight > 0.0);
@@ -91,7 +91,7 @@ impl Scenario {
             "every weight is zero",
             "give at least one hour a weight",
         )?;
-        within("demand.sources", demand.sources.count(), 2..=MAX_SOURCES)?;
+        check_range("demand.sources", demand.sources.count(), 2..=MAX_SOURCES)?;
         check_share("demand.busy_share", demand.busy_share)?;
         check_share("demand.sample", demand.sample)?;
         interval("demand.burst_size", demand.burst_size)?;
@@ -127,23 +127,18 @@ impl Scenario {
 }
 
 fn check_size(table: &str, fleet: &FleetSettings) -> Checked {
-    within(&format!("{table}.size"), fleet.size, 1..=MAX_TAXIS)?;
-    within(&format!("{table}.seats"), fleet.seats, 1..=MAX_SEATS)
+    check_range(&format!("{table}.size"), fleet.size, 1..=MAX_TAXIS)?;
+    check_range(&format!("{table}.seats"), fleet.seats, 1..=MAX_SEATS)
 }
 
 fn check_allocator(allocator: &AllocatorSettings) -> Checked {
     check_share("allocator.alpha", allocator.alpha)?;
-    within("allocator.rounds", allocator.rounds, Budget::MIN_ROUNDS..=MAX_SOLVER_ROUNDS)?;
-    within("allocator.dpop_rows", allocator.dpop_rows, 1..=MAX_DPOP_ROWS)
+    check_range("allocator.rounds", allocator.rounds, Budget::MIN_ROUNDS..=MAX_SOLVER_ROUNDS)?;
+    check_range("allocator.dpop_rows", allocator.dpop_rows, 1..=MAX_DPOP_ROWS)
 }
 
 fn require(key: &str, holds: bool, cause: &str, remedy: &str) -> Checked {
     if holds { Ok(()) } else { Err(InputError::new(cause, remedy).at(key)) }
-}
-
-fn within<T: PartialOrd + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Checked {
-    let remedy = format!("give from {} up to the limit of {}", range.start(), range.end());
-    require(key, range.contains(&value), &format!("{value} is out of range"), &remedy)
 }
 
 fn interval<T: Copy + PartialOrd>(key: &str, interval: Interval<T>) -> Checked {
@@ -173,5 +168,5 @@ fn hourly(key: &str, values: &[f64], range: RangeInclusive<f64>) -> Checked {
         &cause,
         "give 24, one for each hour from midnight",
     )?;
-    values.iter().try_for_each(|&value| within(key, value, range.clone()))
+    values.iter().try_for_each(|&value| check_range(key, value, range.clone()))
 }
