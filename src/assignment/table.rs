@@ -6,9 +6,6 @@ use super::{Bid, Costs, Matching, Side};
 ///
 /// Of two bids by one agent on one task, the lower counts.
 pub fn solve(bids: &[impl AsRef<[Bid]>]) -> Vec<Option<usize>> {
-    if let [alone] = bids {
-        return vec![alone.as_ref().iter().min().map(|bid| bid.task)];
-    }
     let table = Table::new(bids);
     let matching = table.best();
     (0..bids.len()).map(|agent| table.bid_of(&matching, agent).map(Bid::task)).collect()

@@ -20,6 +20,10 @@ const PARTS: f64 = 10_000.0;
 
 /// Up to this many waits, going through them all is quicker than sorting them.
 const FEW_WAITS: usize = 64;
+const FEW_RIVALS: usize = 32;
+
+/// Waits are compared this many at once.
+const LANES: usize = 8;
 
 /// A request that a taxi could serve.
 #[derive(Debug, Clone, Copy)]
@@ -75,10 +79,11 @@ impl Rivals {
     /// The taxi that asks may be among `taxis`.
     pub(super) fn new<'a>(
         rules: &Rules,
-        taxis: &[Spot],
+        taxis: impl Iterator<Item = Spot> + Clone,
         requests: impl Iterator<Item = &'a Request>,
     ) -> Self {
-        if rules.allocator.cost != Cost::Cooperative || taxis.is_empty() {
+        let count = taxis.clone().count();
+        if rules.allocator.cost != Cost::Cooperative || count == 0 {
             return Self::default();
         }
         let mut origins = Vec::new();
@@ -87,15 +92,15 @@ impl Rivals {
                 origins.insert(place, origin);
             }
         }
-        let mut arrivals = Vec::with_capacity(origins.len() * taxis.len());
+        let mut arrivals = Vec::with_capacity(origins.len() * count);
         for &origin in &origins {
             let start = arrivals.len();
             arrivals.extend(
-                taxis.iter().map(|taxi| (rules.arrival(taxi.node, taxi.at, origin), taxi.node)),
+                taxis.clone().map(|taxi| (rules.arrival(taxi.node, taxi.at, origin), taxi.node)),
             );
             arrivals[start..].sort_unstable();
         }
-        Self { origins, taxis: taxis.len(), arrivals }
+        Self { origins, taxis: count, arrivals }
     }
 
     /// *closerFree* + *closerRiding*: those who are there no later, and not from the very same spot.
@@ -140,13 +145,21 @@ pub(super) fn offers<'a>(
     };
     let mut waits = Vec::new();
     if rules.allocator.cost == Cost::Cooperative {
+        waits.reserve(known.size_hint().0 + LANES);
         waits.extend(known.map(|request| clipped(approach(request.origin).0 - request.issued)));
         if waits.len() > FEW_WAITS {
             waits.sort_unstable();
+        } else {
+            waits.resize(waits.len().next_multiple_of(LANES), i32::MIN);
         }
     }
     let as_long_as = |wait: i32| match waits.len() {
-        ..=FEW_WAITS => waits.iter().map(|&other| u32::from(other >= wait)).sum::<u32>() as usize,
+        ..=FEW_WAITS => {
+            let add = |counts: [u32; LANES], others: &[i32; LANES]| {
+                std::array::from_fn(|lane| counts[lane] + u32::from(others[lane] >= wait))
+            };
+            waits.as_chunks().0.iter().fold([0; LANES], add).iter().sum::<u32>() as usize
+        }
         all => all - waits.partition_point(|&other| other < wait),
     };
     let mut offer = |request: &Request| {
@@ -159,8 +172,7 @@ pub(super) fn offers<'a>(
             Cost::Cooperative => {
                 let (arrival, closer) = approach(request.origin);
                 let as_urgent = as_long_as(clipped(arrival - request.issued));
-                let cost = cooperative(rules.allocator.alpha, closer, as_urgent);
-                ((cost * PARTS + 0.5) as i64, (quote.pickup - now).millis() / 100)
+                (rules.cooperative.cost(closer, as_urgent), (quote.pickup - now).millis() / 100)
             }
         };
         // Last of all, a taxi would rather keep its target.
@@ -199,9 +211,32 @@ pub(super) fn cheapest(mut offers: Vec<Offer>, count: usize) -> Vec<Offer> {
     offers
 }
 
-/// 1/κ. As equation 10 is printed, a request counts among those as urgent as itself.
-fn cooperative(alpha: f64, closer_taxis: usize, as_urgent: usize) -> f64 {
-    // The inverses of the two utilities.
-    let (space, time) = (f64::from(closer_taxis as u32 + 1), f64::from(as_urgent as u32 + 1));
-    space * time / (alpha * time + (1.0 - alpha) * space)
+/// 1/κ in whole parts, with a table for small counts.
+pub(super) struct Cooperative {
+    alpha: f64,
+    table: Vec<[u32; FEW_WAITS]>,
+}
+
+impl Cooperative {
+    pub(super) fn new(alpha: f64) -> Self {
+        let row = |closer| {
+            std::array::from_fn(|as_urgent| Self::work_out(alpha, closer, as_urgent) as u32)
+        };
+        Self { alpha, table: (0..FEW_RIVALS).map(row).collect() }
+    }
+
+    #[inline]
+    fn cost(&self, closer_taxis: usize, as_urgent: usize) -> i64 {
+        match self.table.get(closer_taxis).and_then(|row| row.get(as_urgent)) {
+            Some(&cost) => cost.into(),
+            None => Self::work_out(self.alpha, closer_taxis, as_urgent),
+        }
+    }
+
+    /// As equation 10 is printed, a request counts among those as urgent as itself.
+    fn work_out(alpha: f64, closer_taxis: usize, as_urgent: usize) -> i64 {
+        // The inverses of the two utilities.
+        let (space, time) = ((closer_taxis + 1) as f64, (as_urgent + 1) as f64);
+        (space * time / (alpha * time + (1.0 - alpha) * space) * PARTS + 0.5) as i64
+    }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::allocators::Scheme;
 use super::city::{Catchment, City, Speeds};
+use super::cost::Cooperative;
 use super::demand::{Demand, TripFiles};
 use super::rules::{Battery, Rules};
 use super::scenario::{DemandKind, FleetSettings, Idle, Scenario, Start};
@@ -164,6 +165,7 @@ impl<'a> Plan<'a> {
                 horizon: fleet
                     .horizon_m
                     .or(self.sources.is_empty().then(|| HORIZON.max(scenario.radio.range_m))),
+                cooperative: Cooperative::new(allocator.alpha),
                 lookahead: allocator.lookahead_s.unwrap_or(scheme.lookahead),
                 battery: self.battery.clone(),
                 zones: zones.clone().filter(|_| fleet.idle == Idle::Rebalance),

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::city::{Catchment, City, Speeds};
+use super::cost::Cooperative;
 use super::request::Request;
 use super::scenario::{AllocatorSettings, FleetSettings};
 use super::spread::Zones;
@@ -19,6 +20,7 @@ pub(super) struct Rules {
     pub(super) top_pace: f64,
     pub(super) fleet: FleetSettings,
     pub(super) allocator: AllocatorSettings,
+    pub(super) cooperative: Cooperative,
     pub(super) lookahead: Seconds,
     /// How far from a taxi a request may be, in a straight line, for it to take any notice.
     pub(super) horizon: Option<Metres>,

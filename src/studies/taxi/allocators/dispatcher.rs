@@ -165,7 +165,7 @@ impl Dispatcher {
             .filter(|itinerary| itinerary.in_service && itinerary.shift.contains(&start));
         let spots: Vec<_> =
             working.map(|itinerary| Spot::of(itinerary, &self.rules, start)).collect();
-        let rivals = Rivals::new(&self.rules, &spots, requests.iter());
+        let rivals = Rivals::new(&self.rules, spots.into_iter(), requests.iter());
         let bids_of = |(_, record): &(usize, &Record)| {
             let offers = cost::offers(
                 &self.rules,

@@ -127,7 +127,7 @@ impl Allocator for Customer {
                 }
             }
             Some(Answer::List { requests, taxis }) => {
-                let rivals = Rivals::new(cab.rules, taxis, requests.iter());
+                let rivals = Rivals::new(cab.rules, taxis.iter().copied(), requests.iter());
                 let offers = cost::offers(
                     cab.rules,
                     cab.itinerary(),

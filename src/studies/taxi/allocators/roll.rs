@@ -66,7 +66,7 @@ impl Roll {
         let current = self.heard.iter().filter(|(_, presence)| presence.until_s >= now);
         Rivals::new(
             cab.rules,
-            &current.map(|(_, presence)| presence.spot.as_of(now)).collect::<Vec<_>>(),
+            current.map(|(_, presence)| presence.spot.as_of(now)),
             cab.requests(),
         )
     }

@@ -70,7 +70,7 @@ fn the_cooperative_cost_equals_a_hand_calculation() {
         let spots = [(5, 100), (1, 100), (8, 120)]
             .map(|(node, at)| Spot { node: NodeId::new(node), at: Seconds::new(at) });
         let itinerary = Itinerary::new(NodeId::new(5), Metres::MAX, Seconds::ZERO..Seconds::MAX);
-        let rivals = Rivals::new(rules, &spots, requests.iter());
+        let rivals = Rivals::new(rules, spots.into_iter(), requests.iter());
         let offers =
             cost::offers(rules, &itinerary, now, requests.iter(), requests.iter(), &rivals);
         // It arrives at 130, 140 and 110 s, after 1, 1 and 0 rivals. The waits, 130, 50 and 60 s, rank 1, 3 and 2.

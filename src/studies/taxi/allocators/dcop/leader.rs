@@ -121,6 +121,11 @@ impl Election {
     }
 
     pub(super) fn lead(&mut self, tick_s: Seconds, cab: &mut Cab<'_>) {
+        if let [(taxi, bids)] = &self.costs[..]
+            && *taxi == cab.id()
+        {
+            return cab.pursue_known(bids.iter().min().map(|bid| RequestId::new(bid.task())));
+        }
         self.costs.sort_by_key(|entry| entry.0);
         self.costs.dedup_by_key(|entry| entry.0);
         let (taxis, mut bids): (Vec<_>, Vec<_>) = self.costs.drain(..).unzip();
