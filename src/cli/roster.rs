@@ -82,7 +82,7 @@ pub(super) fn run(Command::Roster { task, solve, paper }: Command) -> Result<()>
     match (task.map(|task| *task), paper.problems()) {
         (None, None) => search(&solve, None),
         (None, Some(trials)) => draw("roster-figures", &solve.output, |progress| {
-            Ok(success_rates(trials, solve.search.session(progress)))
+            Ok(success_rates(trials, solve.search.resources(progress)))
         }),
         (Some(Task::Repair { solve, roster }), _) => search(&solve, Some(roster)),
         (Some(Task::Check { week, roster, output }), _) => check(&week, roster, &output),
@@ -109,11 +109,11 @@ fn search(flags: &Solve, previous: Option<PathBuf>) -> Result<()> {
 
     let progress = Progress::new("Searching");
     let show = |share| progress.show(share);
-    let session = flags.search.session(&show);
-    let solution = &solve(problem, &settings, previous.as_ref(), session)?;
-    let is_charted = folder.is_some() && previous.is_none() && session.time_limit.is_none();
+    let resources = flags.search.resources(&show);
+    let solution = &solve(problem, &settings, previous.as_ref(), resources)?;
+    let is_charted = folder.is_some() && previous.is_none() && resources.time_limit.is_none();
     let alternatives =
-        if is_charted { solution.alternatives(problem, &settings, session) } else { Vec::new() };
+        if is_charted { solution.alternatives(problem, &settings, resources) } else { Vec::new() };
     drop(progress);
 
     let (previous, monday) = (previous.as_ref(), flags.week.monday(&week));

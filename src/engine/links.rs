@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::agent::Way;
-use super::neighbours::{Neighbour, Neighbours};
+use super::neighbours::{Neighbour, Neighbours, OTHERS, bit};
 use super::{AgentId, CellularSettings, RadioSettings, Random};
 use crate::units::{Point, Projection, Seconds};
 
@@ -201,10 +201,10 @@ impl Links {
         self.receivers[from.index()].visit = self.visit;
         self.frontier.clear();
         self.frontier.push((from, 0, now));
-        let mut next = 0;
+        let (mut next, mut reached) = (0, bit(from));
         while let Some(&(sender, hops, heard)) = self.frontier.get(next) {
             next += 1;
-            for index in self.neighbours.of(sender) {
+            for index in self.neighbours.unless_all_in(sender, reached & !OTHERS) {
                 let link = self.neighbours.get(index);
                 let receiver = &self.receivers[link.agent.index()];
                 if receiver.visit == self.visit {
@@ -220,6 +220,7 @@ impl Links {
                 };
                 let Ok(at) = fate else { continue };
                 self.receivers[link.agent.index()].visit = self.visit;
+                reached |= bit(link.agent);
                 if hops + 1 < max_hops {
                     self.frontier.push((link.agent, hops + 1, at));
                 }

@@ -38,7 +38,20 @@ struct Sender {
     at: Point,
     /// Where its neighbours are in `Neighbours::lists`, as of `epoch`.
     list: Range<usize>,
+    /// The [`bit`] of each of them.
+    mask: u64,
     epoch: u64,
+}
+
+/// So few are quicker to go through than to search. Tests must see both cases.
+const FEW_LISTENERS: usize = if cfg!(test) { 4 } else { 24 };
+
+/// The bit of all agents who have none of their own.
+pub(super) const OTHERS: u64 = 1 << 63;
+
+/// Stands for an agent in a set of them.
+pub(super) fn bit(agent: AgentId) -> u64 {
+    1 << agent.index().min(63)
 }
 
 /// Orders places by strip of the map, then by whole metres from west to east.
@@ -83,7 +96,7 @@ impl Neighbours {
             self.senders.resize(agent.index() + 1, None);
         }
         self.senders[agent.index()] =
-            Some(Sender { radio, at: Point::default(), list: 0..0, epoch: 0 });
+            Some(Sender { radio, at: Point::default(), list: 0..0, mask: 0, epoch: 0 });
         if radio.role == Role::Beacon {
             self.beacons.push(agent);
         } else {
@@ -122,10 +135,16 @@ impl Neighbours {
     }
 
     /// Where in [`Self::get`] the neighbours of `sender` are. None for an agent without a radio.
-    #[inline]
     pub(super) fn of(&mut self, sender: AgentId) -> Range<usize> {
+        self.unless_all_in(sender, 0)
+    }
+
+    /// The same, or none if the bits of all of them are in `known`.
+    #[inline]
+    pub(super) fn unless_all_in(&mut self, sender: AgentId, known: u64) -> Range<usize> {
         let now = self.epoch();
         match self.senders.get(sender.index()) {
+            Some(Some(sender)) if sender.epoch == now && sender.mask & !known == 0 => 0..0,
             Some(Some(sender)) if sender.epoch == now => sender.list.clone(),
             _ => self.find(sender),
         }
@@ -144,25 +163,43 @@ impl Neighbours {
         matches!(self.senders.get(agent.index()), Some(Some(sender)) if sender.radio.role != Role::Beacon)
     }
 
+    #[inline(never)]
     fn find(&mut self, sender: AgentId) -> Range<usize> {
-        let Some(Some(Sender { radio, at, epoch, list })) = self.senders.get_mut(sender.index())
+        let Some(Some(Sender { radio, at, epoch, list, mask })) =
+            self.senders.get_mut(sender.index())
         else {
             return 0..0;
         };
         let (start, reach) = (self.lists.len(), radio.range.as_f64());
-        let strip = (at.y / self.strip_height) as i64;
-        for strip in strip - 1..strip + 2 {
+        let in_strip = |step: i64| {
+            let strip = (at.y / self.strip_height) as i64 + step;
             let (west, east) = (key(strip, at.x - reach), key(strip, at.x + reach));
-            let first = self.listeners.partition_point(|other| other.key < west);
-            let near = self.listeners[first..].iter().take_while(|other| other.key <= east);
-            for other in near.filter(|other| other.agent != sender) {
-                let range = radio.range.min(other.radio.range).as_f64();
+            let rest = &self.listeners[self.listeners.partition_point(|other| other.key < west)..];
+            &rest[..rest.iter().take_while(|other| other.key <= east).count()]
+        };
+        let near = if self.listeners.len() <= FEW_LISTENERS {
+            [&self.listeners[..], &[], &[]]
+        } else {
+            [-1, 0, 1].map(in_strip)
+        };
+        *mask = 0;
+        for near in near {
+            for other in near {
                 let squared = at.squared_distance_to(other.at);
+                if squared > reach * reach || other.agent == sender {
+                    continue;
+                }
+                let range = if other.radio.range < radio.range {
+                    other.radio.range.as_f64()
+                } else {
+                    reach
+                };
                 let tuned =
                     radio.channel.zip(other.radio.channel).is_none_or(|(one, other)| one == other);
                 if tuned && squared <= range * range {
                     let squares = (squared as f32, (range * range) as f32);
                     self.lists.push(Neighbour { agent: other.agent, squares });
+                    *mask |= bit(other.agent);
                 }
             }
         }
@@ -175,6 +212,7 @@ impl Neighbours {
         self.lists[index]
     }
 
+    #[inline(never)]
     fn sort(&mut self) {
         for station in &mut self.listeners {
             if let Some(Sender { at, .. }) = self.senders[station.agent.index()] {

@@ -27,7 +27,7 @@ pub(crate) use read::{
     Files, Hints, MEASURING_KMH, MatrixOrder, Week, mark_absent, read_roster, read_week,
 };
 pub(crate) use rules::Rules;
-pub(crate) use search::{Method, Search, Session};
+pub(crate) use search::{Method, Resources, Search};
 pub(crate) use solve::{Solution, solve};
 pub(crate) use success::success_rates;
 pub(crate) use write::Spelling;

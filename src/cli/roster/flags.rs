@@ -12,8 +12,8 @@ use crate::cli::map::{centre, map_path};
 use crate::input::{DateOrder, Document, deserialize};
 use crate::network::{Streets, Travel};
 use crate::studies::roster::{
-    Blueprint, Files, Hints, MEASURING_KMH, MatrixOrder, Method, Objective, Problem, Rules, Search,
-    Session, Spelling, Wasted, Week, read_week,
+    Blueprint, Files, Hints, MEASURING_KMH, MatrixOrder, Method, Objective, Problem, Resources,
+    Rules, Search, Spelling, Wasted, Week, read_week,
 };
 use crate::units::{LatLon, Metres};
 
@@ -129,10 +129,10 @@ impl SearchFlags {
         search.check("--").map(|()| search)
     }
 
-    pub(super) fn session<'a>(&self, progress: &'a (dyn Fn(f64) + Sync)) -> Session<'a> {
-        let usual = Session::on_all_cores(self.effort.seed, progress);
+    pub(super) fn resources<'a>(&self, progress: &'a (dyn Fn(f64) + Sync)) -> Resources<'a> {
+        let usual = Resources::on_all_cores(self.effort.seed, progress);
         let threads = self.jobs.map_or(usual.threads, |jobs| jobs.get().into());
-        Session { threads, time_limit: self.effort.time_limit(), ..usual }
+        Resources { threads, time_limit: self.effort.time_limit(), ..usual }
     }
 }
 

@@ -42,7 +42,8 @@ impl Landmarks {
     }
 
     /// No drive between two nodes with these bearings is quicker.
-    #[inline(always)]
+    // Inlined, it is not compiled to vector instructions.
+    #[inline(never)]
     pub(crate) fn floor(&self, from: &Bearings, to: &Bearings) -> Seconds {
         let units = from.0.iter().zip(&to.0).map(|(from, to)| to - from).fold(1, i16::max);
         // One unit may come from rounding.

@@ -113,7 +113,7 @@ impl Search {
 
 /// How one search is run. Only the seed, and a time limit that is reached, change its result.
 #[derive(Clone, Copy)]
-pub(crate) struct Session<'a> {
+pub(crate) struct Resources<'a> {
     pub(crate) seed: u64,
     pub(crate) threads: usize,
     pub(crate) time_limit: Option<Duration>,
@@ -121,7 +121,7 @@ pub(crate) struct Session<'a> {
     pub(crate) progress: &'a (dyn Fn(f64) + Sync),
 }
 
-impl<'a> Session<'a> {
+impl<'a> Resources<'a> {
     /// Without a time limit.
     pub(crate) fn on_all_cores(seed: u64, progress: &'a (dyn Fn(f64) + Sync)) -> Self {
         let threads = thread::available_parallelism().map_or(1, NonZero::get);
@@ -150,12 +150,12 @@ pub(super) fn search(
     settings: &Search,
     previous: Option<&Roster>,
     gaps: Gaps,
-    session: Session<'_>,
+    resources: Resources<'_>,
 ) -> Found {
     let model = &Model::new(problem, settings.wasted, previous);
     let order = previous.map(|_| Objective::Changes).into_iter().chain(settings.full_order());
     let cascade = Cascade::new(model, settings, order.collect());
-    let crew = &Crew::new(session, settings.restarts * (1 + cascade.stages()));
+    let crew = &Crew::new(resources, settings.restarts * (1 + cascade.stages()));
 
     let mut starts = crew.each(settings.restarts, "roster start", |_, budget, random| {
         let roster = budget.portion(opening_work(problem, settings.effort), |budget| {

@@ -25,7 +25,7 @@ use self::world::Town;
 use super::problem::{Problem, Roster};
 use super::read::{Hints, MEASURING_KMH, Week, read_roster, read_week};
 use super::rules::hours;
-use super::search::{Gaps, Session, search};
+use super::search::{Gaps, Resources, search};
 use super::solve::Solution;
 use crate::engine::{Setup, Traffic, simulate};
 use crate::input::Memo;
@@ -148,9 +148,9 @@ impl RosterStudy {
     fn plan(&self, scenario: &Scenario, source: &Source) -> Result<Arc<Solution>, InputError> {
         let Scenario { week, generate, rules, plan, .. } = scenario;
         self.plans.get(format!("{week:?} {generate:?} {rules:?} {plan:?}"), || {
-            let session = Session::on_all_cores(week.seed, &|_| {});
+            let resources = Resources::on_all_cores(week.seed, &|_| {});
             let searched =
-                || search(&source.problem, plan, None, Gaps::AreAccepted, session).roster;
+                || search(&source.problem, plan, None, Gaps::AreAccepted, resources).roster;
             let roster = source.roster.clone().unwrap_or_else(searched);
             Ok(Solution::checked(&source.problem, roster, plan.wasted))
         })

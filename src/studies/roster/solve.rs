@@ -4,7 +4,7 @@ use super::check::{Assessment, assess};
 use super::diagnose::explain;
 use super::objective::Wasted;
 use super::problem::{Problem, Roster, uncovered};
-use super::search::{Gaps, Sample, Search, Session, search, trade_off};
+use super::search::{Gaps, Resources, Sample, Search, search, trade_off};
 use crate::{Error, Result};
 
 /// A roster, with what the checker says of it.
@@ -33,9 +33,9 @@ impl Solution {
         &self,
         problem: &Problem,
         settings: &Search,
-        session: Session,
+        resources: Resources,
     ) -> Vec<Self> {
-        let rosters = trade_off(problem, settings, &self.roster, session).into_iter();
+        let rosters = trade_off(problem, settings, &self.roster, resources).into_iter();
         let checked = rosters.map(|roster| Self::checked(problem, roster, settings.wasted));
         let mut valid: Vec<Self> = checked.filter(|it| it.breaches().is_empty()).collect();
         let fairness = |solution: &Self| solution.assessment.scores.f_employees;
@@ -49,9 +49,9 @@ pub(crate) fn solve(
     problem: &Problem,
     settings: &Search,
     previous: Option<&Roster>,
-    session: Session,
+    resources: Resources,
 ) -> Result<Solution> {
-    let found = search(problem, settings, previous, Gaps::EndTheSearch, session);
+    let found = search(problem, settings, previous, Gaps::EndTheSearch, resources);
     if uncovered(&found.roster).next().is_some() {
         return Err(Error::NoAnswer(explain(problem, &found.roster, found.timed_out)));
     }

@@ -4,7 +4,7 @@ use super::check::assess;
 use super::diagnose::causes;
 use super::generate::uniform_week;
 use super::objective::Wasted;
-use super::search::{Crew, Model, Opening, Session, opening_work};
+use super::search::{Crew, Model, Opening, Resources, opening_work};
 use crate::engine::Random;
 use crate::report::Outcome;
 use crate::report::figure::{Axis, Figure, Plot};
@@ -35,10 +35,10 @@ const RATES: [(&str, &str, Test); 5] = [
 ];
 
 /// Draws `trials` weeks of each size, and tries each opening once on each.
-pub(crate) fn success_rates(trials: usize, session: Session) -> Outcome {
+pub(crate) fn success_rates(trials: usize, resources: Resources) -> Outcome {
     let size = |cell: usize| (WORKERS[cell / MISSIONS.len()], MISSIONS[cell % MISSIONS.len()]);
     let count = WORKERS.len() * MISSIONS.len() * trials;
-    let all = Crew::new(session, count).each(count, "roster trial", |index, budget, random| {
+    let all = Crew::new(resources, count).each(count, "roster trial", |index, budget, random| {
         trial(size(index / trials), budget, random)
     });
     let share = |trials: &[Trial], test: Test| {

@@ -98,8 +98,8 @@ fn brief() -> Search {
     Search { restarts: 4, effort: 0.1, ..Search::default() }
 }
 
-fn session(threads: usize) -> Session<'static> {
-    Session { threads, ..Session::on_all_cores(1, &|_| {}) }
+fn resources(threads: usize) -> Resources<'static> {
+    Resources { threads, ..Resources::on_all_cores(1, &|_| {}) }
 }
 
 fn broken_rules(quota_h: f64, times_h: &[(f64, f64)]) -> Vec<&'static str> {
@@ -165,7 +165,7 @@ fn the_roster_does_not_depend_on_the_number_of_threads() {
         .unwrap();
     let settings = Search { effort: 0.01, ..Search::default() };
     let [one, five] =
-        [1, 5].map(|threads| solve(&problem, &settings, None, session(threads)).unwrap().roster);
+        [1, 5].map(|threads| solve(&problem, &settings, None, resources(threads)).unwrap().roster);
     assert_eq!(one, five);
 }
 
@@ -182,7 +182,7 @@ proptest! {
         let problem = small_week(seed);
         let mut best = all_valid_rosters(&problem, wasted);
         let settings = Search { order: order.clone(), wasted, tolerance, ..brief() };
-        let Ok(solution) = solve(&problem, &settings, None, session(1)) else {
+        let Ok(solution) = solve(&problem, &settings, None, resources(1)) else {
             prop_assert!(best.is_empty());
             return Ok(());
         };
@@ -198,11 +198,11 @@ proptest! {
     #[test]
     fn a_repair_changes_as_few_missions_as_any_valid_roster(seed: u64, absent in 0..3_usize) {
         let mut problem = small_week(seed);
-        let old = search(&problem, &brief(), None, Gaps::EndTheSearch, session(1)).roster;
+        let old = search(&problem, &brief(), None, Gaps::EndTheSearch, resources(1)).roster;
         problem.workers[absent].days_off.push(Day::new(0));
         let changes = |new: &Roster| old.iter().zip(new).filter(|(old, new)| old != new).count();
         let fewest = all_valid_rosters(&problem, Wasted::Idle).iter().map(|it| changes(&it.0)).min();
-        let repaired = solve(&problem, &brief(), Some(&old), session(1));
+        let repaired = solve(&problem, &brief(), Some(&old), resources(1));
         prop_assert_eq!(repaired.ok().map(|solution| changes(&solution.roster)), fewest);
     }
 
@@ -212,7 +212,7 @@ proptest! {
         method in prop::sample::select(&[Method::Exchange, Method::Report][..]),
     ) {
         let (problem, settings) = (small_week(seed), Search { method, restarts: 1, ..brief() });
-        let found = search(&problem, &settings, None, Gaps::AreAccepted, session(1));
+        let found = search(&problem, &settings, None, Gaps::AreAccepted, resources(1));
         let breaches = assess(&problem, &found.roster, Wasted::Idle).breaches;
         prop_assert!(breaches.iter().all(|breach| breach.rule == "uncovered"), "{breaches:?}");
     }
@@ -227,6 +227,6 @@ proptest! {
         let problem = blueprint.week(Rules::default(), seed).unwrap();
         prop_assert_eq!(causes(&problem), [""; 0]);
         let settings = Search { effort: 0.0, ..Search::default() };
-        prop_assert!(solve(&problem, &settings, None, session(1)).is_ok());
+        prop_assert!(solve(&problem, &settings, None, resources(1)).is_ok());
     }
 }

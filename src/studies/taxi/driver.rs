@@ -118,6 +118,14 @@ impl Agent<Taxiing> for Driver {
     }
 
     fn handle_message(&mut self, from: AgentId, message: &Message, context: &mut Context<'_>) {
+        // Most beacons tell a taxi nothing.
+        if let Message::Beacon { digest, news, .. } = message
+            && news.is_empty()
+            && self.rules.zones.is_none()
+            && self.state.gossip.agrees_with(*digest)
+        {
+            return;
+        }
         self.handle(context, |cab, allocator| match message {
             Message::Allocator(parcel) => allocator.handle_message(from, parcel, cab),
             &Message::ParkAt(node) => cab.take_advice(node),

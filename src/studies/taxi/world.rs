@@ -143,7 +143,9 @@ impl<'a> engine::World for World<'a> {
             stage.schedule(start, Happening::CentreFault(1));
             stage.schedule(end, Happening::CentreFault(-1));
         }
-        stage.schedule(scenario.warmup_s, Happening::WarmedUp);
+        if scenario.warmup_s > Seconds::ZERO {
+            stage.schedule(scenario.warmup_s, Happening::WarmedUp);
+        }
         stage.schedule(Seconds::ZERO, Happening::Requests);
         stage.schedule(scenario.duration_s, Happening::End);
     }

@@ -16,7 +16,7 @@ fn a_value_out_of_range_is_refused_with_its_key_and_its_cause() {
         ("fleet.size=0", "out of range"),
         ("fleet.seats=100", "1 to 16"),
         ("tick_s=0", "zero"),
-        ("duration_s=1e12", "limit"),
+        ("duration_s=1e9", "limit"),
         ("warmup_s=15000", "whole run"),
         ("radio.loss=30", "share from 0 to 1"),
         ("radio.range_m=-1", "negative"),

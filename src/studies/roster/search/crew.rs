@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::thread;
 use std::time::Instant;
 
-use super::Session;
+use super::Resources;
 use crate::engine::Random;
 use crate::studies::budget::Budget;
 
 /// The threads of one search, with its clock and its progress.
 pub(crate) struct Crew<'a> {
-    session: Session<'a>,
+    resources: Resources<'a>,
     began: Instant,
     expected_jobs: usize,
     finished_jobs: AtomicUsize,
@@ -20,9 +20,9 @@ pub(crate) struct Crew<'a> {
 }
 
 impl<'a> Crew<'a> {
-    pub(crate) fn new(session: Session<'a>, expected_jobs: usize) -> Self {
+    pub(crate) fn new(resources: Resources<'a>, expected_jobs: usize) -> Self {
         let (finished_jobs, timed_out) = Default::default();
-        Self { session, began: Instant::now(), expected_jobs, finished_jobs, timed_out }
+        Self { resources, began: Instant::now(), expected_jobs, finished_jobs, timed_out }
     }
 
     /// The results of `count` jobs, in order. Each has its own stream of those called `name`.
@@ -32,7 +32,7 @@ impl<'a> Crew<'a> {
         name: &str,
         job: impl Fn(usize, &mut Budget, &mut Random) -> T + Sync,
     ) -> Vec<T> {
-        let Session { seed, threads, time_limit, progress } = self.session;
+        let Resources { seed, threads, time_limit, progress } = self.resources;
         in_parallel(count, threads, |index| {
             let time_left = time_limit.map(|limit| limit.saturating_sub(self.began.elapsed()));
             let mut budget = Budget::new(u64::MAX, time_left);

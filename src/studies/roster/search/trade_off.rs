@@ -5,7 +5,7 @@ use super::cascade::{Aim, Candidate};
 use super::model::Model;
 use super::moves::Neighbourhood;
 use super::state::State;
-use super::{Crew, Search, Session};
+use super::{Crew, Resources, Search};
 use crate::studies::roster::objective::Objective::{self, Fairness, Km, Specialty};
 use crate::studies::roster::problem::{Problem, Roster};
 
@@ -21,14 +21,14 @@ pub(crate) fn trade_off(
     problem: &Problem,
     settings: &Search,
     roster: &Roster,
-    session: Session<'_>,
+    resources: Resources<'_>,
 ) -> Vec<Roster> {
     const THREE: [Objective; 3] = [Fairness, Specialty, Km];
     let model = &Model::new(problem, settings.wasted, None);
     let moves = settings.moves(problem) / BRIEFER;
     let schedule = Schedule { neighbourhood: Neighbourhood::Exchanges, moves, trespass: true };
     let grid = KM_CAPS.len() * MISMATCH_CAPS.len();
-    let crew = Crew::new(session, THREE.len() + grid);
+    let crew = Crew::new(resources, THREE.len() + grid);
 
     let given = Candidate::of(&State::keeping(model, roster));
     let alone = |objective| Aim::new(objective, Vec::new(), &THREE);

@@ -56,7 +56,7 @@ impl Auction {
             belief.claim.is_none_or(|known| known.taxi == taxi || earliest() <= known.pickup_s)
         };
         let (offers, beliefs) =
-            (cab.offers_against(&self.roll.rivals(cab), may_win), cab.beliefs());
+            (cab.offers_against(&self.roll.rivals(cab), may_win, usize::MAX), cab.beliefs());
         let wins = |offer: &&Offer| {
             let known = beliefs.get(offer.request.id).and_then(|belief| belief.claim);
             known.is_none_or(|known| known.taxi == taxi || as_claim(offer).beats(known))

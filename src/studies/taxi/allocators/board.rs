@@ -22,7 +22,7 @@ pub(super) struct Board {
     rules: Arc<Rules>,
     /// By id.
     entries: Vec<Entry>,
-    /// As of the last sweep, and those opened since.
+    /// As of the last sweep, oldest first, and then those opened since.
     open: Vec<Request>,
     /// How many of them were there at the last sweep.
     swept: usize,
@@ -106,6 +106,9 @@ impl Board {
             stays
         });
         self.swept = self.open.len();
+        if !self.open.is_sorted_by_key(Request::id) {
+            self.open.sort_by_key(Request::id);
+        }
     }
 
     fn entry(&mut self, request: RequestId) -> &mut Entry {

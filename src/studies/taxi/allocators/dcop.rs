@@ -41,6 +41,11 @@ fn method(cab: &Cab<'_>) -> Option<Method> {
     }
 }
 
+/// A taxi's bids, of which at least the `most` cheapest are there.
+fn bids(roll: &Roll, most: usize, cab: &Cab<'_>) -> Vec<Bid> {
+    cab.offers_against(&roll.rivals(cab), |_| true, most).iter().map(Offer::bid).collect()
+}
+
 /// The time given to one exchange: enough to cross the set, if all exchanges then fit in a tick.
 fn exchange_time(cab: &Cab<'_>) -> Seconds {
     cab.rules
@@ -74,19 +79,17 @@ impl Allocator for Dcop {
     fn handle_timer(&mut self, timer: u32, cab: &mut Cab<'_>) {
         match (timer, &mut self.negotiation) {
             (CALL, _) => self.election.call(self.tick, cab),
-            (PRICE, _) => {
-                let offers = cab.offers_against(&self.roll.rivals(cab), |_| true);
-                let bids: Vec<Bid> = offers.iter().map(Offer::bid).collect();
-                match method(cab) {
-                    Some(method) => self
-                        .negotiation
+            (PRICE, _) => match method(cab) {
+                Some(method) => {
+                    let bids = bids(&self.roll, usize::MAX, cab);
+                    self.negotiation
                         .insert(Negotiation::new(self.tick, method, &bids, cab))
-                        .step(cab),
-                    None => self.election.submit(self.tick, bids, cab),
+                        .step(cab)
                 }
-            }
+                None => self.election.submit(self.tick, &self.roll, cab),
+            },
             (_, Some(negotiation)) => negotiation.step(cab),
-            (_, None) => self.election.lead(self.tick, cab),
+            (_, None) => self.election.lead(self.tick, &self.roll, cab),
         }
     }
 }

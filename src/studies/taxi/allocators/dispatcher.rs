@@ -171,7 +171,7 @@ impl Dispatcher {
                 &self.rules,
                 &record.itinerary,
                 start,
-                requests.iter(),
+                (requests.iter(), available.len()),
                 requests.iter(),
                 &rivals,
             );

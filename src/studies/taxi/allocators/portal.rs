@@ -132,7 +132,7 @@ impl Allocator for Customer {
                     cab.rules,
                     cab.itinerary(),
                     cab.now(),
-                    requests.iter(),
+                    (requests.iter(), 1),
                     requests.iter(),
                     &rivals,
                 );
@@ -204,7 +204,8 @@ impl Portal {
             .open()
             .iter()
             .filter(|request| self.board.get(request.id).is_some() && is_free(request.id));
-        let requests: Vec<_> = listed.copied().collect();
+        let mut requests: Vec<_> = listed.copied().collect();
+        requests.sort_by_key(Request::id);
         let mut taxis = Vec::new();
         if !requests.is_empty() && self.rules.allocator.cost == Cost::Cooperative {
             // One that has long been free and has not asked is off duty, charging or out of touch.

@@ -51,7 +51,7 @@ impl Cab<'_> {
 
     /// Those of them that it could pick up in time, the cheapest first. None while it is busy.
     pub fn offers(&self) -> Vec<Offer> {
-        cost::cheapest(self.offers_against(&Rivals::default(), |_| true), usize::MAX)
+        cost::cheapest(self.offers_against(&Rivals::default(), |_| true, usize::MAX), usize::MAX)
     }
 
     /// The request that it is heading for, and could still give up.
@@ -124,10 +124,12 @@ impl Cab<'_> {
     }
 
     /// The offers for the beliefs that are `wanted`, in order of id. A cooperative cost counts `rivals`.
+    /// Those that cannot be among the `most` cheapest may be left out.
     pub(in crate::studies::taxi) fn offers_against(
         &self,
         rivals: &Rivals,
         wanted: impl Fn(&Belief) -> bool,
+        most: usize,
     ) -> Vec<Offer> {
         let wanted = self
             .state
@@ -136,7 +138,14 @@ impl Cab<'_> {
             .iter()
             .filter(|belief| wanted(belief))
             .map(|belief| &belief.request);
-        cost::offers(self.rules, &self.state.itinerary, self.now(), wanted, self.requests(), rivals)
+        cost::offers(
+            self.rules,
+            &self.state.itinerary,
+            self.now(),
+            (wanted, most),
+            self.requests(),
+            rivals,
+        )
     }
 
     /// Makes a claim, and tells the neighbours even if the taxi has used up its turns to gossip.

@@ -32,6 +32,13 @@ pub(super) struct Gossip {
     has_heard: bool,
 }
 
+impl Gossip {
+    /// Whether a neighbour's digest calls for no answer.
+    pub(super) fn agrees_with(&self, digest: u32) -> bool {
+        self.digest.is_none_or(|own| own == digest)
+    }
+}
+
 impl Cab<'_> {
     pub(super) fn update_beliefs(&mut self) {
         let (now, rules, state) = (self.context.now(), self.rules, &mut *self.state);

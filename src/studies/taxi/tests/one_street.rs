@@ -4,6 +4,8 @@
 
 use std::sync::Arc;
 
+use proptest::prelude::*;
+
 use super::auditor::Auditor;
 use super::{ALLOCATORS, play, with_plan, with_trips};
 use crate::network::{NodeId, Streets};
@@ -72,7 +74,7 @@ fn the_cooperative_cost_equals_a_hand_calculation() {
         let itinerary = Itinerary::new(NodeId::new(5), Metres::MAX, Seconds::ZERO..Seconds::MAX);
         let rivals = Rivals::new(rules, spots.into_iter(), requests.iter());
         let offers =
-            cost::offers(rules, &itinerary, now, requests.iter(), requests.iter(), &rivals);
+            cost::offers(rules, &itinerary, now, (requests.iter(), 3), requests.iter(), &rivals);
         // It arrives at 130, 140 and 110 s, after 1, 1 and 0 rivals. The waits, 130, 50 and 60 s, rank 1, 3 and 2.
         let utilities = [0.25 / 2.0 + 0.75 / 2.0, 0.25 / 2.0 + 0.75 / 4.0, 0.25 / 1.0 + 0.75 / 3.0];
         let costs: Vec<_> = offers.iter().map(|offer| offer.cost >> TIE_BITS).collect();
@@ -147,4 +149,44 @@ fn a_warm_up_leaves_out_the_requests_made_and_the_metres_driven_in_it() {
     let (outcome, _) = run("warmup_s = 65.1", &[0], &[(1, 500, 1, 11), (200, 500, 12, 14)]);
     let metrics = ["requests", "loaded_km", "empty_km"].map(|metric| outcome.metric(metric));
     assert_eq!(metrics, [1.0, 0.7, 0.1].map(Some));
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(200))]
+
+    /// A request is `(origin, seconds since the one before, patience)`, and a rival `(node, free in)`.
+    #[test]
+    fn the_cheapest_offers_follow_the_papers_equations(
+        drawn in prop::collection::vec((0..7usize, 0..3i64, 50..400i64), 1..20),
+        others in prop::collection::vec((0..21usize, 0..4i64), 0..6),
+        most in 1..20usize,
+    ) {
+        let mut issued = 0;
+        let request = |(id, &(origin, gap, patience)): (usize, &(usize, i64, i64))| {
+            issued += gap * 5;
+            let [origin, destination] = [3 * origin, 20].map(NodeId::new);
+            Request { id: RequestId::new(id), origin, destination, issued: Seconds::new(issued), deadline: Seconds::new(issued + patience) }
+        };
+        let requests: Vec<_> = drawn.iter().enumerate().map(request).collect();
+        // It is 200 s, and the taxi that asks stands at node 8.
+        let arrival = |from: usize, free_in: i64, request: &Request| Seconds::new(200 + 10 * (free_in + from.abs_diff(request.origin.index()) as i64));
+        let wait = |request: &Request| arrival(8, 0, request) - request.issued;
+        let plain = requests.iter().filter(|request| arrival(8, 0, request) <= request.deadline).map(|request| {
+            let own = arrival(8, 0, request);
+            let closer = others.iter().filter(|&&(node, free_in)| node != 8 && arrival(node, free_in, request) <= own).count();
+            let as_urgent = requests.iter().filter(|other| wait(other) >= wait(request)).count();
+            ((10_000.0 / (0.5 / (closer + 1) as f64 + 0.5 / (as_urgent + 1) as f64)).round() as u64, own, request.id)
+        });
+        let mut expected: Vec<_> = plain.collect();
+        expected.sort_unstable();
+        expected.truncate(most);
+        let found = with_plan(&street(), "", 1, |plan| {
+            let rules = &*plan.fleets[0].rules;
+            let spots = others.iter().map(|&(node, free_in)| Spot { node: NodeId::new(node), at: Seconds::new(200 + 10 * free_in) });
+            let itinerary = Itinerary::new(NodeId::new(8), Metres::MAX, Seconds::ZERO..Seconds::MAX);
+            let rivals = Rivals::new(rules, spots, requests.iter());
+            cost::cheapest(cost::offers(rules, &itinerary, Seconds::new(200), (requests.iter(), most), requests.iter(), &rivals), most)
+        });
+        prop_assert_eq!(Vec::from_iter(found.iter().map(|offer| (offer.cost >> TIE_BITS, offer.pickup, offer.request.id))), expected);
+    }
 }

@@ -52,7 +52,21 @@ pub(crate) struct Departure {
 impl Departure {
     #[inline]
     pub(crate) fn quote(&self, rules: &Rules, request: &Request, now: Seconds) -> Option<Quote> {
-        let pickup = rules.arrival(self.node, self.at.max(now), request.origin);
+        self.quote_arriving(
+            rules,
+            request,
+            rules.arrival(self.node, self.at.max(now), request.origin),
+        )
+    }
+
+    /// The same, for one who knows when the taxi would be at the origin.
+    #[inline(always)]
+    pub(crate) fn quote_arriving(
+        &self,
+        rules: &Rules,
+        request: &Request,
+        pickup: Seconds,
+    ) -> Option<Quote> {
         let nodes = [self.node, request.origin, request.destination];
         let possible = pickup <= rules.latest_pickup(request).min(self.shift_end)
             && (rules.battery.is_none() || rules.can_drive(self.charge, &nodes));
@@ -138,23 +152,10 @@ impl Itinerary {
 
     /// The best way to serve a request in place of the target, within all promises and the battery.
     pub(crate) fn quote(&self, rules: &Rules, request: &Request, now: Seconds) -> Option<Quote> {
-        self.quoter(rules, now)?(request)
-    }
-
-    /// [`Self::quote`] for many requests, unless the taxi is not available at all.
-    pub(crate) fn quoter(
-        &self,
-        rules: &Rules,
-        now: Seconds,
-    ) -> Option<impl Fn(&Request) -> Option<Quote>> {
-        let departure = self.departure(rules, now);
-        self.is_available(rules, now).then_some(
-            #[inline(always)]
-            move |request: &Request| match &departure {
-                Some(departure) => departure.quote(rules, request, now),
-                None => pooling::insert(self, rules, request, now),
-            },
-        )
+        match self.is_available(rules, now).then(|| self.departure(rules, now))? {
+            Some(departure) => departure.quote(rules, request, now),
+            None => pooling::insert(self, rules, request, now),
+        }
     }
 
     /// `None` if a further request would have to fit in among its stops.

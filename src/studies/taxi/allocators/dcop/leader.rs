@@ -7,7 +7,7 @@
 
 use serde::Serialize;
 
-use super::{CALL, Cab, PRICE, Parcel, STEP, exchange_time};
+use super::{CALL, Cab, PRICE, Parcel, Roll, STEP, bids, exchange_time};
 use crate::assignment::{self, Bid};
 use crate::engine::{AgentId, Message};
 use crate::studies::taxi::protocol::Action;
@@ -67,13 +67,14 @@ pub(super) struct Election {
     leader: Option<AgentId>,
     /// Whether it gave orders to others at the last tick, unchallenged.
     is_incumbent: bool,
+    takes_part: bool,
     /// The costs that it has collected.
     costs: Vec<(AgentId, Vec<Bid>)>,
 }
 
 impl Election {
     pub(super) fn begin(&mut self, takes_part: bool, cab: &mut Cab<'_>) {
-        self.leader = None;
+        (self.leader, self.takes_part) = (None, takes_part);
         self.costs.clear();
         if std::mem::take(&mut self.is_incumbent) {
             self.call(cab.now(), cab);
@@ -94,13 +95,14 @@ impl Election {
         }
     }
 
-    pub(super) fn submit(&mut self, tick_s: Seconds, bids: Vec<Bid>, cab: &mut Cab<'_>) {
-        match self.leader {
-            _ if bids.is_empty() => return,
-            Some(leader) if leader != cab.id() => cab.relay(leader, Costs { tick_s, bids }),
-            _ => self.costs.push((cab.id(), bids)),
+    /// Sends its costs to the leader. A leader works out its own once it knows how few it needs.
+    pub(super) fn submit(&mut self, tick_s: Seconds, roll: &Roll, cab: &mut Cab<'_>) {
+        let Some(leader) = self.leader.filter(|&leader| leader != cab.id()) else { return };
+        let bids = bids(roll, usize::MAX, cab);
+        if !bids.is_empty() {
+            cab.relay(leader, Costs { tick_s, bids });
+            cab.context.act(Action::Negotiated { rounds: 1, fell_back: false });
         }
-        cab.context.act(Action::Negotiated { rounds: 1, fell_back: false });
     }
 
     pub(super) fn handle_message(
@@ -120,7 +122,14 @@ impl Election {
         }
     }
 
-    pub(super) fn lead(&mut self, tick_s: Seconds, cab: &mut Cab<'_>) {
+    pub(super) fn lead(&mut self, tick_s: Seconds, roll: &Roll, cab: &mut Cab<'_>) {
+        if self.takes_part && self.leader == Some(cab.id()) {
+            let bids = bids(roll, self.costs.len() + 1, cab);
+            if !bids.is_empty() {
+                self.costs.push((cab.id(), bids));
+                cab.context.act(Action::Negotiated { rounds: 1, fell_back: false });
+            }
+        }
         if let [(taxi, bids)] = &self.costs[..]
             && *taxi == cab.id()
         {

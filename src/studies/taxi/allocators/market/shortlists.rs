@@ -246,7 +246,11 @@ impl Floors {
     /// The soonest that a taxi might be at a request, if that is before `limit`.
     #[inline(always)]
     fn arrival(&self, taxi: &Pin, request: &Pin, limit: Seconds) -> Option<Seconds> {
-        let departure = taxi.time.max(self.start);
+        let (departure, pace) = (taxi.time.max(self.start), self.rules.top_pace);
+        let spare = (limit - departure).millis().max(0) as f64;
+        if taxi.point.squared_distance_to(request.point) * pace * pace > spare * spare {
+            return None;
+        }
         let arrival = match &self.landmarks {
             Some(landmarks) => self
                 .rules
