@@ -12,6 +12,7 @@
 
 mod agent;
 mod core;
+mod fates;
 mod links;
 mod live;
 mod lockstep;
@@ -28,7 +29,7 @@ mod trace;
 pub(crate) use self::core::{Setup, simulate};
 pub(crate) use agent::{Agent, Context, Protocol};
 pub use agent::{AgentId, Message};
-pub(crate) use links::Traffic;
+pub(crate) use fates::Traffic;
 pub(crate) use neighbours::{Radio, Role};
 pub(crate) use random::{Random, mix};
 pub(crate) use settings::{CellularSettings, RadioSettings, Runtime, check_clock, check_share};

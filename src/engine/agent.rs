@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::Random;
@@ -63,12 +64,13 @@ pub(crate) trait Agent<P: Protocol>: Send {
 /// An agent's clock, dice, radio and hands. What it asks for happens when its handler returns.
 pub(crate) struct Context<'a, P: Protocol>(&'a mut Desk<P>);
 
-/// What lies behind a context. That is one pointer, because it is passed on at every message.
-struct Desk<P: Protocol> {
+/// Where agents take turns to work. A context is one pointer to it, since it is passed on at every message.
+pub(super) struct Desk<P: Protocol> {
     id: AgentId,
     now: Seconds,
     seed: u64,
-    random: Option<Box<Random>>,
+    /// Of those who have drawn.
+    streams: FxHashMap<AgentId, Box<Random>>,
     effects: Vec<Effect<P>>,
 }
 
@@ -88,9 +90,8 @@ impl<P: Protocol> Context<'_, P> {
 
     /// This agent's own stream.
     pub(crate) fn random(&mut self) -> &mut Random {
-        self.0
-            .random
-            .get_or_insert_with(|| Box::new(Random::new(self.0.seed, "agent", self.0.id.0.into())))
+        let Desk { id, seed, streams, .. } = self.0;
+        streams.entry(*id).or_insert_with(|| Box::new(Random::new(*seed, "agent", id.0.into())))
     }
 
     /// Sends over the cellular link.
@@ -158,44 +159,53 @@ pub(super) enum Input<P: Protocol> {
     Percept(P::Percept),
 }
 
-/// An agent with what a runtime keeps beside it.
+/// An agent at its address.
 pub(super) struct Host<P: Protocol> {
-    agent: Box<dyn Agent<P>>,
-    desk: Desk<P>,
+    pub(super) id: AgentId,
+    pub(super) agent: Box<dyn Agent<P>>,
 }
 
-impl<P: Protocol> Host<P> {
-    pub(super) fn new(id: AgentId, seed: u64, agent: Box<dyn Agent<P>>) -> Self {
+impl<P: Protocol> Desk<P> {
+    pub(super) fn new(seed: u64) -> Self {
         Self {
-            agent,
-            desk: Desk { id, now: Seconds::ZERO, seed, random: None, effects: Vec::new() },
+            id: AgentId(0),
+            now: Seconds::ZERO,
+            seed,
+            streams: FxHashMap::default(),
+            effects: Vec::new(),
         }
     }
 
-    /// Has the agent read a message, and returns what it asks for, which the caller must drain.
+    /// Has an agent read a message, and returns what it asks for, which the caller must drain.
     #[inline]
     pub(super) fn read(
         &mut self,
+        host: &mut Host<P>,
         now: Seconds,
         envelope: &Envelope<P::Message>,
     ) -> &mut Vec<Effect<P>> {
-        self.desk.now = now;
-        self.agent.handle_message(envelope.from, &envelope.message, &mut Context(&mut self.desk));
-        &mut self.desk.effects
+        (self.id, self.now) = (host.id, now);
+        host.agent.handle_message(envelope.from, &envelope.message, &mut Context(self));
+        &mut self.effects
     }
 
     /// The same for any input.
     #[inline]
-    pub(super) fn handle(&mut self, now: Seconds, input: Input<P>) -> &mut Vec<Effect<P>> {
-        self.desk.now = now;
-        let context = &mut Context(&mut self.desk);
+    pub(super) fn handle(
+        &mut self,
+        host: &mut Host<P>,
+        now: Seconds,
+        input: Input<P>,
+    ) -> &mut Vec<Effect<P>> {
+        (self.id, self.now) = (host.id, now);
+        let context = &mut Context(self);
         match input {
-            Input::Start => self.agent.handle_start(context),
-            Input::Tick => self.agent.handle_tick(context),
-            Input::Message(envelope) => return self.read(now, &envelope),
-            Input::Timer(timer) => self.agent.handle_timer(timer, context),
-            Input::Percept(percept) => self.agent.handle_percept(percept, context),
+            Input::Start => host.agent.handle_start(context),
+            Input::Tick => host.agent.handle_tick(context),
+            Input::Message(envelope) => return self.read(host, now, &envelope),
+            Input::Timer(timer) => host.agent.handle_timer(timer, context),
+            Input::Percept(percept) => host.agent.handle_percept(percept, context),
         }
-        &mut self.desk.effects
+        &mut self.effects
     }
 }

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::sync::Arc;
 
 use super::agent::{Effect, Host, Input, Way};
-use super::links::{Fate, Links};
+use super::fates::Fates;
+use super::links::Links;
 use super::post::{Delivery, Envelope, Post};
 use super::queue::{Batch, Kind, Queue};
 use super::stage::Event;
@@ -37,11 +38,11 @@ pub(crate) struct Setup<'a, 't> {
 
 /// Runs until the time is up, the world stops the run, or nothing can happen any more.
 pub(crate) fn simulate<W: World>(world: &mut W, setup: Setup<'_, '_>) -> Result<Traffic> {
-    let (runtime, pace) = (setup.runtime, setup.pace);
+    let Setup { seed, runtime, pace, .. } = setup;
     let mut core = Core::new(world, setup);
     match runtime {
-        Runtime::Lockstep => lockstep::run(&mut core),
-        Runtime::Live => live::run(&mut core, pace)?,
+        Runtime::Lockstep => lockstep::run(&mut core, seed),
+        Runtime::Live => live::run(&mut core, seed, pace)?,
     }
     match core.stage.trace.failure {
         Some(failure) => Err(Error::Failed(format!("cannot write the trace: {failure}"))),
@@ -65,7 +66,7 @@ pub(super) struct Core<'a, 't, W: World> {
     progress: &'a (dyn Fn(f64) + Sync),
     presences: Vec<Presence>,
     tickers: Vec<AgentId>,
-    fates: Vec<Fate>,
+    fates: Fates,
     post: Post<MessageOf<W>>,
     serial: u64,
 }
@@ -73,7 +74,6 @@ pub(super) struct Core<'a, 't, W: World> {
 impl<'a, 't, W: World> Core<'a, 't, W> {
     fn new(world: &'a mut W, setup: Setup<'a, 't>) -> Self {
         let mut stage = Stage {
-            seed: setup.seed,
             now: Seconds::ZERO,
             queue: Queue::new(),
             links: Links::new(setup.seed, setup.radio, setup.cellular, setup.projection),
@@ -94,7 +94,7 @@ impl<'a, 't, W: World> Core<'a, 't, W> {
             progress,
             presences: Vec::new(),
             tickers: Vec::new(),
-            fates: Vec::new(),
+            fates: Fates::default(),
             post: Post::new(),
             serial: 0,
         }
@@ -205,19 +205,15 @@ impl<'a, 't, W: World> Core<'a, 't, W> {
             Way::Relay(_) => "relay",
         };
         stage.trace(&Line::Sent { serial, from, way, transmissions, message: &message });
-        let copies = self.fates.iter().filter(|fate| fate.1.is_ok()).count();
-        let slot =
-            if copies > 0 { self.post.keep(Envelope { serial, from, message }, copies) } else { 0 };
-        for alike in self.fates.chunk_by(|one, other| one.1 == other.1) {
-            let receivers = alike.iter().map(|fate| fate.0);
-            match alike[0].1 {
-                Ok(at) => {
-                    stage.queue.deliveries(at).extend(receivers.map(|to| Delivery { slot, to }))
-                }
-                Err(cause) => {
-                    stage.traffic.lost += alike.len() as u64;
-                    receivers.for_each(|to| stage.trace(&Line::Lost::<()> { serial, to, cause }));
-                }
+        let Fates { receivers, waves, lost } = &self.fates;
+        stage.traffic.lost += lost.len() as u64;
+        lost.iter().for_each(|&(to, cause)| stage.trace(&Line::Lost::<()> { serial, to, cause }));
+        if !receivers.is_empty() {
+            let (slot, mut start) =
+                (self.post.keep(Envelope { serial, from, message }, receivers.len()), 0);
+            for &(at, end) in waves {
+                let wave = &receivers[std::mem::replace(&mut start, end)..end];
+                stage.queue.deliveries(at).extend(wave.iter().map(|&to| Delivery { slot, to }));
             }
         }
         self.fates.clear();

@@ -5,54 +5,12 @@
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
-use serde::Serialize;
 
 use super::agent::Way;
+use super::fates::{Fates, Loss};
 use super::neighbours::{Neighbour, Neighbours, OTHERS, bit};
 use super::{AgentId, CellularSettings, RadioSettings, Random};
 use crate::units::{Point, Projection, Seconds};
-
-/// What went over both links.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Traffic {
-    /// Transmissions: a broadcast counts once, and once more for each relay that repeats it.
-    pub(crate) sent: u64,
-    /// Copies handed to an agent.
-    pub(crate) read: u64,
-    /// Copies that a receiver in range, or the addressee, missed.
-    pub(crate) lost: u64,
-    /// The size of all transmissions.
-    pub(crate) bytes: u64,
-}
-
-impl Traffic {
-    /// What was added since `earlier`.
-    pub(crate) fn since(self, earlier: Self) -> Self {
-        Self {
-            sent: self.sent - earlier.sent,
-            read: self.read - earlier.read,
-            lost: self.lost - earlier.lost,
-            bytes: self.bytes - earlier.bytes,
-        }
-    }
-}
-
-/// Why a copy did not arrive.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Loss {
-    Noise,
-    Distance,
-    Burst,
-    Outage,
-    /// The receiver is switched off.
-    Offline,
-    /// No chain of relays leads to the addressee.
-    OutOfRange,
-}
-
-/// One receiver's copy: when it arrives, or why not.
-pub(super) type Fate = (AgentId, Result<Seconds, Loss>);
 
 #[derive(Clone, Copy)]
 struct Quality {
@@ -89,6 +47,8 @@ pub(super) struct Links {
     dead_zones: Vec<DeadZone>,
     random: Random,
     receivers: Vec<Receiver>,
+    /// How many of them are offline.
+    offline: i64,
     frontier: Vec<Relayer>,
     visit: u64,
     /// By addressee and relay, the hops between them; only for the addressees of this tick.
@@ -131,6 +91,7 @@ impl Links {
             dead_zones: dead_zones.collect(),
             random: Random::new(seed, "radio", 0),
             receivers: Vec::new(),
+            offline: 0,
             frontier: Vec::new(),
             visit: 0,
             routes: FxHashMap::default(),
@@ -144,6 +105,7 @@ impl Links {
 
     pub(super) fn set_online(&mut self, agent: AgentId, online: bool) {
         if std::mem::replace(&mut self.receivers[agent.index()].offline, !online) == online {
+            self.offline += if online { -1 } else { 1 };
             self.routes.clear();
         }
     }
@@ -153,7 +115,7 @@ impl Links {
         &mut self,
         (now, from, way): (Seconds, AgentId, Way),
         position: impl FnMut(AgentId) -> Option<Point>,
-        fates: &mut Vec<Fate>,
+        fates: &mut Fates,
     ) -> u64 {
         if self.receivers[from.index()].offline {
             return 0;
@@ -166,6 +128,10 @@ impl Links {
                 };
                 self.land(to, fate, self.cellular, fates);
                 1
+            }
+            Way::Broadcast if self.is_certain() => self.ripple(now, from, 1, fates),
+            Way::Flood if self.is_certain() => {
+                self.ripple(now, from, self.settings.max_hops, fates)
             }
             Way::Broadcast => self.flood(now, from, 1, fates),
             Way::Flood => self.flood(now, from, self.settings.max_hops, fates),
@@ -196,31 +162,24 @@ impl Links {
     }
 
     /// Breadth first. A receiver that misses one copy may get another relay's, and ignores the rest.
-    fn flood(&mut self, now: Seconds, from: AgentId, max_hops: u32, fates: &mut Vec<Fate>) -> u64 {
+    fn flood(&mut self, now: Seconds, from: AgentId, max_hops: u32, fates: &mut Fates) -> u64 {
         self.visit += 1;
         self.receivers[from.index()].visit = self.visit;
         self.frontier.clear();
         self.frontier.push((from, 0, now));
-        let (mut next, mut reached) = (0, bit(from));
+        let mut next = 0;
         while let Some(&(sender, hops, heard)) = self.frontier.get(next) {
             next += 1;
-            for index in self.neighbours.unless_all_in(sender, reached & !OTHERS) {
+            for index in self.neighbours.of(sender) {
                 let link = self.neighbours.get(index);
-                let receiver = &self.receivers[link.agent.index()];
-                if receiver.visit == self.visit {
+                if self.receivers[link.agent.index()].visit == self.visit {
                     continue;
                 }
-                let fate = if self.is_ideal && !receiver.offline {
-                    fates.push((link.agent, Ok(heard + self.radio.latency)));
-                    Ok(heard + self.radio.latency)
-                } else {
-                    let fate = self.hop(now, link).map(|delay| heard + delay);
-                    self.land(link.agent, fate, self.radio, fates);
-                    fate
-                };
+                let fate = self.hop(now, link).map(|delay| heard + delay);
+                self.land(link.agent, fate, self.radio, fates);
                 let Ok(at) = fate else { continue };
                 self.receivers[link.agent.index()].visit = self.visit;
-                reached |= bit(link.agent);
+
                 if hops + 1 < max_hops {
                     self.frontier.push((link.agent, hops + 1, at));
                 }
@@ -229,9 +188,49 @@ impl Links {
         next as u64
     }
 
+    /// Whether every hop succeeds, and takes the same time.
+    fn is_certain(&self) -> bool {
+        self.is_ideal && self.offline == 0
+    }
+
+    /// A [flood](Self::flood) in which nothing is left to chance, and so each hop is one wave.
+    fn ripple(&mut self, now: Seconds, from: AgentId, max_hops: u32, fates: &mut Fates) -> u64 {
+        let (Fates { receivers, waves, .. }, mut senders, mut known) = (fates, 0, bit(from));
+        receivers.extend(self.neighbours.unless_all_in(from, 0).iter().map(|link| link.agent));
+        if max_hops > 1 {
+            self.visit += 1;
+            for &agent in receivers.iter().chain([&from]) {
+                (self.receivers[agent.index()].visit, known) = (self.visit, known | bit(agent));
+            }
+        }
+        while senders < receivers.len() {
+            let wave = senders..receivers.len();
+            waves.push((now + self.radio.latency * (waves.len() as i64 + 1), wave.end));
+            if waves.len() == max_hops as usize {
+                break;
+            }
+            senders = wave.end;
+            for sender in wave {
+                for link in self.neighbours.unless_all_in(receivers[sender], known & !OTHERS) {
+                    if std::mem::replace(&mut self.receivers[link.agent.index()].visit, self.visit)
+                        != self.visit
+                    {
+                        known |= bit(link.agent);
+                        receivers.push(link.agent);
+                    }
+                }
+            }
+        }
+        senders as u64 + 1
+    }
+
     /// Each hop goes to the neighbour that is the fewest hops from the addressee.
-    fn relay(&mut self, now: Seconds, from: AgentId, to: AgentId, fates: &mut Vec<Fate>) -> u64 {
+    fn relay(&mut self, now: Seconds, from: AgentId, to: AgentId, fates: &mut Fates) -> u64 {
         self.find_routes(to);
+        if let Some(&hops @ 1..) = self.routes.get(&(to, from)).filter(|_| self.is_certain()) {
+            fates.add(to, Ok(now + self.radio.latency * hops.into()));
+            return hops.into();
+        }
         let (mut sender, mut transmissions, mut fate) = (from, 0, Ok(now));
         while let (Ok(heard), true) = (fate, sender != to) {
             let links = self.neighbours.of(sender).map(|index| self.neighbours.get(index));
@@ -321,13 +320,13 @@ impl Links {
         to: AgentId,
         fate: Result<Seconds, Loss>,
         quality: Quality,
-        fates: &mut Vec<Fate>,
+        fates: &mut Fates,
     ) {
-        fates.push((to, fate));
+        fates.add(to, fate);
         if let Ok(at) = fate
             && self.random.chance(quality.duplication)
         {
-            fates.push((to, Ok(at + self.delay(quality))));
+            fates.add(to, Ok(at + self.delay(quality)));
         }
     }
 }

@@ -10,7 +10,7 @@ use std::time::Duration;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::{Instant, sleep_until};
 
-use super::agent::{Effect, Host, Input};
+use super::agent::{Desk, Effect, Host, Input};
 use super::core::Core;
 use super::queue::Batch;
 use super::{AgentId, Protocol, Random, World};
@@ -20,15 +20,19 @@ use crate::{Error, Result};
 /// What an agent asked for, or its panic.
 type Reply<P> = (AgentId, std::thread::Result<Vec<Effect<P>>>);
 
-pub(super) fn run<W: World>(core: &mut Core<'_, '_, W>, pace: Option<f64>) -> Result<()> {
+pub(super) fn run<W: World>(
+    core: &mut Core<'_, '_, W>,
+    seed: u64,
+    pace: Option<f64>,
+) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_time().build();
     let runtime =
         runtime.map_err(|why| Error::Failed(format!("cannot start the live runtime: {why}")))?;
-    runtime.block_on(direct(core, pace));
+    runtime.block_on(direct(core, seed, pace));
     Ok(())
 }
 
-async fn direct<W: World>(core: &mut Core<'_, '_, W>, pace: Option<f64>) {
+async fn direct<W: World>(core: &mut Core<'_, '_, W>, seed: u64, pace: Option<f64>) {
     let (reply_to, mut replies) = unbounded_channel();
     let (mut inboxes, mut batch) = (Vec::new(), Batch::default());
     let mut disorder = Random::new(RandomState::new().hash_one(0), "live", 0);
@@ -36,7 +40,7 @@ async fn direct<W: World>(core: &mut Core<'_, '_, W>, pace: Option<f64>) {
     loop {
         core.adopt(|host| {
             let (inbox, inputs) = unbounded_channel();
-            tokio::spawn(serve(AgentId::new(inboxes.len()), host, inputs, reply_to.clone()));
+            tokio::spawn(serve(host, Desk::new(seed), inputs, reply_to.clone()));
             inboxes.push(Some(inbox));
         });
         let Some(now) = core.advance(&mut batch) else { return };
@@ -70,15 +74,16 @@ async fn direct<W: World>(core: &mut Core<'_, '_, W>, pace: Option<f64>) {
 }
 
 async fn serve<P: Protocol>(
-    id: AgentId,
     mut host: Host<P>,
+    mut desk: Desk<P>,
     mut inputs: UnboundedReceiver<(Seconds, Input<P>)>,
     replies: UnboundedSender<Reply<P>>,
 ) {
     while let Some((now, input)) = inputs.recv().await {
-        let handled =
-            panic::catch_unwind(AssertUnwindSafe(|| std::mem::take(host.handle(now, input))));
-        if replies.send((id, handled)).is_err() {
+        let handled = panic::catch_unwind(AssertUnwindSafe(|| {
+            std::mem::take(desk.handle(&mut host, now, input))
+        }));
+        if replies.send((host.id, handled)).is_err() {
             return;
         }
     }

@@ -136,12 +136,18 @@ impl Neighbours {
 
     /// Where in [`Self::get`] the neighbours of `sender` are. None for an agent without a radio.
     pub(super) fn of(&mut self, sender: AgentId) -> Range<usize> {
-        self.unless_all_in(sender, 0)
+        self.place_of(sender, 0)
     }
 
-    /// The same, or none if the bits of all of them are in `known`.
-    #[inline]
-    pub(super) fn unless_all_in(&mut self, sender: AgentId, known: u64) -> Range<usize> {
+    /// The neighbours of `sender`, or perhaps none if the bits of all of them are in `known`.
+    #[inline(always)]
+    pub(super) fn unless_all_in(&mut self, sender: AgentId, known: u64) -> &[Neighbour] {
+        let place = self.place_of(sender, known);
+        &self.lists[place]
+    }
+
+    #[inline(always)]
+    fn place_of(&mut self, sender: AgentId, known: u64) -> Range<usize> {
         let now = self.epoch();
         match self.senders.get(sender.index()) {
             Some(Some(sender)) if sender.epoch == now && sender.mask & !known == 0 => 0..0,

@@ -40,7 +40,6 @@ pub(super) enum Event<W: World> {
 
 /// What the world can do.
 pub(crate) struct Stage<'a, W: World> {
-    pub(super) seed: u64,
     pub(super) now: Seconds,
     pub(super) queue: Queue<Event<W>>,
     pub(super) links: Links,
@@ -69,7 +68,7 @@ impl<W: World> Stage<'_, W> {
         if let Some(radio) = radio {
             self.links.neighbours.add(id, radio);
         }
-        self.spawned.push(Host::new(id, self.seed, agent));
+        self.spawned.push(Host { id, agent });
         self.queue.push(self.now, Kind::Percept, Event::Agent(id, Input::Start));
         id
     }

@@ -1,5 +1,7 @@
 //! The engine's promises, on a world of agents that stand still and say what they hear.
 
+use proptest::prelude::*;
+
 use super::settings::Outage;
 use super::*;
 use crate::units::{LatLon, Metres, Point, Projection, Seconds};
@@ -253,4 +255,27 @@ fn live_delivers_the_same_messages_as_lockstep() {
     };
     assert_eq!(heard(Runtime::Lockstep).len(), 6 * 5 * 20);
     assert_eq!(heard(Runtime::Live), heard(Runtime::Lockstep));
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(40))]
+
+    #[test]
+    fn the_quick_delivery_of_a_perfect_radio_equals_the_plain_one(
+        agents in prop::collection::vec((0.0..2500.0, 0..4usize, prop::bool::weighted(0.9)), 2..90),
+        max_hops in 1..8u32,
+    ) {
+        let speeches: [Option<Speech>; 4] = [
+            None,
+            Some(|context, word| context.broadcast(word)),
+            Some(|context, word| context.flood(word)),
+            Some(|context, word| context.relay(AgentId::new(1), word)),
+        ];
+        let run = |loss| {
+            let agent = |&(x, speech, listens): &(f64, usize, bool)| (x, 100, if listens { Role::Relay } else { Role::Beacon }, speeches[speech]);
+            let radio = RadioSettings { loss, max_hops, ..RadioSettings::default() };
+            Room { agents: agents.iter().map(agent).collect(), radio, ..Room::default() }.run(1)
+        };
+        prop_assert_eq!(run(0.0), run(f64::MIN_POSITIVE));
+    }
 }

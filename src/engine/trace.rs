@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::AgentId;
-use super::links::Loss;
+use super::fates::Loss;
 use crate::units::Seconds;
 
 /// The engine's own lines. A study adds its own, which are also tagged by `event`.

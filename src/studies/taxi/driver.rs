@@ -76,6 +76,21 @@ impl Driver {
         Self { rules, state, allocator }
     }
 
+    #[inline(never)]
+    fn read(&mut self, from: AgentId, message: &Message, context: &mut Context<'_>) {
+        self.handle(context, |cab, allocator| match message {
+            Message::Allocator(parcel) => allocator.handle_message(from, parcel, cab),
+            &Message::ParkAt(node) => cab.take_advice(node),
+            Message::Beacon { digest, parking, news } => {
+                cab.read_beacon(from, *digest, *parking);
+                cab.read_news(news);
+            }
+            Message::News(news) => cab.read_news(news),
+            Message::Waiting(announcement) => cab.read_announcement(announcement),
+            _ => {}
+        });
+    }
+
     /// Handles one input, then tells whoever must know what came of it.
     #[inline]
     fn handle(
@@ -91,11 +106,18 @@ impl Driver {
         }
         cab.plan_gossip();
         if cab.rules.confides {
-            let confided = (cab.state.beliefs.digest(), cab.state.itinerary.target_id());
-            if std::mem::replace(&mut cab.state.confided, confided) != confided {
-                let requests = cab.requests().map(|request| request.id).collect();
-                cab.context.act(Action::Confide { requests, target: confided.1 });
-            }
+            cab.confide();
+        }
+    }
+}
+
+impl Cab<'_> {
+    #[cold]
+    fn confide(&mut self) {
+        let confided = (self.state.beliefs.digest(), self.state.itinerary.target_id());
+        if std::mem::replace(&mut self.state.confided, confided) != confided {
+            let requests = self.requests().map(|request| request.id).collect();
+            self.context.act(Action::Confide { requests, target: confided.1 });
         }
     }
 }
@@ -119,24 +141,10 @@ impl Agent<Taxiing> for Driver {
 
     fn handle_message(&mut self, from: AgentId, message: &Message, context: &mut Context<'_>) {
         // Most beacons tell a taxi nothing.
-        if let Message::Beacon { digest, news, .. } = message
-            && news.is_empty()
-            && self.rules.zones.is_none()
-            && self.state.gossip.agrees_with(*digest)
-        {
-            return;
+        let is_idle_talk = matches!(message, Message::Beacon { digest, news, .. } if news.is_empty() && self.state.gossip.agrees_with(*digest));
+        if !is_idle_talk || self.rules.zones.is_some() {
+            self.read(from, message, context);
         }
-        self.handle(context, |cab, allocator| match message {
-            Message::Allocator(parcel) => allocator.handle_message(from, parcel, cab),
-            &Message::ParkAt(node) => cab.take_advice(node),
-            Message::Beacon { digest, parking, news } => {
-                cab.read_beacon(from, *digest, *parking);
-                cab.read_news(news);
-            }
-            Message::News(news) => cab.read_news(news),
-            Message::Waiting(announcement) => cab.read_announcement(announcement),
-            _ => {}
-        });
     }
 
     fn handle_timer(&mut self, timer: Timer, context: &mut Context<'_>) {

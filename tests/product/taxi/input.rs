@@ -19,7 +19,7 @@ fn a_value_out_of_range_is_refused_with_its_key_and_its_cause() {
         ("duration_s=1e9", "limit"),
         ("warmup_s=15000", "whole run"),
         ("radio.loss=30", "share from 0 to 1"),
-        ("radio.range_m=-1", "negative"),
+        ("radio.range_m=-1", "from 0"),
         ("demand.per_hour=1e7", "limit"),
         ("demand.patience_s=[700,350]", "lower"),
         ("demand.sources=[{lat=10,lon=10},{lat=11,lon=10}]", "road"),

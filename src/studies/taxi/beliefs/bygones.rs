@@ -11,6 +11,8 @@ pub(super) struct Bygones {
     first: usize,
     /// Each word's bits, and the last deadline among them.
     words: VecDeque<(u64, Seconds)>,
+    /// The first word is not looked at again until then.
+    kept_until: Seconds,
 }
 
 impl Bygones {
@@ -37,8 +39,11 @@ impl Bygones {
     }
 
     pub(super) fn expire(&mut self, now: Seconds) {
-        while self.words.pop_front_if(|word| word.1 < now).is_some() {
-            self.first += 1;
+        if now > self.kept_until {
+            while self.words.pop_front_if(|word| word.1 < now).is_some() {
+                self.first += 1;
+            }
+            self.kept_until = self.words.front().map_or(now, |word| word.1);
         }
     }
 }
