@@ -1,6 +1,7 @@
 //! A run before it starts: the scenario with its map loaded, its places found and its passengers drawn.
 
 use std::collections::BTreeSet;
+use std::f64::consts::PI;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -21,8 +22,9 @@ use crate::units::Metres;
 /// With at most this many different ends of trips, each gets a table of travel times of its own.
 const FEW_ENDS: usize = 32;
 
-/// The default of `fleet.horizon_m` from door to door.
-const HORIZON: Metres = Metres::new(1500);
+/// From door to door, word of a request goes by default as far as it takes to reach this many taxis.
+/// So it costs the same gossip in a fleet of any size.
+const TAXIS_WITHIN_HORIZON: f64 = 32.0;
 
 pub(super) struct Plan<'a> {
     pub(super) scenario: &'a Scenario,
@@ -117,6 +119,15 @@ impl<'a> Plan<'a> {
         warnings
     }
 
+    /// The default of `fleet.horizon_m`, for taxis spread evenly over the square kilometres that have streets.
+    fn horizon(&self, taxis: u32) -> Option<Metres> {
+        self.sources.is_empty().then(|| {
+            let square_km =
+                self.city.districts().len() as f64 * TAXIS_WITHIN_HORIZON / f64::from(taxis);
+            Metres::from_f64(1000.0 * (square_km / PI).sqrt()).max(self.scenario.radio.range_m)
+        })
+    }
+
     fn check_crowding(&self, fleet: &FleetSettings) -> Result<(), InputError> {
         let (size, sources) = (fleet.size, self.sources.len());
         if size > MAX_RADIO_TAXIS {
@@ -162,9 +173,10 @@ impl<'a> Plan<'a> {
                 city: self.city.clone(),
                 top_pace: 1000.0 / (self.city.top_speed * speeds.highest_factor()),
                 speeds,
-                horizon: fleet
-                    .horizon_m
-                    .or(self.sources.is_empty().then(|| HORIZON.max(scenario.radio.range_m))),
+                horizon: scheme
+                    .has_radio
+                    .then(|| fleet.horizon_m.or_else(|| self.horizon(fleet.size)))
+                    .flatten(),
                 cooperative: Cooperative::new(allocator.alpha),
                 lookahead: allocator.lookahead_s.unwrap_or(scheme.lookahead),
                 battery: self.battery.clone(),

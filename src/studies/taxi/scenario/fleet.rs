@@ -21,7 +21,7 @@ pub(crate) struct FleetSettings {
     pub(crate) wander_radius_m: Metres,
     /// How long a taxi believes in a request after anybody last heard it announced.
     pub(crate) belief_s: Seconds,
-    /// A taxi ignores rumours from farther off. Left out: none with sources, else 1,500 or the radio's range.
+    /// A taxi ignores rumours from farther off. Left out: none with sources, else the circle that holds 32 taxis.
     pub(crate) horizon_m: Option<Metres>,
     /// How long a taxi stands at each pick-up and drop-off.
     pub(crate) boarding_s: Seconds,

@@ -64,6 +64,7 @@ prop_compose! {
         ]),
         features in some_of(&[
             "fleet.boarding_s = 12",
+            "fleet.horizon_m = 300",
             "fleet.max_wait_s = 120",
             "fleet.shifts_s = [[0, 500], [200, 2000]]",
             "battery = { range_km = 4.5, plugs = 1, chargers = 2, charging_kmh = 150 }",
