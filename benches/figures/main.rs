@@ -8,6 +8,7 @@ mod crowd;
 mod roster;
 mod routing;
 mod solvers;
+mod sumo;
 mod support;
 mod taxi;
 
@@ -17,6 +18,7 @@ fn main() {
     let groups: [(&str, fn()); _] = [
         ("taxi", taxi::measure),
         ("porto", taxi::measure_porto),
+        ("sumo", sumo::measure),
         ("solvers", solvers::measure),
         ("routing", routing::measure),
         ("carpool", carpool::measure),

@@ -45,7 +45,7 @@ fn report(what: &str, repeats: usize, settings: &[&str]) {
     show_run(what, median(times), &summaries[0]);
 }
 
-fn show_run(what: &str, time: Duration, summary: &Value) {
+pub fn show_run(what: &str, time: Duration, summary: &Value) {
     show(
         what,
         time,

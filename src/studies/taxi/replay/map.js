@@ -37,6 +37,7 @@ export class StreetMap {
     this.extent = whole.extent;
     // It opens on the sources if there are any, where the fleet spends its day.
     const focus = sources.length ? bounds(sources) : whole;
+    /** @type {Place} */
     this.centre = focus.centre;
     this.zoom = Math.max(Math.max(...whole.extent) / (Math.max(...focus.extent) + MARGIN_M), 1);
     // A city's streets take long to stroke, so they are kept as a picture until the view changes.
