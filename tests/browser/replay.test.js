@@ -79,16 +79,17 @@ test("playing moves the taxis, pausing stops them, and the map zooms", () =>
 
 test("a selected taxi shows its beliefs beside the truth of requests.csv", () =>
   visit(run, DESK, async (page) => {
-    const time = 6000;
-    const isWaiting = (/** @type {Record<string, string>} */ row) => +row.issued_s <= time && time < +(row.pickup_s || row.deadline_s);
-    const waiting = rows(join(run, "requests.csv")).filter(isWaiting).map((row) => row.id);
-    await page.fill(".scrubber", String(time));
     const seen = new Set();
-    for (let taxi = 0; taxi < 16; taxi++) {
-      await page.selectOption(".taxi", String(taxi));
-      const shown = (await page.locator(".beliefs tbody tr").allInnerTexts()).map((line) => line.split("\t"));
-      assert.deepEqual(shown.filter((cells) => cells[2] === "waiting").map((cells) => cells[0]).sort(), waiting.sort());
-      shown.forEach(([, belief, truth]) => seen.add(`${belief === "waiting"} ${truth === "waiting"}`));
+    for (const time of [3000, 6000, 9000]) {
+      const isWaiting = (/** @type {Record<string, string>} */ row) => +row.issued_s <= time && time < +(row.pickup_s || row.deadline_s);
+      const waiting = rows(join(run, "requests.csv")).filter(isWaiting).map((row) => row.id);
+      await page.fill(".scrubber", String(time));
+      for (let taxi = 0; taxi < 16; taxi++) {
+        await page.selectOption(".taxi", String(taxi));
+        const shown = (await page.locator(".beliefs tbody tr").allInnerTexts()).map((line) => line.split("\t"));
+        assert.deepEqual(shown.filter((cells) => cells[2] === "waiting").map((cells) => cells[0]).sort(), waiting.sort());
+        shown.forEach(([, belief, truth]) => seen.add(`${belief === "waiting"} ${truth === "waiting"}`));
+      }
     }
     // At 100 m, the fleet knows of some requests, lacks others, and believes in some that are gone.
     assert.deepEqual([...seen].sort(), ["false true", "true false", "true true"]);
