@@ -1,6 +1,6 @@
 //! The `flotille` command.
 
-/// Agents make and drop many small messages, which the system's allocator is slower at.
+/// Quicker than the system's with many small messages, and it puts a city's tables on huge pages.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
