@@ -7,11 +7,13 @@
 mod elimination;
 mod labels;
 mod landmarks;
+mod turns;
 
 use std::sync::{Arc, OnceLock};
 
 use self::labels::Labels;
 pub(crate) use self::landmarks::{Bearings, Landmarks};
+use self::turns::Turns;
 use super::{Graph, Search};
 use crate::InputError;
 use crate::network::{NodeId, StreetArc, Streets};
@@ -32,6 +34,7 @@ pub(crate) struct Oracle {
     /// By destination, then by origin.
     tables: Vec<OnceLock<Box<[Row]>>>,
     labels: OnceLock<Labels>,
+    turns: OnceLock<Turns>,
     landmarks: OnceLock<Arc<Landmarks>>,
 }
 
@@ -48,7 +51,8 @@ impl Oracle {
             ));
         }
         let tables = streets.nodes().map(|_| OnceLock::new()).collect();
-        Ok(Self { streets, tables, labels: OnceLock::new(), landmarks: OnceLock::new() })
+        let (labels, turns, landmarks) = Default::default();
+        Ok(Self { streets, tables, labels, turns, landmarks })
     }
 
     pub(crate) fn streets(&self) -> &Streets {
@@ -97,30 +101,47 @@ impl Oracle {
     /// The arcs of a fastest route. Among equals it heads straightest for the destination, so the
     /// rest of a route is the route from there.
     pub(crate) fn route(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = StreetArc> {
-        let (mut behind, mut at, mut left) = (from, from, self.time(from, to));
-        let (table, mut witness, mut options) = (self.tables[to.index()].get(), 0, Vec::new());
+        let table = self.tables[to.index()].get();
+        let (mut at, mut searched) = (from, table.is_none().then(|| self.searched_route(from, to)));
         std::iter::from_fn(move || {
-            let arcs = self.streets.arcs_from(at);
-            if let Some(table) = table {
-                return arcs
-                    .get(table[at.index()].turn as usize)
-                    .copied()
-                    .inspect(|arc| at = arc.node);
-            }
-            options.clear();
-            let onward = arcs.iter().filter(|arc| arc.node != behind && arc.time <= left);
-            options.extend(onward.map(|arc| (self.gap(arc, to), arc)));
-            let arc = loop {
-                let straightest = (0..options.len()).min_by_key(|&option| options[option].0)?;
-                let (_, arc) = options.remove(straightest);
-                let rest = (left - arc.time).millis() as i32;
-                // One of them is on a fastest route, so the last needs no look-up.
-                if options.is_empty() || self.labels().is_within(arc.node, to, rest, &mut witness) {
-                    break arc;
+            let Some(table) = table else { return searched.as_mut()?.next() };
+            let arc = self.streets.arcs_from(at).get(table[at.index()].turn as usize)?;
+            at = arc.node;
+            Some(*arc)
+        })
+    }
+
+    /// At each junction it asks the labels which way is still on time.
+    fn searched_route(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = StreetArc> {
+        let (labels, turns) = (self.labels(), self.turns.get_or_init(|| Turns::of(&self.streets)));
+        let (mut ahead, mut left) = (turns.from(from), self.time(from, to));
+        let (mut behind, mut at, mut witness, mut options) = (from, from, 0, Vec::new());
+        std::iter::from_fn(move || {
+            let turn = match ahead {
+                _ if left == Seconds::ZERO => return None,
+                [only] => only,
+                _ => {
+                    options.clear();
+                    let onward = ahead
+                        .iter()
+                        .filter(|turn| turn.arc.node != behind && turn.arc.time <= left);
+                    options.extend(onward.map(|turn| (self.gap(&turn.arc, to), turn)));
+                    loop {
+                        let straightest = (0..options.len()).min_by_key(|&one| options[one].0)?;
+                        let (_, turn) = options.remove(straightest);
+                        let rest = (left - turn.arc.time).millis() as i32;
+                        // One of them is on a fastest route, so the last needs no look-up.
+                        if options.is_empty()
+                            || labels.is_within(turn.arc.node, to, rest, &mut witness)
+                        {
+                            break turn;
+                        }
+                    }
                 }
             };
-            (behind, at, left) = (at, arc.node, left - arc.time);
-            Some(*arc)
+            (behind, at) = (at, turn.arc.node);
+            (ahead, left) = (turns.after(turn), left - turn.arc.time);
+            Some(turn.arc)
         })
     }
 
@@ -157,14 +178,16 @@ mod tests {
     use super::*;
     use crate::units::Point;
 
-    /// A one-way ring with shortcuts: chains, dense knots and many ties.
+    /// A ring, in part two-way, with shortcuts: chains, dense knots and many ties.
     fn arcs() -> impl Strategy<Value = (usize, Vec<(usize, usize, i64)>)> {
         (2..60usize, 0..4usize).prop_flat_map(|(count, density)| {
             let shortcuts =
                 prop::collection::vec((0..count, 0..count, 1..5i64), 0..=count * density);
-            let ring = move |node| (node, (node + 1) % count, 3);
-            shortcuts
-                .prop_map(move |shortcuts| (count, (0..count).map(ring).chain(shortcuts).collect()))
+            (0..=count, shortcuts).prop_map(move |(two_way, shortcuts)| {
+                let ring = (0..count).map(|node| (node, (node + 1) % count, 3));
+                let back = ring.clone().take(two_way).map(|(from, to, _)| (to, from, 2));
+                (count, ring.chain(back).chain(shortcuts).collect())
+            })
         })
     }
 

@@ -25,8 +25,30 @@ struct Entry {
     gates: [u32; GATES],
 }
 
+/// A node by which a route can leave or enter, and the time between it and the route's end.
+#[derive(Debug, Clone, Copy)]
+struct Door {
+    start: usize,
+    place: u32,
+    time: i32,
+}
+
+/// The core nodes through which a node is left or reached. They fit in one line of the cache.
+#[derive(Debug, Clone, Copy)]
+#[repr(align(32))]
+struct Doors([Door; GATES]);
+
+impl Entry {
+    fn door(&self, time: i32) -> Door {
+        Door { start: self.start, place: self.place, time }
+    }
+}
+
 pub(super) struct Labels {
     entries: Vec<Entry>,
+    /// By node.
+    exits: Vec<Doors>,
+    entrances: Vec<Doors>,
     outward: Vec<i32>,
     inward: Vec<i32>,
     /// `shortest[k][place]` is the length of the shortest list among the `2^k` from `place` on.
@@ -40,6 +62,8 @@ impl Labels {
         let total = lengths.iter().map(|&length| length as usize).sum();
         let mut labels = Self {
             entries,
+            exits: Vec::new(),
+            entrances: Vec::new(),
             outward: vec![NEVER; total],
             inward: vec![NEVER; total],
             shortest: vec![lengths],
@@ -47,6 +71,8 @@ impl Labels {
         for &node in elimination.order.iter().rev() {
             labels.fill(node, &elimination);
         }
+        (labels.exits, labels.entrances) =
+            (labels.doors(&labels.outward), labels.doors(&labels.inward));
         for span in (0..).map(|level| 1 << level).take_while(|span| 2 * span < streets.node_count())
         {
             let below = labels.shortest.last().expect("the lengths come first");
@@ -142,34 +168,36 @@ impl Labels {
         &self,
         from: NodeId,
         to: NodeId,
-        mut accept: impl FnMut(i32, &Entry, &Entry) -> bool,
+        mut accept: impl FnMut(i32, &Door, &Door) -> bool,
     ) -> bool {
-        let (from, to) = (&self.entries[from.index()], &self.entries[to.index()]);
-        if from.tree == to.tree && accept(0, from, to) {
-            return true;
+        let (exits, entrances) = (&self.exits[from.index()].0, &self.entrances[to.index()].0);
+        if exits[0].place == entrances[0].place {
+            let (from, to) = (&self.entries[from.index()], &self.entries[to.index()]);
+            if from.tree == to.tree && accept(0, &from.door(0), &to.door(0)) {
+                return true;
+            }
         }
-        (from.tree != NONE || to.tree != NONE) && {
-            let entrances = self.doors(to, &self.inward);
-            self.doors(from, &self.outward).into_iter().any(|(exit, first)| {
-                entrances.iter().any(|&(entrance, last)| {
-                    first + last < NEVER && accept(first + last, exit, entrance)
-                })
+        exits.iter().any(|exit| {
+            entrances.iter().any(|entrance| {
+                let spent = exit.time + entrance.time;
+                spent < NEVER && accept(spent, exit, entrance)
             })
-        }
+        })
     }
 
-    /// The core nodes through which a node is left or reached, each with the time between them.
-    fn doors<'a>(&'a self, entry: &'a Entry, times: &[i32]) -> [(&'a Entry, i32); GATES] {
-        std::array::from_fn(|door| match entry.gates[door] {
-            NONE if door == 0 && entry.tree == NONE => (entry, 0),
-            NONE => (entry, NEVER),
-            gate => (&self.entries[gate as usize], times[entry.start + door]),
-        })
+    fn doors(&self, times: &[i32]) -> Vec<Doors> {
+        let door = |entry: &Entry, door: usize| match entry.gates[door] {
+            NONE if entry.tree == NONE => entry.door(if door == 0 { 0 } else { NEVER }),
+            NONE => self.entries[entry.tree as usize].door(NEVER),
+            gate => self.entries[gate as usize].door(times[entry.start + door]),
+        };
+        let doors = |entry| Doors(std::array::from_fn(|index| door(entry, index)));
+        self.entries.iter().map(doors).collect()
     }
 
     /// The times up to each common ancestor and down from it, for two nodes of one tree.
     #[inline]
-    fn shared(&self, from: &Entry, to: &Entry) -> (&[i32], &[i32]) {
+    fn shared(&self, from: &Door, to: &Door) -> (&[i32], &[i32]) {
         let (first, last) =
             (from.place.min(to.place) as usize + 1, from.place.max(to.place) as usize);
         if first > last {
