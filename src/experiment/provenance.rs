@@ -51,7 +51,7 @@ impl Provenance {
         });
     }
 
-    /// A warning for each thing that is no longer as it was.
+    /// A warning for each thing that differs from this record.
     pub(super) fn changes(&self) -> Result<Vec<String>, InputError> {
         check_format(self.format).map_err(|error| error.at("provenance.format"))?;
         let mut warnings = Vec::new();

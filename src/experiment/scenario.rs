@@ -58,7 +58,7 @@ impl Scenario<'_> {
         self.own.check().map_err(|error| self.locate(error))
     }
 
-    /// For a result's scenario, a warning about each thing that is no longer as it was.
+    /// For a result's scenario, a warning about each thing that differs from its provenance.
     pub(super) fn changes(&self) -> Result<Vec<String>, InputError> {
         let changes = self.shared.provenance.as_ref().map(Provenance::changes);
         changes.unwrap_or(Ok(Vec::new())).map_err(|error| self.locate(error))

@@ -13,7 +13,7 @@ use std::sync::{Arc, OnceLock};
 
 use self::labels::Labels;
 pub(crate) use self::landmarks::{Bearings, Landmarks};
-use self::turns::Turns;
+use self::turns::{Turn, Turns};
 use super::{Graph, Search};
 use crate::InputError;
 use crate::network::{NodeId, StreetArc, Streets};
@@ -117,27 +117,19 @@ impl Oracle {
         let (mut ahead, mut left) = (turns.from(from), self.time(from, to));
         let (mut behind, mut at, mut witness, mut options) = (from, from, 0, Vec::new());
         std::iter::from_fn(move || {
-            let turn = match ahead {
-                _ if left == Seconds::ZERO => return None,
-                [only] => only,
-                _ => {
-                    options.clear();
-                    let onward = ahead
-                        .iter()
-                        .filter(|turn| turn.arc.node != behind && turn.arc.time <= left);
-                    options.extend(onward.map(|turn| (self.gap(&turn.arc, to), turn)));
-                    loop {
-                        let straightest = (0..options.len()).min_by_key(|&one| options[one].0)?;
-                        let (_, turn) = options.remove(straightest);
-                        let rest = (left - turn.arc.time).millis() as i32;
-                        // One of them is on a fastest route, so the last needs no look-up.
-                        if options.is_empty()
-                            || labels.is_within(turn.arc.node, to, rest, &mut witness)
-                        {
-                            break turn;
-                        }
-                    }
-                }
+            if left == Seconds::ZERO {
+                return None;
+            }
+            let turn = if let [only] = ahead {
+                only
+            } else {
+                let onward =
+                    ahead.iter().filter(|turn| turn.arc.node != behind && turn.arc.time <= left);
+                options.clear();
+                options.extend(onward.map(|turn| (self.gap(&turn.arc, to), turn)));
+                straightest(&mut options, |arc| {
+                    labels.is_within(arc.node, to, (left - arc.time).millis() as i32, &mut witness)
+                })?
             };
             (behind, at) = (at, turn.arc.node);
             (ahead, left) = (turns.after(turn), left - turn.arc.time);
@@ -154,6 +146,19 @@ impl Oracle {
     /// The length of [`Self::route`].
     pub(crate) fn length(&self, from: NodeId, to: NodeId) -> Metres {
         self.route(from, to).map(|arc| arc.length).sum()
+    }
+}
+
+/// The turn of least gap among those that are on time. One of them is, so the last needs no look-up.
+fn straightest<'a>(
+    options: &mut Vec<(u64, &'a Turn)>,
+    mut is_on_time: impl FnMut(&StreetArc) -> bool,
+) -> Option<&'a Turn> {
+    loop {
+        let (_, turn) = options.remove((0..options.len()).min_by_key(|&one| options[one].0)?);
+        if options.is_empty() || is_on_time(&turn.arc) {
+            return Some(turn);
+        }
     }
 }
 

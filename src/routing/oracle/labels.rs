@@ -171,6 +171,7 @@ impl Labels {
         mut accept: impl FnMut(i32, &Door, &Door) -> bool,
     ) -> bool {
         let (exits, entrances) = (&self.exits[from.index()].0, &self.entrances[to.index()].0);
+        // Nodes of one fringe tree share their first door, so most queries need not load the entries.
         if exits[0].place == entrances[0].place {
             let (from, to) = (&self.entries[from.index()], &self.entries[to.index()]);
             if from.tree == to.tree && accept(0, &from.door(0), &to.door(0)) {
@@ -185,6 +186,7 @@ impl Labels {
         })
     }
 
+    /// By node. A core node is its own door. A missing gate is a shut door, the same for a whole tree.
     fn doors(&self, times: &[i32]) -> Vec<Doors> {
         let door = |entry: &Entry, door: usize| match entry.gates[door] {
             NONE if entry.tree == NONE => entry.door(if door == 0 { 0 } else { NEVER }),

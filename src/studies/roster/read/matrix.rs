@@ -15,7 +15,7 @@ use crate::studies::roster::problem::{Distances, Mission, PlaceId};
 /// The labels of the centre. If none is there, the first row is the centre's.
 const CENTRE: Names = &["centre", "center", "sessad", "depot", "base", "office"];
 
-/// A matrix with no longer distance is probably not in metres.
+/// A matrix whose longest distance is below this is probably not in metres.
 const SUSPICIOUSLY_SHORT_M: f64 = 200.0;
 
 /// Reads the distances, and gives each mission its place.
