@@ -1,13 +1,12 @@
-// Drives a run's page in headless Chromium. `flotille` and `chromium` come from the PATH.
+// Drives a run's page in headless Chromium. `chromium` comes from the PATH.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
+import { flotille } from "./support.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
@@ -15,19 +14,9 @@ const NAME = `</script><script>console.error("injected")</script> & "$(x)"`;
 const PHONE = { width: 360, height: 740 };
 const DESK = { width: 1280, height: 900 };
 
-const scratch = mkdtempSync(join(tmpdir(), "flotille-"));
 const executablePath = process.env.PATH?.split(delimiter).map((folder) => join(folder, "chromium")).find(existsSync);
 const browser = await chromium.launch({ executablePath });
-after(async () => {
-  await browser.close();
-  rmSync(scratch, { recursive: true });
-});
-
-/** Runs a command, and returns its result folder. @param {string} name @param {string[]} words */
-function flotille(name, words) {
-  execFileSync("flotille", [...words, "--out", join(scratch, name)]);
-  return join(scratch, name);
-}
+after(() => browser.close());
 
 /**
  * Opens a folder's page for `check`, and asserts that it logged no error and asked for nothing else.
