@@ -98,9 +98,11 @@ fn k_shortest(planner: &Planner, pairs: &[Pair], query: &Query) {
         report(&format!("without a loop among 100 by {method:?}"), choice);
     }
     let grams = |description| Selection::Grams { description, length: 2, most: 0.5 };
-    let edits = [Description::Mode, Description::Line, Description::Area]
+    let edits = [Description::Arc, Description::Mode, Description::Line, Description::Area]
         .map(|words| Selection::Edits(words, 1));
     for selection in edits.into_iter().chain([
+        Selection::Edits(Description::Arc, 3),
+        Selection::Edits(Description::Arc, 5),
         Selection::Edits(Description::Line, 3),
         grams(Description::Line),
         Selection::Overlap(0.7),

@@ -128,6 +128,25 @@ fn every_method_starts_with_the_best_route_and_says_whether_it_is_heuristic() {
 }
 
 #[test]
+fn routes_by_one_mode_differ_in_their_arcs_alone() {
+    let folder = tempdir().unwrap();
+    flotille(&folder, &words("map generate --grid --points 121 --km 22 --out grid.osm")).text();
+    let blocks = |describe: &str, edits: usize| {
+        let line = format!(
+            "alternatives --map grid.osm --from 45,-30 --to 45.0009,-30 --method yen --json \
+             --select edit --describe {describe} --threshold {edits}"
+        );
+        let answer = flotille(&folder, &words(&line)).json();
+        let blocks = |route: &Value| (route["distance_m"].as_f64().unwrap() / 100.0).round();
+        answer["routes"].as_array().unwrap().iter().map(blocks).collect::<Vec<_>>()
+    };
+    // On a grid, the ways to the next corner are 1, 3, 5... blocks long.
+    assert_eq!(blocks("mode", 1), [1.0]);
+    assert_eq!(blocks("arc", 2), [1.0, 3.0, 5.0]);
+    assert_eq!(blocks("arc", 3), [1.0, 5.0, 9.0]);
+}
+
+#[test]
 fn the_isochrone_of_a_grid_is_a_diamond() {
     let folder = tempdir().unwrap();
     flotille(&folder, &words("map generate --grid --points 10201 --km 404 --out grid.osm")).text();

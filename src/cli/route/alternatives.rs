@@ -79,9 +79,14 @@ enum Difference {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Letters {
+    /// The mode of each leg
     Mode,
+    /// Each line, each walk, and each named street that is driven or cycled
     Line,
+    /// Each square of 500 m on the way
     Area,
+    /// The mode of each step from one street node, or one stop, to the next
+    Arc,
 }
 
 impl Arguments {
@@ -146,6 +151,7 @@ impl Arguments {
             Letters::Mode => Description::Mode,
             Letters::Line => Description::Line,
             Letters::Area => Description::Area,
+            Letters::Arc => Description::Arc,
         };
         Ok(Some(match (self.select, self.threshold) {
             (None, None) => return Ok(None),

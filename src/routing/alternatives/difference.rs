@@ -40,6 +40,8 @@ pub enum Description {
     Line,
     /// A letter for each square of 500 m that it passes through.
     Area,
+    /// A letter for the mode of each arc: from one street node, or one stop, to the next.
+    Arc,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,7 +82,9 @@ impl Portrait {
                     .iter()
                     .flat_map(|leg| description.letters(leg, route.legs[0].path[0]));
                 let mut word: Vec<_> = letters.collect();
-                word.dedup();
+                if description != Description::Arc {
+                    word.dedup();
+                }
                 Self { word, ..Self::default() }
             }
         }
@@ -114,6 +118,7 @@ impl Description {
                 let points = leg.path.iter().map(|&place| projection.point(place));
                 points.map(|point| Letter::Square(index(point.x), index(point.y))).collect()
             }
+            (Self::Arc, _) => leg.path.windows(2).map(|_| named("")).collect(),
             (Self::Line, Some(ride)) => vec![named(&ride.line)],
             (Self::Line, None) if leg.mode != Mode::Walk => {
                 leg.streets.iter().map(|street| named(&street.0)).collect()
@@ -143,6 +148,9 @@ pub(super) fn select<T>(
 
 /// The fewest insertions and deletions that turn one word into the other.
 fn edit_distance<T: PartialEq>(one: &[T], other: &[T]) -> usize {
+    // A common start costs no edit, and is most of a word of arcs.
+    let common = one.iter().zip(other).take_while(|(ours, theirs)| ours == theirs).count();
+    let (one, other) = (&one[common..], &other[common..]);
     let mut row: Vec<_> = (0..=other.len()).collect();
     for letter in one {
         let mut diagonal = row[0];
