@@ -5,6 +5,7 @@
 
 pub(crate) mod bundled;
 mod calendar;
+mod defaulted;
 mod directory;
 mod document;
 mod file;
@@ -20,6 +21,7 @@ mod tests;
 mod text;
 
 pub(crate) use calendar::{DateOrder, Moment, parse_moment, parse_time, parse_weekday};
+pub(crate) use defaulted::Defaulted;
 pub(crate) use directory::{Directory, parse_numeral};
 pub(crate) use document::{Document, deserialize};
 pub(crate) use file::{gunzip, read_bytes, read_text, unpack};

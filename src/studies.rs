@@ -4,6 +4,7 @@ pub(crate) mod budget;
 pub(crate) mod carpool;
 pub mod coalition;
 pub mod crowd;
+mod pending;
 mod post;
 pub(crate) mod roster;
 mod stopwatch;
@@ -13,7 +14,7 @@ mod traffic;
 
 #[cfg(doc)]
 use crate::report::Outcome;
-pub(crate) use study::{Detail, Goal, Registry, Run, Study};
+pub(crate) use study::{Detail, Goal, Implied, Registry, Run, Study};
 
 /// Adds every built-in study to a registry.
 pub(crate) fn register(registry: &mut impl Registry) {

@@ -53,6 +53,13 @@ impl Random {
         -libm::log(1.0 - self.unit())
     }
 
+    /// For each of `count` things, its place in a random order.
+    pub(crate) fn ranks(&mut self, count: usize) -> Vec<usize> {
+        let mut ranks = Vec::from_iter(0..count);
+        self.shuffle(&mut ranks);
+        ranks
+    }
+
     pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             items.swap(last, self.below(last + 1));

@@ -38,7 +38,7 @@ pub(crate) struct RadioSettings {
     pub(crate) jitter_s: Seconds,
     /// The chance that a message arrives twice.
     pub(crate) duplication: f64,
-    /// The most hops that a relayed message makes.
+    /// The most hops that a relayed message makes. At 1 nobody passes on anything, not even as gossip.
     pub(crate) max_hops: u32,
 }
 
@@ -71,6 +71,11 @@ impl RadioSettings {
             return Err(InputError::new(cause, "give 1 (no relaying) to 1000").at("radio.max_hops"));
         }
         Ok(())
+    }
+
+    /// Whether agents may tell others what they were told.
+    pub(crate) fn allows_relaying(&self) -> bool {
+        self.max_hops > 1
     }
 
     /// The longest that a relayed message can be under way.
@@ -183,21 +188,25 @@ fn check_positive(key: &str, time: Seconds) -> Result<(), InputError> {
     Err(InputError::new("a time of zero is out of range", "give at least 0.001").at(key))
 }
 
-/// Validates the keys `duration_s`, `tick_s` and `pace`.
+/// Validates the keys `duration_s`, `cooldown_s`, `tick_s` and `pace`.
 pub(crate) fn check_clock(
-    duration: Seconds,
+    [duration, cooldown]: [Seconds; 2],
     tick: Seconds,
     pace: Option<f64>,
 ) -> Result<(), InputError> {
     check_positive("duration_s", duration)?;
     check_positive("tick_s", tick)?;
-    if duration > MAX_DURATION {
-        let remedy = format!("give at most {}", MAX_DURATION.as_f64());
-        return Err(
-            InputError::new("the run is longer than the limit of a year", remedy).at("duration_s")
-        );
+    for (key, room, time) in
+        [("duration_s", MAX_DURATION, duration), ("cooldown_s", MAX_DURATION - duration, cooldown)]
+    {
+        if time > room {
+            let remedy = format!("give at most {}", room.as_f64());
+            return Err(
+                InputError::new("the run is longer than the limit of a year", remedy).at(key)
+            );
+        }
     }
-    let ticks = duration.millis() / tick.millis();
+    let ticks = (duration + cooldown).millis() / tick.millis();
     if ticks > MAX_TICKS {
         let cause = format!("the run has {ticks} ticks, past the limit of {MAX_TICKS}");
         return Err(

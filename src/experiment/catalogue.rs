@@ -7,7 +7,7 @@ use toml::{Table, Value};
 
 use crate::input;
 use crate::report::Outcome;
-use crate::studies::{self, Goal, Registry, Run, Study};
+use crate::studies::{self, Goal, Implied, Registry, Run, Study};
 use crate::{InputError, Result};
 
 /// A [`Study`] of any kind.
@@ -23,6 +23,7 @@ pub(super) trait AnyStudy: Send + Sync {
 /// A scenario together with the study that can run it.
 pub(super) trait AnyScenario: Send + Sync {
     fn check(&self) -> Result<Vec<String>, InputError>;
+    fn implied(&self) -> Vec<Implied>;
     fn run(&self, run: Run<'_>) -> Result<Outcome>;
     /// Every key, defaults included.
     fn keys(&self) -> Value;
@@ -61,6 +62,10 @@ struct Bound<S: Study> {
 impl<S: Study> AnyScenario for Bound<S> {
     fn check(&self) -> Result<Vec<String>, InputError> {
         self.study.check(&self.scenario)
+    }
+
+    fn implied(&self) -> Vec<Implied> {
+        self.study.implied(&self.scenario)
     }
 
     fn run(&self, run: Run<'_>) -> Result<Outcome> {

@@ -157,4 +157,6 @@ fn add_distinct(sentences: &mut Vec<String>, more: &[String]) {
 }
 
 #[cfg(test)]
+mod reuse_tests;
+#[cfg(test)]
 mod tests;

@@ -74,8 +74,7 @@ impl Market {
             trace: run.trace,
             progress: &|_| (),
         };
-        let mut morning =
-            Morning::new(&scenario.market, scenario.radio.range_m, carpool, people, run.progress)?;
+        let mut morning = Morning::new(scenario, carpool, people, run.seed, run.progress)?;
         morning.traffic = simulate(&mut morning, setup)?;
         Ok(morning)
     }

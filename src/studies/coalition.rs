@@ -27,6 +27,7 @@ mod read;
 mod solve;
 #[cfg(test)]
 mod tests;
+mod ties;
 
 pub(crate) use account::Account;
 pub(crate) use appraisal::Appraisal;

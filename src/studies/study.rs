@@ -1,5 +1,6 @@
 //! What a study must provide to be run, checked, swept and reported like the others.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 use schemars::JsonSchema;
@@ -30,6 +31,11 @@ pub(crate) trait Study: Send + Sync + 'static {
     /// Resets the keys that cannot change the metrics, so that a sweep computes equal runs once.
     fn forget_unused(&self, _scenario: &mut Self::Scenario) {}
 
+    /// The keys that a checked scenario uses and leaves out, and whose defaults depend on other keys.
+    fn implied(&self, _scenario: &Self::Scenario) -> Vec<Implied> {
+        Vec::new()
+    }
+
     /// Runs a scenario that passed `check`.
     fn run(&self, scenario: &Self::Scenario, run: Run<'_>) -> Result<Outcome>;
 }
@@ -50,6 +56,36 @@ pub(crate) enum Detail {
     Metrics,
     /// Also tables, figures and panels.
     Full,
+}
+
+/// The value that a key has because it was left out.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Implied {
+    pub(crate) key: &'static str,
+    pub(crate) value: String,
+}
+
+impl Implied {
+    /// A warning for each key that its default alone makes differ among some `things`, such as
+    /// "cases". Each value comes with the name of the thing that has it.
+    pub(crate) fn warnings(things: &str, all: &[(String, Self)]) -> Vec<String> {
+        /// The most values that a warning lists.
+        const LISTED: usize = 3;
+        let keys: BTreeSet<_> = all.iter().map(|(_, implied)| implied.key).collect();
+        let warning = |key| {
+            let mut seen = BTreeSet::new();
+            let distinct = all.iter().filter(|(_, it)| it.key == key && seen.insert(&it.value));
+            let listed: Vec<_> =
+                distinct.take(LISTED).map(|(name, it)| format!("{} ({name})", it.value)).collect();
+            (listed.len() > 1).then(|| {
+                format!(
+                    "The {things} also differ in `{key}`, only through its default: {}. Set it to compare like with like.",
+                    listed.join(" against ")
+                )
+            })
+        };
+        keys.into_iter().filter_map(warning).collect()
+    }
 }
 
 /// "What is the smallest `lever` at which `metric` reaches a target?"

@@ -13,6 +13,7 @@ mod driver;
 mod events;
 mod plan;
 mod protocol;
+mod recent_rides;
 mod replay;
 mod request;
 mod results;
@@ -26,6 +27,7 @@ mod vehicle;
 mod world;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use self::allocators::Allocator;
 use self::allocators::Scheme;
@@ -38,11 +40,11 @@ pub use self::protocol::Parcel;
 use self::replay::Recorder;
 pub use self::request::{Request, RequestId};
 use self::results::{Gallery, Ledger};
-use self::scenario::{Scenario, SolverKind};
-use super::{Detail, Goal, Registry, Run, Study};
+use self::scenario::{AllocatorSettings, Scenario, SolverKind};
+use super::{Detail, Goal, Implied, Registry, Run, Study};
 use crate::engine::CellularSettings;
 use crate::input::Memo;
-use crate::network::{Maps, Travel};
+use crate::network::{MapSettings, Maps, Travel};
 use crate::report::Outcome;
 use crate::{InputError, Result};
 
@@ -84,6 +86,13 @@ impl Taxis {
         self
     }
 
+    fn city(&self, map: &MapSettings) -> Result<Arc<City>, InputError> {
+        let streets = self.maps.get(map, Travel::Car)?;
+        self.cities.get((map.file.clone(), map.speed_kmh.map(f64::to_bits)), || {
+            City::new(streets).map_err(|error| error.in_file(&map.file))
+        })
+    }
+
     fn plan<'a>(
         &'a self,
         scenario: &'a Scenario,
@@ -93,10 +102,7 @@ impl Taxis {
         scenario.check()?;
         find_scheme(&self.schemes, &scenario.allocator.kind)
             .map_err(|error| error.at("allocator.kind"))?;
-        let (map, streets) = (&scenario.map, self.maps.get(&scenario.map, Travel::Car)?);
-        let city = self.cities.get((map.file.clone(), map.speed_kmh.map(f64::to_bits)), || {
-            City::new(streets).map_err(|error| error.in_file(&map.file))
-        })?;
+        let city = self.city(&scenario.map)?;
         Plan::new(scenario, seed, city, &self.schemes, &self.trips, detail == Detail::Full)
     }
 }
@@ -129,6 +135,15 @@ impl Study for Taxis {
         if schemes.iter().all(|scheme| scheme.name != "dcop") {
             scenario.allocator.solver = SolverKind::Leader;
         }
+    }
+
+    fn implied(&self, scenario: &Scenario) -> Vec<Implied> {
+        let city = self.city(&scenario.map).expect("the scenario was checked");
+        let of_fleet = |(_, fleet, allocator): (_, _, AllocatorSettings)| {
+            let scheme = find_scheme(&self.schemes, &allocator.kind).expect("it was checked");
+            plan::implied(scenario, &city, scheme, &fleet, &allocator)
+        };
+        scenario.each_fleet().into_iter().flat_map(of_fleet).collect()
     }
 
     fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {

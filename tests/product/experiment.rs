@@ -1,5 +1,6 @@
 //! Scenarios, result folders and sweeps, whatever the study; and the project's own rules.
 
+mod fairness;
 mod formats;
 mod project;
 mod runs;

@@ -16,6 +16,7 @@ use crate::experiment::{keys, schema};
 use crate::input::{did_you_mean, quoted};
 use crate::limits::experiment::{MAX_COMBINATIONS, MAX_RUNS};
 use crate::report::FORMAT;
+use crate::studies::Implied;
 
 /// A sweep as it was asked for.
 pub(super) struct Design<'a> {
@@ -77,7 +78,7 @@ impl<'a> Design<'a> {
         }
         let known = schema::keys(self.base.study());
         let (resolved, inputs) = self.resolved();
-        let plan = Plan {
+        let mut plan = Plan {
             format: FORMAT,
             fingerprint: fingerprint(resolved.clone(), &inputs),
             name: self.base.name(),
@@ -92,6 +93,7 @@ impl<'a> Design<'a> {
             warnings,
             scenario: resolved.to_string(),
         };
+        plan.warnings.extend(unequal_defaults(&scenarios, &plan));
         Ok((scenarios, plan))
     }
 
@@ -241,6 +243,20 @@ impl<'a> Design<'a> {
             self.base.shared.provenance.as_ref().map(|provenance| provenance.inputs.clone());
         fingerprint(self.resolved().0, &inputs.unwrap_or_default())
     }
+}
+
+/// Warns of the keys in which combinations differ although the user set them nowhere.
+fn unequal_defaults(scenarios: &[Scenario<'_>], plan: &Plan) -> Vec<String> {
+    let all: Vec<_> = scenarios.iter().map(|scenario| scenario.own.implied()).collect();
+    // Rival fleets that differ within a run have a warning of their own.
+    if all.iter().all(|implied| *implied == all[0]) {
+        return Vec::new();
+    }
+    let named = all.into_iter().enumerate().flat_map(|(combination, implied)| {
+        let name = plan.label(combination, 0..plan.axes.len());
+        implied.into_iter().map(move |implied| (name.clone(), implied))
+    });
+    Implied::warnings("cases", &named.collect::<Vec<_>>())
 }
 
 /// A hash of what decides the runs: not names, charts or where the inputs lie, but what they hold.

@@ -88,7 +88,7 @@ pub(super) struct Stored {
     pub(super) finished: HashMap<RunId, Record>,
     /// Why each run failed, of those that have not finished since.
     pub(super) failed: HashMap<RunId, String>,
-    /// Those of flotille that wrote.
+    /// Those of flotille that computed the finished runs.
     pub(super) versions: BTreeSet<String>,
     /// Into how many shards the sweep was last cut, if it was.
     pub(super) shard_count: Option<usize>,
@@ -112,6 +112,7 @@ impl Stored {
         };
         let mut reader = BufReader::new(File::open(path).map_err(unreadable)?);
         let (mut length, mut text, mut layout) = (0, Vec::new(), Arc::<Layout>::default());
+        let mut writer = None;
         loop {
             text.clear();
             reader.read_until(b'\n', &mut text).map_err(unreadable)?;
@@ -126,7 +127,7 @@ impl Stored {
                         )
                         .in_file(path));
                     }
-                    self.versions.insert(version);
+                    writer = Some(version);
                     self.shard_count = shard.map(|shard| shard.count.max(1)).or(self.shard_count);
                 }
                 Some(Line::Layout(next)) => layout = next,
@@ -134,6 +135,7 @@ impl Stored {
                     if values.len() == layout.columns.len() =>
                 {
                     self.failed.remove(&run);
+                    self.versions.extend(writer.take_if(|_| !self.finished.contains_key(&run)));
                     self.finished.entry(run).or_insert(Record {
                         layout: layout.clone(),
                         values,

@@ -45,6 +45,7 @@ pub(super) fn tally(store: &Store, stored: &Stored, is_own: impl Fn(RunId) -> bo
         .collect();
     let mut warnings = plan.warnings.clone();
     warnings.extend(failure_warnings(&Results::new(plan, stored), &is_own));
+    warnings.extend(version_warning(stored));
     Sweep {
         runs: plan.run_count(),
         failed: failed.len(),
@@ -67,11 +68,7 @@ fn outcome(results: &Results<'_>) -> Outcome {
     }
     warnings.extend(failure_warnings(results, |_| true));
     warnings.extend(missing_warning(results));
-    if results.stored.versions.len() > 1 {
-        let versions = Vec::from_iter(results.stored.versions.iter().cloned()).join(" and ");
-        warnings
-            .push(format!("The runs were computed by several versions of flotille: {versions}."));
-    }
+    warnings.extend(version_warning(results.stored));
 
     let charts = if results.columns.is_empty() {
         Vec::new()
@@ -131,6 +128,15 @@ fn failure_warnings(results: &Results<'_>, is_own: impl Fn(RunId) -> bool) -> Ve
         Some(format!("A run failed and is left out ({name}): {}", results.failure(run)?))
     });
     warnings.take(NAMED_FAILURES).collect()
+}
+
+fn version_warning(stored: &Stored) -> Option<String> {
+    let versions = Vec::from_iter(stored.versions.iter().cloned()).join(" and ");
+    (stored.versions.len() > 1).then(|| {
+        format!(
+            "The sweep mixes runs of several versions of flotille, whose results can differ: {versions}. Sweep into a new folder to have one."
+        )
+    })
 }
 
 fn missing_warning(results: &Results<'_>) -> Option<String> {

@@ -44,6 +44,18 @@ pub(super) fn gather(
     }
 }
 
+/// The order in which people act when they do so at one instant. The seed draws it, and the order of
+/// the rows has no part in it.
+pub(super) fn turns(people: &[Person], seed: u64) -> Vec<usize> {
+    let mut turns = Vec::from_iter(0..people.len());
+    turns.sort_by_key(|&who| {
+        let Person { id, drives, from, to, departure } = &people[who];
+        (departure, drives, [from.lat, from.lon, to.lat, to.lon].map(f64::to_bits), id)
+    });
+    Random::new(seed, "turns", 0).shuffle(&mut turns);
+    turns
+}
+
 /// Each person has a stream, so that more of one role leaves the others as they were.
 fn generate(settings: &People, start: Seconds, carpool: &Carpool, seed: u64) -> Vec<Person> {
     let roads = carpool.driving().streets();

@@ -7,8 +7,8 @@ use serde_json::json;
 use super::agents::{Commuter, Driver, Passenger};
 use super::broker::{Matcher, Portal};
 use super::deal::{Arrived, Move, Noticeboard, Ride, Sharing, Trip};
-use super::people::Person;
-use super::scenario::{Pairing, Terms};
+use super::people::{self, Person};
+use super::scenario::{Pairing, Scenario, Terms};
 use crate::Result;
 use crate::engine::{Agent, AgentId, Radio, Role, Stage, Traffic, World};
 use crate::routing::{Carpool, Itinerary, Leg, Place, Query, Timing};
@@ -39,6 +39,8 @@ pub(super) struct Morning<'a> {
     pub(super) traffic: Traffic,
     range: Metres,
     broker: Option<AgentId>,
+    /// The order in which people appear, if they do so at one instant.
+    turns: Vec<usize>,
     /// The person that each agent is.
     cast: Vec<Option<usize>>,
     arrived: usize,
@@ -55,10 +57,10 @@ type Scene<'a, 'b, 'c> = &'a mut Stage<'b, Morning<'c>>;
 
 impl<'a> Morning<'a> {
     pub(super) fn new(
-        terms: &'a Terms,
-        range: Metres,
+        scenario: &'a Scenario,
         carpool: Arc<Carpool>,
         people: Vec<Person>,
+        seed: u64,
         progress: &'a (dyn Fn(f64) + Sync),
     ) -> Result<Self> {
         let story = |person: Person| {
@@ -81,14 +83,16 @@ impl<'a> Morning<'a> {
                 agent: None,
             })
         };
+        let turns = people::turns(&people, seed);
         let stories = people.into_iter().map(story).collect::<Result<_>>()?;
         let traffic = Traffic::default();
         Ok(Self {
-            terms,
+            terms: &scenario.market,
             carpool,
             stories,
             traffic,
-            range,
+            range: scenario.radio.range_m,
+            turns,
             broker: None,
             cast: Vec::new(),
             arrived: 0,
@@ -209,8 +213,11 @@ impl<'a> World for Morning<'a> {
         };
         self.broker = broker.map(|broker| stage.spawn(broker, None));
         self.cast.extend(self.broker.map(|_| None));
-        for (who, story) in self.stories.iter().enumerate() {
-            stage.schedule(story.person.departure - self.terms.notice_s, Event::Appears(who));
+        for &who in &self.turns {
+            stage.schedule(
+                self.stories[who].person.departure - self.terms.notice_s,
+                Event::Appears(who),
+            );
         }
     }
 

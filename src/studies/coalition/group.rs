@@ -2,7 +2,7 @@
 //! applies. The central algorithm and the activity agents share it.
 //!
 //! Among equally good subgroups the larger wins, and then the one that keeps the earlier members
-//! in the order of their indices, the applicant last.
+//! in the order of [`Ties`], the applicant last.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::matching::Objective;
 use super::problem::{Points, Problem};
 use super::ratings::Ratings;
+use super::ties::Ties;
 use crate::InputError;
 use crate::limits::coalition as limits;
 
@@ -85,11 +86,13 @@ impl Rule {
 }
 
 /// The activities that an individual would join, in the order of applying: the best last.
-pub(super) fn wishes(problem: &Problem, individual: usize) -> Vec<usize> {
+pub(super) fn wishes(problem: &Problem, ties: &Ties, individual: usize) -> Vec<usize> {
     let interests = &problem.individuals[individual].interests;
     let mut wishes = Vec::with_capacity(problem.activities.len());
     wishes.extend((0..problem.activities.len()).filter(|&activity| interests.of(activity) >= 0));
-    wishes.sort_unstable_by_key(|&activity| (interests.of(activity), Reverse(activity)));
+    wishes.sort_unstable_by_key(|&activity| {
+        (interests.of(activity), Reverse(ties.activities[activity]))
+    });
     wishes
 }
 
@@ -97,14 +100,20 @@ pub(super) fn wishes(problem: &Problem, individual: usize) -> Vec<usize> {
 #[derive(Debug, Clone)]
 pub(super) struct Applicant {
     pub(super) individual: usize,
+    rank: usize,
     pub(super) interest: Points,
     pub(super) affinities: Arc<Ratings>,
 }
 
 impl Applicant {
-    pub(super) fn new(problem: &Problem, individual: usize, activity: usize) -> Self {
+    pub(super) fn new(problem: &Problem, ties: &Ties, individual: usize, activity: usize) -> Self {
         let affinities = Arc::clone(&problem.individuals[individual].affinities);
-        Self { individual, interest: problem.interest(individual, activity), affinities }
+        Self {
+            individual,
+            rank: ties.individuals[individual],
+            interest: problem.interest(individual, activity),
+            affinities,
+        }
     }
 }
 
@@ -122,7 +131,7 @@ impl Member {
     }
 }
 
-/// The members of one activity, in the order of their indices.
+/// The members of one activity, in the order of their ranks.
 pub(super) struct Group {
     capacity: usize,
     rule: Rule,
@@ -147,7 +156,7 @@ impl Group {
             Subgroups::All => Subsets::left_out_of_best(self),
         };
         let left_out = positions.into_iter().rev().map(|position| self.remove(position)).collect();
-        self.members.sort_by_key(|member| member.who.individual);
+        self.members.sort_by_key(|member| member.who.rank);
         left_out
     }
 

@@ -13,6 +13,7 @@ use std::time::Duration;
 pub(super) use self::selective::select;
 use super::group::{Rule, Subgroups};
 use super::problem::Points;
+use super::ties::Ties;
 use super::{Matching, Objective, Problem};
 use crate::InputError;
 use crate::engine::Random;
@@ -108,7 +109,9 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, InputErro
 
     let mut optimal = false;
     let matching = match options.method {
-        Method::Selective | Method::Approximate => select(problem, options.rule()),
+        Method::Selective | Method::Approximate => {
+            select(problem, options.rule(), &Ties::as_listed(problem))
+        }
         Method::HillClimbing => hill_climbing::climb(problem, &mut random, &mut budget),
         Method::Auto | Method::Exact => {
             let is_exact = options.method == Method::Exact;

@@ -280,8 +280,14 @@ fn in_the_papers_third_example_the_first_replaces_the_undesired_guest() {
     };
     for subgroups in [Subgroups::All, Subgroups::OneOut] {
         let mut group = Group::new(3, Rule { subgroups, objective: Objective::Utilitarian });
-        let left_out =
-            [2, 1, 0].map(|individual| group.consider(Applicant::new(&problem, individual, 0)));
+        let left_out = [2, 1, 0].map(|individual| {
+            group.consider(Applicant::new(
+                &problem,
+                &super::ties::Ties::as_listed(&problem),
+                individual,
+                0,
+            ))
+        });
         assert_eq!(left_out, [vec![], vec![], vec![2]]);
     }
 }

@@ -118,18 +118,20 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Solution> {
     let is_exact = matches!(options.method, Method::Exact | Method::DepthFirst);
     let work = USUAL_WORK * options.effort * if is_exact { EXACT_FACTOR } else { 1.0 };
     let mut budget = Budget::new(work as u64, options.time_limit);
-    let unproved = |sequence| Some((sequence, false));
+    let (seed, unproved) = (options.seed, |sequence| Some((sequence, false)));
     let width = |task: &Task| task.window.closes - task.window.opens;
     let until_end = |task: &Task, delay: Seconds| (delay + task.duration).as_f64();
     let found = match options.method {
-        Method::NarrowestWindow => unproved(greedy::in_order(problem, width)),
-        Method::EarliestDeadline => unproved(greedy::in_order(problem, |task| task.window.closes)),
-        Method::GreatestUtility => {
-            unproved(greedy::in_order(problem, |task| Reverse(task.utility)))
+        Method::NarrowestWindow => unproved(greedy::in_order(problem, seed, width)),
+        Method::EarliestDeadline => {
+            unproved(greedy::in_order(problem, seed, |task| task.window.closes))
         }
-        Method::Nearest => unproved(greedy::step_by_step(problem, |_, delay| delay.as_f64())),
-        Method::Quickest => unproved(greedy::step_by_step(problem, until_end)),
-        Method::UtilityPerTime => unproved(greedy::step_by_step(problem, |task, delay| {
+        Method::GreatestUtility => {
+            unproved(greedy::in_order(problem, seed, |task| Reverse(task.utility)))
+        }
+        Method::Nearest => unproved(greedy::step_by_step(problem, seed, |_, delay| delay.as_f64())),
+        Method::Quickest => unproved(greedy::step_by_step(problem, seed, until_end)),
+        Method::UtilityPerTime => unproved(greedy::step_by_step(problem, seed, |task, delay| {
             until_end(task, delay).max(f64::EPSILON) / task.utility.as_f64()
         })),
         Method::BruteForce => {

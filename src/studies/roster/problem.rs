@@ -3,6 +3,7 @@
 //! Workers are sorted by their ids and missions by time, so that nothing depends on the order of
 //! the rows of a file.
 
+use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut, Range};
 
 use serde::Serialize;
@@ -201,6 +202,28 @@ impl Problem {
         workers.sort_by_cached_key(|worker| natural(&worker.id));
         missions.sort_by_cached_key(|it| (it.day, it.start, it.end, natural(&it.id)));
         Self { workers, missions, distances, rules }
+    }
+
+    /// The same week in an order that its ids have no part in. Each `row` is the index that it has here.
+    pub(crate) fn without_ids(&self) -> Self {
+        let mut week = self.clone();
+        week.workers.iter_mut().zip(0..).for_each(|(worker, index)| worker.row = index);
+        week.missions.iter_mut().zip(0..).for_each(|(mission, index)| mission.row = index);
+        week.workers.sort_by_cached_key(|it| {
+            let skills: BTreeSet<_> = it.skills.iter().map(|skill| skill.folded.clone()).collect();
+            (
+                skills,
+                it.specialty.folded.clone(),
+                it.quota,
+                BTreeSet::from_iter(it.days_off.clone()),
+            )
+        });
+        week.missions.sort_by_cached_key(|it| {
+            let way = [(PlaceId::CENTRE, it.place), (it.place, PlaceId::CENTRE)]
+                .map(|(from, to)| self.distances.metres(from, to).to_bits());
+            (it.day, it.start, it.end, it.skill.folded.clone(), it.specialty.folded.clone(), way)
+        });
+        week
     }
 
     pub(crate) fn worker_ids(&self) -> impl Iterator<Item = WorkerId> + Clone + use<> {

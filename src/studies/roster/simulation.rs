@@ -22,7 +22,7 @@ use self::ledger::Ledger;
 use self::mishaps::Mishaps;
 use self::scenario::{Allocator, Scenario};
 use self::world::Town;
-use super::problem::{Problem, Roster};
+use super::problem::{Problem, Roster, WorkerId};
 use super::read::{Hints, MEASURING_KMH, Week, read_roster, read_week};
 use super::rules::hours;
 use super::search::{Gaps, Resources, search};
@@ -91,7 +91,7 @@ fn play(
     mishaps: Mishaps,
     run: Run<'_>,
 ) -> Result<(Ledger, Traffic)> {
-    let mut town = Town::new(problem, plan, scenario, mishaps);
+    let mut town = Town::new(problem, plan, scenario, mishaps, run.seed);
     let setup = Setup {
         seed: run.seed,
         runtime: scenario.runtime,
@@ -149,8 +149,16 @@ impl RosterStudy {
         let Scenario { week, generate, rules, plan, .. } = scenario;
         self.plans.get(format!("{week:?} {generate:?} {rules:?} {plan:?}"), || {
             let resources = Resources::on_all_cores(week.seed, &|_| {});
-            let searched =
-                || search(&source.problem, plan, None, Gaps::AreAccepted, resources).roster;
+            let searched = || {
+                // One plan serves every replication, so renaming people must not change it.
+                let week = source.problem.without_ids();
+                let found = search(&week, plan, None, Gaps::AreAccepted, resources).roster;
+                let mut roster = vec![None; found.len()];
+                for (mission, worker) in week.missions.iter().zip(found) {
+                    roster[mission.row] = worker.map(|id| WorkerId::new(week.workers[id].row));
+                }
+                roster
+            };
             let roster = source.roster.clone().unwrap_or_else(searched);
             Ok(Solution::checked(&source.problem, roster, plan.wasted))
         })

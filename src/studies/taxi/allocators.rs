@@ -16,6 +16,7 @@ use std::sync::Arc;
 use super::driver::Cab;
 use super::protocol::{Parcel, Taxiing};
 use super::rules::Rules;
+use super::scenario::{AllocatorSettings, Commit};
 use crate::engine::{Agent, AgentId};
 use crate::units::Seconds;
 
@@ -49,8 +50,8 @@ pub(super) struct Scheme {
     /// Only taxis with a radio have ticks.
     pub(super) has_radio: bool,
     pub(super) centre: Option<MakeCentre>,
-    /// The default of `allocator.lookahead_s`.
-    pub(super) lookahead: Seconds,
+    /// The default of `allocator.lookahead_s`, unless rides are pooled and promised.
+    lookahead: Seconds,
 }
 
 impl Scheme {
@@ -66,6 +67,12 @@ impl Scheme {
             centre: None,
             lookahead: Seconds::ZERO,
         }
+    }
+
+    /// The key `allocator.lookahead_s`, or its default. `None` is no limit.
+    pub(super) fn lookahead(&self, settings: &AllocatorSettings, seats: u32) -> Option<Seconds> {
+        let queues_rides = seats > 1 && settings.commit(seats) == Commit::AtAssignment;
+        settings.lookahead_s.or((!queues_rides).then_some(self.lookahead))
     }
 }
 

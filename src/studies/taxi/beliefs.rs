@@ -2,6 +2,7 @@
 //!
 //! A request is believed open until its deadline, until nobody has heard it announced for a while,
 //! or until word comes that it is gone. Word that it is gone is kept, and beats any later rumour.
+//! Word that a taxi has promised it does the same, until it is announced after that taxi was due.
 
 mod bygones;
 
@@ -61,34 +62,51 @@ impl Claim {
 #[derive(Debug, Clone, Copy, Serialize)]
 pub(super) struct Gone(pub(super) RequestId, pub(super) Seconds);
 
+/// A taxi's final word that it will pick a request up.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(super) struct Promise {
+    pub(super) request: RequestId,
+    pub(super) taxi: AgentId,
+    pub(super) pickup_s: Seconds,
+    pub(super) deadline_s: Seconds,
+}
+
 /// What a taxi passes on.
 #[derive(Default, Serialize)]
 pub(super) struct News {
     /// In order of id.
     pub(super) open: Vec<Belief>,
     pub(super) gone: Vec<Gone>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) promised: Vec<Promise>,
 }
 
 impl News {
     pub(super) fn is_empty(&self) -> bool {
-        self.open.is_empty() && self.gone.is_empty()
+        self.open.is_empty() && self.gone.is_empty() && self.promised.is_empty()
     }
 
     pub(super) fn bytes(&self) -> usize {
         let claims = self.open.iter().filter(|belief| belief.claim.is_some()).count();
-        (Request::BYTES + 4) * self.open.len() + 12 * claims + 8 * self.gone.len()
+        (Request::BYTES + 4) * self.open.len()
+            + 12 * claims
+            + 8 * self.gone.len()
+            + 16 * self.promised.len()
     }
 }
 
 pub(super) struct Beliefs {
     /// How long a belief outlives the last announcement.
     memory: Seconds,
-    /// How overdue a claim must be for an announcement to disprove it.
+    /// How overdue a claim or a promise must be for an announcement to disprove it.
     grace: Seconds,
     /// In order of id.
     open: Vec<Belief>,
     gone: Bygones,
     gone_news: Vec<Gone>,
+    /// In order of request.
+    promises: Vec<Promise>,
+    promise_news: Vec<Promise>,
     has_news: bool,
     /// Whether a request or a claim has come or gone since [`Self::take_change`].
     has_changed: bool,
@@ -105,6 +123,8 @@ impl Beliefs {
             open: Vec::new(),
             gone: Bygones::default(),
             gone_news: Vec::new(),
+            promises: Vec::new(),
+            promise_news: Vec::new(),
             has_news: false,
             has_changed: false,
             next_expiry: Seconds::MAX,
@@ -142,6 +162,7 @@ impl Beliefs {
             self.digest = None;
         }
         self.gone.expire(now);
+        self.promises.retain(|promise| promise.deadline_s >= now);
     }
 
     /// Forgets requests, without taking them for gone.
@@ -211,6 +232,41 @@ impl Beliefs {
         }
     }
 
+    /// Takes in a promise, unless it is known already, or known to be broken.
+    pub(super) fn hear_promise(&mut self, promise: Promise) {
+        let open = self.find(promise.request);
+        if open.is_ok_and(|index| self.open[index].seen_s > promise.pickup_s + self.grace) {
+            return;
+        }
+        match self.find_promise(promise.request) {
+            Ok(index) if self.promises[index].pickup_s >= promise.pickup_s => return,
+            Ok(index) => self.promises[index] = promise,
+            Err(index) => {
+                self.promises.insert(index, promise);
+                let Ok(index) = open else { return };
+                self.open.remove(index);
+                (self.has_changed, self.digest) = (true, None);
+            }
+        }
+        self.pass_on_promise(promise);
+    }
+
+    /// Lets a request be heard of again.
+    pub(super) fn forget_promise(&mut self, request: RequestId) {
+        self.promises.retain(|promise| promise.request != request);
+        self.promise_news.retain(|promise| promise.request != request);
+    }
+
+    fn pass_on_promise(&mut self, promise: Promise) {
+        self.promise_news.retain(|news| news.request != promise.request);
+        self.promise_news.push(promise);
+        self.has_news = true;
+    }
+
+    fn find_promise(&self, request: RequestId) -> Result<usize, usize> {
+        self.promises.binary_search_by_key(&request, |promise| promise.request)
+    }
+
     /// Takes in a claim on a request that is believed open.
     pub(super) fn hear_claim(&mut self, request: RequestId, claim: Claim) {
         self.find(request).into_iter().for_each(|index| self.merge_claim(index, claim));
@@ -240,7 +296,11 @@ impl Beliefs {
                 .iter_mut()
                 .filter_map(|belief| std::mem::take(&mut belief.is_news).then_some(*belief)),
         );
-        News { open, gone: std::mem::take(&mut self.gone_news) }
+        News {
+            open,
+            gone: std::mem::take(&mut self.gone_news),
+            promised: std::mem::take(&mut self.promise_news),
+        }
     }
 
     fn find(&self, request: RequestId) -> Result<usize, usize> {
@@ -264,7 +324,7 @@ impl Beliefs {
         place.is_err()
     }
 
-    /// Adds a request, unless it is too old or known to be gone, which the teller then needs to hear.
+    /// Adds a request, unless it is too old, or gone or promised, which the teller then needs to hear.
     fn admit(&mut self, index: usize, heard: &Belief, now: Seconds) -> bool {
         let Request { id, deadline, .. } = heard.request;
         if expiry(heard, self.memory) < now {
@@ -276,6 +336,14 @@ impl Beliefs {
             }
             self.has_news = true;
             return false;
+        }
+        if let Ok(place) = self.find_promise(id) {
+            let promise = self.promises[place];
+            if heard.seen_s <= promise.pickup_s + self.grace {
+                self.pass_on_promise(promise);
+                return false;
+            }
+            self.forget_promise(id);
         }
         self.open.insert(index, Belief { claim: None, ..*heard });
         self.next_expiry = self.next_expiry.min(expiry(heard, self.memory));

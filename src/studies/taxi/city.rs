@@ -24,6 +24,7 @@ pub(super) struct City {
     /// No arc is faster than this many metres a second, by its length or on the flat map.
     pub(super) top_speed: f64,
     west_to_east: OnceLock<Vec<(Point, NodeId)>>,
+    districts: OnceLock<Vec<NodeId>>,
     placed_sources: Memo<usize, Vec<NodeId>>,
 }
 
@@ -42,6 +43,7 @@ impl City {
             oracle: Oracle::new(streets)?,
             top_speed,
             west_to_east: OnceLock::new(),
+            districts: OnceLock::new(),
             placed_sources: Memo::default(),
         })
     }
@@ -105,8 +107,8 @@ impl City {
     }
 
     /// A node in the middle of each square kilometre that has streets.
-    pub(super) fn districts(&self) -> Vec<NodeId> {
-        places::districts(self.streets())
+    pub(super) fn districts(&self) -> &[NodeId] {
+        self.districts.get_or_init(|| places::districts(self.streets()))
     }
 
     fn locate(

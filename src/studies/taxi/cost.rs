@@ -74,7 +74,7 @@ pub(super) fn offers<'a>(
     let (departure, target) = (itinerary.departure(rules, now), itinerary.target_id());
     let mut approaches = Approaches::new(rules, rivals, Spot::of(itinerary, rules, now));
     let mut offers = Vec::with_capacity(known.len());
-    let waits = (rules.allocator.cost == Cost::Cooperative).then(|| {
+    let waits = (rules.allocator.cost.value == Cost::Cooperative).then(|| {
         Waits::new(known.map(|request| approaches.to(request.origin).arrival - request.issued))
     });
     for request in wanted {

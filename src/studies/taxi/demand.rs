@@ -93,7 +93,7 @@ fn arrivals(scenario: &Scenario, seed: u64) -> impl Iterator<Item = Seconds> {
         let hour = ((scenario.start_hour + clock / 3600.0) % 24.0) as usize;
         (clock, random.chance(factors[hour] / peak))
     });
-    let in_time = candidates.take_while(|&(clock, _)| clock < scenario.duration_s.as_f64());
+    let in_time = candidates.take_while(|&(clock, _)| clock < scenario.end().as_f64());
     in_time.filter(|&(_, kept)| kept).map(|(clock, _)| Seconds::from_f64(clock))
 }
 
@@ -113,7 +113,7 @@ fn between_sources(scenario: &Scenario, seed: u64, city: &City, sources: &[NodeI
     let mut trips: Vec<_> = steady.collect();
     let (mut random, [fewest, most]) = (Random::new(seed, "bursts", 0), settings.burst_size.ends());
     for issued in
-        (1..).map(|burst| settings.burst_every_s * burst).take_while(|&at| at < scenario.duration_s)
+        (1..).map(|burst| settings.burst_every_s * burst).take_while(|&at| at < scenario.end())
     {
         let size = fewest as usize + random.below((most - fewest) as usize + 1);
         trips.extend((0..size).map(|_| from(0, issued, &mut random)));

@@ -16,6 +16,7 @@ use self::idle::Errand;
 use super::allocators::Allocator;
 use super::beliefs::Beliefs;
 use super::protocol::{Action, Activity, Context, Message, Percept, Taxiing, Timer};
+use super::recent_rides::RecentRides;
 use super::request::RequestId;
 use super::rules::Rules;
 use super::spread::{Parking, Spread};
@@ -28,13 +29,14 @@ struct State {
     itinerary: Itinerary,
     beliefs: Beliefs,
     spread: Spread,
+    rides: RecentRides,
     activity: Activity,
     /// What it does while it has no stops.
     errand: Option<Errand>,
     parking: Option<Parking>,
     /// Counts its changes of plan, to tell the timers of earlier ones.
     serial: u32,
-    /// It has asked a party to board, and will know at this same instant.
+    /// It has asked a party to board, and waits for the answer.
     hailing: bool,
     /// Whether the itinerary has changed since the allocator was last told.
     changed: bool,
@@ -43,7 +45,8 @@ struct State {
     /// When it took its target.
     aimed: Seconds,
     gossip: Gossip,
-    confided: (u32, Option<RequestId>),
+    /// The digest, the target and the count of stops that the world was last told.
+    confided: (u32, Option<RequestId>, usize),
 }
 
 pub(super) struct Driver {
@@ -62,6 +65,7 @@ impl Driver {
             itinerary,
             beliefs: Beliefs::new(rules.fleet.belief_s, rules.allocator.silence_s),
             spread: Spread::default(),
+            rides: RecentRides::default(),
             activity: Activity::Idle,
             errand: None,
             parking: None,
@@ -71,7 +75,7 @@ impl Driver {
             missed: None,
             aimed: Seconds::ZERO,
             gossip: Gossip::default(),
-            confided: (0, None),
+            confided: (0, None, 0),
         };
         Self { rules, state, allocator }
     }
@@ -114,10 +118,13 @@ impl Driver {
 impl Cab<'_> {
     #[cold]
     fn confide(&mut self) {
-        let confided = (self.state.beliefs.digest(), self.state.itinerary.target_id());
+        let State { beliefs, itinerary, .. } = &mut *self.state;
+        let confided = (beliefs.digest(), itinerary.target_id(), itinerary.stops.len());
         if std::mem::replace(&mut self.state.confided, confided) != confided {
             let requests = self.requests().map(|request| request.id).collect();
-            self.context.act(Action::Confide { requests, target: confided.1 });
+            let pickups = self.state.itinerary.pickups(self.rules, self.now());
+            let pickups = pickups.map(|(request, at)| (request.id, at)).collect();
+            self.context.act(Action::Confide { requests, target: confided.1, pickups });
         }
     }
 }
@@ -135,6 +142,7 @@ impl Agent<Taxiing> for Driver {
         self.handle(context, |cab, allocator| {
             cab.update_beliefs();
             allocator.decide(cab);
+            cab.charge_if_too_low();
             cab.send_beacon();
         });
     }

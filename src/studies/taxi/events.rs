@@ -49,14 +49,21 @@ pub(super) enum Event<'a> {
         rounds: u32,
         fell_back: bool,
     },
-    /// What the taxi believes from now on. Only for the replay.
+    /// What the taxi believes from now on. Only for the replay and for tests.
     Believes {
         taxi: AgentId,
         requests: &'a [RequestId],
         target: Option<RequestId>,
+        /// Each party that it means to fetch, and when.
+        pickups: &'a [(RequestId, Seconds)],
     },
     /// The warm-up is over. No spell straddles this.
     WarmedUp {
+        #[serde(skip)]
+        traffic: Traffic,
+    },
+    /// The cool-down begins. No spell straddles this.
+    CoolingDown {
         #[serde(skip)]
         traffic: Traffic,
     },

@@ -8,15 +8,18 @@ use std::sync::Arc;
 use super::allocators::Scheme;
 use super::city::{Catchment, City, Speeds};
 use super::cost::Cooperative;
-use super::demand::{Demand, TripFiles};
+use super::demand::{Demand, Trip, TripFiles};
 use super::rules::{Battery, Rules};
-use super::scenario::{DemandKind, FleetSettings, Idle, Scenario, Start};
+use super::scenario::{
+    AllocatorSettings, Commit, DemandKind, FleetSettings, Idle, Scenario, Start,
+};
 use super::spread::Zones;
 use crate::InputError;
 use crate::engine::AgentId;
 use crate::input::{did_you_mean, quoted};
 use crate::limits::simulation::{MAX_RADIO_TAXIS, MAX_RADIO_TAXIS_AT_A_SOURCE};
 use crate::network::NodeId;
+use crate::studies::Implied;
 use crate::units::Metres;
 
 /// With at most this many different ends of trips, each gets a table of travel times of its own.
@@ -80,6 +83,12 @@ impl<'a> Plan<'a> {
         &self.fleets[self.fleets.partition_point(|fleet| fleet.taxis.end <= taxi.index())]
     }
 
+    /// The trips of the warm-up, and those that count.
+    pub(super) fn trips_before_cooldown(&self) -> &[Trip] {
+        let trips = &self.demand.trips;
+        &trips[..trips.partition_point(|trip| trip.issued < self.scenario.duration_s)]
+    }
+
     /// Speeds up the travel times to the ends of trips, if there are few.
     pub(super) fn prepare_ends(&self) {
         let mut ends = BTreeSet::new();
@@ -100,10 +109,9 @@ impl<'a> Plan<'a> {
         let Scenario { demand, radio, tick_s, .. } = self.scenario;
         let mut warnings =
             Vec::from_iter(demand.file.as_ref().and_then(|file| self.demand.skipped.warning(file)));
-        let (trips, rejected) = (
-            self.demand.trips.len(),
-            self.demand.trips.iter().filter(|trip| trip.ends.is_err()).count(),
-        );
+        let trips = self.trips_before_cooldown();
+        let (trips, rejected) =
+            (trips.len(), trips.iter().filter(|trip| trip.ends.is_err()).count());
         if rejected > 0 && demand.kind == DemandKind::File {
             let snap = demand.trip_snap().as_f64();
             warnings.push(format!("{rejected} of {trips} trips are rejected: an end lies more than {snap} m from the map's roads"));
@@ -116,16 +124,17 @@ impl<'a> Plan<'a> {
         if self.fleets.iter().any(is_slow) {
             warnings.push("a round of the solver is shorter than one hop can take, so its messages will be late: lower `allocator.rounds` or lengthen `tick_s`".to_owned());
         }
+        if self.sources.is_empty() && self.fleets.iter().any(|it| !it.rules.allocator.cost.is_given)
+        {
+            warnings.push("`allocator.cost` is left at `cooperative`, which is made for a few sources. From door to door it is many times slower, and can serve several points fewer: set it to `pickup-time`, or to `cooperative` to keep it.".to_owned());
+        }
+        let rivals = self.fleets.iter().flat_map(|Fleet { name, scheme, rules, .. }| {
+            let implied =
+                implied(self.scenario, &self.city, scheme, &rules.fleet, &rules.allocator);
+            implied.into_iter().map(|implied| (name.to_string(), implied))
+        });
+        warnings.extend(Implied::warnings("fleets", &rivals.collect::<Vec<_>>()));
         warnings
-    }
-
-    /// The default of `fleet.horizon_m`, for taxis spread evenly over the square kilometres that have streets.
-    fn horizon(&self, taxis: u32) -> Option<Metres> {
-        self.sources.is_empty().then(|| {
-            let square_km =
-                self.city.districts().len() as f64 * TAXIS_WITHIN_HORIZON / f64::from(taxis);
-            Metres::from_f64(1000.0 * (square_km / PI).sqrt()).max(self.scenario.radio.range_m)
-        })
     }
 
     fn check_crowding(&self, fleet: &FleetSettings) -> Result<(), InputError> {
@@ -175,16 +184,22 @@ impl<'a> Plan<'a> {
                 speeds,
                 horizon: scheme
                     .has_radio
-                    .then(|| fleet.horizon_m.or_else(|| self.horizon(fleet.size)))
+                    .then(|| {
+                        fleet
+                            .horizon_m
+                            .or_else(|| default_horizon(scenario, &self.city, fleet.size))
+                    })
                     .flatten(),
                 cooperative: Cooperative::new(allocator.alpha),
-                lookahead: allocator.lookahead_s.unwrap_or(scheme.lookahead),
+                commit: allocator.commit(fleet.seats),
+                lookahead: scheme.lookahead(&allocator, fleet.seats),
                 battery: self.battery.clone(),
                 zones: zones.clone().filter(|_| fleet.idle == Idle::Rebalance),
                 tick: scenario.tick_s,
                 crossing: scenario.radio.crossing_time(),
                 latency: scenario.cellular.latency_s,
                 has_radio: scheme.has_radio,
+                relays: scenario.radio.allows_relaying(),
                 centre: scheme.centre.and_then(|_| centres.next()),
                 confides,
                 fleet,
@@ -194,6 +209,38 @@ impl<'a> Plan<'a> {
         }
         Ok(fleets)
     }
+}
+
+/// That of `fleet.horizon_m`, for taxis spread evenly over the square kilometres that have streets.
+fn default_horizon(scenario: &Scenario, city: &City, taxis: u32) -> Option<Metres> {
+    (scenario.demand.kind != DemandKind::Sources).then(|| {
+        let square_km = city.districts().len() as f64 * TAXIS_WITHIN_HORIZON / f64::from(taxis);
+        Metres::from_f64(1000.0 * (square_km / PI).sqrt()).max(scenario.radio.range_m)
+    })
+}
+
+/// The keys that one fleet leaves out, and whose defaults depend on its other keys.
+pub(super) fn implied(
+    scenario: &Scenario,
+    city: &City,
+    scheme: &Scheme,
+    fleet: &FleetSettings,
+    allocator: &AllocatorSettings,
+) -> Vec<Implied> {
+    let or_no_limit =
+        |limit: Option<f64>| limit.map_or("no limit".to_owned(), |it| format!("{it:.0}"));
+    let commit = match allocator.commit(fleet.seats) {
+        Commit::AtPickup => "at-pickup",
+        Commit::AtAssignment => "at-assignment",
+    };
+    let lookahead = || or_no_limit(scheme.lookahead(allocator, fleet.seats).map(|it| it.as_f64()));
+    let horizon = || or_no_limit(default_horizon(scenario, city, fleet.size).map(Metres::as_f64));
+    let values = [
+        ("allocator.commit", allocator.commit.is_none().then(|| commit.to_owned())),
+        ("allocator.lookahead_s", allocator.lookahead_s.is_none().then(lookahead)),
+        ("fleet.horizon_m", (scheme.has_radio && fleet.horizon_m.is_none()).then(horizon)),
+    ];
+    values.into_iter().filter_map(|(key, value)| Some(Implied { key, value: value? })).collect()
 }
 
 pub(super) fn find_scheme<'a>(schemes: &'a [Scheme], kind: &str) -> Result<&'a Scheme, InputError> {

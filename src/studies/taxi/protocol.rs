@@ -168,10 +168,11 @@ pub(super) enum Action {
         rounds: u32,
         fell_back: bool,
     },
-    /// For the replay alone.
+    /// For the replay and for tests alone.
     Confide {
         requests: Vec<RequestId>,
         target: Option<RequestId>,
+        pickups: Vec<(RequestId, Seconds)>,
     },
 }
 

@@ -52,6 +52,8 @@ pub(super) struct Recorder<'a> {
     /// The first so many tracks still record beliefs.
     confiding: usize,
     belief_numbers: usize,
+    /// The replay leaves out the cool-down.
+    has_ended: bool,
 }
 
 struct Party {
@@ -62,7 +64,11 @@ struct Party {
 
 impl Observer for Recorder<'_> {
     fn observe(&mut self, now: Seconds, event: &Event<'_>) {
+        if self.has_ended {
+            return;
+        }
         match *event {
+            Event::CoolingDown { .. } => self.has_ended = true,
             Event::Issued { request } if self.shows(request.id) => {
                 self.parties.insert(request.id, Party { request, ended: None });
             }
@@ -78,7 +84,7 @@ impl Observer for Recorder<'_> {
                     self.tracks[track].follow(&spell, until, self.frame, self.plan.city.streets());
                 }
             }
-            Event::Believes { taxi, requests, target } => {
+            Event::Believes { taxi, requests, target, .. } => {
                 if let Some(track) = self.track_of(taxi).filter(|&track| track < self.confiding) {
                     self.believe(track, now, requests, target);
                 }
@@ -102,6 +108,7 @@ impl<'a> Recorder<'a> {
             parties: BTreeMap::new(),
             confiding: shown,
             belief_numbers: 0,
+            has_ended: false,
         }
     }
 

@@ -30,6 +30,7 @@ pub(super) fn outcome(
         warnings: plan.warnings(),
         ..Outcome::default()
     };
+    outcome.warnings.extend(metrics::pending_warning(plan, ledger));
     if let Some(gallery) = gallery {
         outcome.tables = tables::all(plan, ledger);
         outcome.figures = figures::all(plan, ledger, gallery, &outcome.metrics);

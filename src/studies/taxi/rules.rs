@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::city::{Catchment, City, Speeds};
 use super::cost::Cooperative;
 use super::request::Request;
-use super::scenario::{AllocatorSettings, FleetSettings};
+use super::scenario::{AllocatorSettings, Commit, FleetSettings};
 use super::spread::Zones;
 use crate::engine::AgentId;
 use crate::network::NodeId;
@@ -21,7 +21,9 @@ pub(super) struct Rules {
     pub(super) fleet: FleetSettings,
     pub(super) allocator: AllocatorSettings,
     pub(super) cooperative: Cooperative,
-    pub(super) lookahead: Seconds,
+    pub(super) commit: Commit,
+    /// How near the end of its stops a taxi must be to add a ride after them. `None`: no limit.
+    pub(super) lookahead: Option<Seconds>,
     /// How far from a taxi a request may be, in a straight line, for it to take any notice.
     pub(super) horizon: Option<Metres>,
     pub(super) battery: Option<Arc<Battery>>,
@@ -33,6 +35,8 @@ pub(super) struct Rules {
     /// The least that a message takes over the cellular link.
     pub(super) latency: Seconds,
     pub(super) has_radio: bool,
+    /// Whether a taxi passes on what it was told.
+    pub(super) relays: bool,
     /// The dispatcher or the portal.
     pub(super) centre: Option<AgentId>,
     /// Whether taxis tell the world what they believe, for the replay. It changes nothing else.

@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 
 pub(super) use self::demand::{Columns, DemandKind, DemandSettings};
 pub(super) use self::fleet::{
-    AllocatorSettings, BatterySettings, Cost, FleetChanges, FleetSettings, Idle, SolverKind, Start,
+    AllocatorSettings, BatterySettings, Commit, Cost, FleetChanges, FleetSettings, Idle,
+    SolverKind, Start,
 };
 use crate::engine::{CellularSettings, RadioSettings, Runtime};
 use crate::network::MapSettings;
@@ -27,6 +28,8 @@ pub(crate) struct Scenario {
     pub(super) tick_s: Seconds,
     /// The start of the run, which the results leave out.
     pub(super) warmup_s: Seconds,
+    /// How long the run goes on after `duration_s`, so that the requests made before can end.
+    pub(super) cooldown_s: Seconds,
     /// The time of day at which the run starts, from 0 to 24.
     pub(super) start_hour: f64,
     pub(super) runtime: Runtime,
@@ -51,6 +54,7 @@ impl Default for Scenario {
             duration_s: Seconds::new(15_000),
             tick_s: Seconds::new(5),
             warmup_s: Seconds::ZERO,
+            cooldown_s: Seconds::ZERO,
             start_hour: 0.0,
             runtime: Runtime::default(),
             pace: None,
@@ -72,6 +76,11 @@ impl Scenario {
     /// The time of day at the start.
     pub(super) fn start(&self) -> Seconds {
         Seconds::from_f64(self.start_hour * 3600.0)
+    }
+
+    /// When the run ends, after the cool-down.
+    pub(super) fn end(&self) -> Seconds {
+        self.duration_s + self.cooldown_s
     }
 
     /// Each fleet's name, which is empty for a fleet without rivals, and its settings.

@@ -36,7 +36,7 @@ pub(super) struct Zones {
 
 impl Zones {
     pub(super) fn new(city: &City, sources: &[NodeId]) -> Self {
-        let places = if sources.is_empty() { city.districts() } else { sources.to_vec() };
+        let places = if sources.is_empty() { city.districts() } else { sources }.to_vec();
         let point = |zone: usize| city.streets().point(places[zone]);
         let near = |zone| {
             let mut others: Vec<_> = (0..places.len()).collect();

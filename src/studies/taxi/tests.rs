@@ -2,6 +2,8 @@
 
 mod auditor;
 mod invariants;
+mod liveness;
+mod metamorphic;
 mod one_street;
 
 use std::sync::Arc;
@@ -13,10 +15,11 @@ use super::plan::Plan;
 use super::results::{self, Ledger};
 use super::scenario::Scenario;
 use super::{allocators, world};
+use crate::engine::Random;
 use crate::network::{NodeId, Streets};
 use crate::report::Outcome;
 use crate::studies::{Detail, Run};
-use crate::units::Seconds;
+use crate::units::{Point, Seconds};
 
 /// Each way of deciding, as the keys of `[allocator]`.
 const ALLOCATORS: [&str; 11] = [
@@ -33,6 +36,29 @@ const ALLOCATORS: [&str; 11] = [
     "kind = 'dcop', solver = 'mgm'",
 ];
 
+const SIDE: usize = 6;
+
+/// A crooked grid with streets of many speeds, in which every third column is one-way.
+fn grid(seed: u64) -> Arc<Streets> {
+    let mut random = Random::new(seed, "grid", 0);
+    let mut along = |step: usize| (step as f64 + 0.6 * random.unit()) * 150.0;
+    let points: Vec<_> = (0..SIDE * SIDE)
+        .map(|node| Point { x: along(node % SIDE), y: along(node / SIDE) })
+        .collect();
+    let mut arcs = Vec::new();
+    for node in 0..SIDE * SIDE {
+        let (east, north) = (node + 1, node + SIDE);
+        arcs.extend([(node, east), (east, node)].into_iter().filter(|_| east % SIDE != 0));
+        arcs.extend((north < SIDE * SIDE).then_some((node, north)));
+        arcs.extend((north < SIDE * SIDE && node % 3 != 1).then_some((north, node)));
+    }
+    let timed = arcs.into_iter().map(|(from, to)| {
+        let length = points[from].distance_to(points[to]).as_f64();
+        (from, to, Seconds::from_f64(length / (4.0 + 10.0 * random.unit())))
+    });
+    Arc::new(Streets::from_arcs(&points, timed.collect::<Vec<_>>()))
+}
+
 /// Hands the plan of a scenario, written as TOML, to `work`.
 fn with_plan<T>(
     streets: &Arc<Streets>,
@@ -40,10 +66,12 @@ fn with_plan<T>(
     seed: u64,
     work: impl FnOnce(Plan<'_>) -> T,
 ) -> T {
+    // Shown if the test fails.
+    println!("seed = {seed}\n{keys}\n");
     let scenario: Scenario = toml::from_str(keys).unwrap();
     scenario.check().unwrap();
     let (city, schemes) = (Arc::new(City::new(streets.clone()).unwrap()), allocators::built_in());
-    work(Plan::new(&scenario, seed, city, &schemes, &TripFiles::default(), false).unwrap())
+    work(Plan::new(&scenario, seed, city, &schemes, &TripFiles::default(), true).unwrap())
 }
 
 /// Puts trips of `(issued, deadline, origin, destination)` in place of those that were drawn.

@@ -1,9 +1,10 @@
 //! The physical truth: who is waiting, where each taxi is, who is aboard. It referees pick-ups.
 
+mod contests;
 mod parties;
 mod taxis;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use self::parties::Party;
@@ -11,9 +12,10 @@ use self::taxis::Taxi;
 use super::events::{Event, Observer};
 use super::plan::Plan;
 use super::protocol::{Action, Taxiing};
+use super::request::RequestId;
 use super::source::{Audience, Source};
 use crate::Result;
-use crate::engine::{self, AgentId, Radio, Role, Setup, Traffic};
+use crate::engine::{self, AgentId, Radio, Random, Role, Setup, Traffic};
 use crate::studies::Run;
 use crate::units::{Point, Seconds};
 
@@ -45,12 +47,14 @@ pub(super) fn simulate<'a>(
             chargers
         ],
         centre_faults: 0,
+        contests: BTreeMap::new(),
+        draws: Random::new(plan.seed, "contests", 0),
     };
     let setup = Setup {
         seed: plan.seed,
         runtime: scenario.runtime,
         pace: scenario.pace,
-        duration: scenario.duration_s,
+        duration: scenario.end(),
         tick: scenario.tick_s,
         radio: &scenario.radio,
         cellular: &scenario.cellular,
@@ -74,24 +78,33 @@ struct World<'a> {
     chargers: Vec<Charger>,
     /// How many periods of downtime hold the centres just now.
     centre_faults: i32,
+    /// The taxis that stand before each party which has yet to choose one.
+    contests: BTreeMap<RequestId, Vec<AgentId>>,
+    draws: Random,
 }
 
 #[derive(Clone)]
 struct Charger {
     free_plugs: u32,
-    queue: VecDeque<AgentId>,
+    /// Each taxi, and when it came.
+    queue: VecDeque<(AgentId, Seconds)>,
 }
 
 /// What the world does by itself.
 enum Happening {
     Requests,
     Expiry(usize),
+    /// A party chooses among the taxis that have come for it.
+    Choice(RequestId),
+    /// A taxi has queued at this charger for a moment.
+    Turn(usize),
     Breakdown(AgentId),
     Repair(AgentId),
     Charged(AgentId),
     /// A period of downtime begins (1) or ends (-1).
     CentreFault(i32),
     WarmedUp,
+    CoolingDown,
     End,
 }
 
@@ -147,13 +160,18 @@ impl<'a> engine::World for World<'a> {
             stage.schedule(scenario.warmup_s, Happening::WarmedUp);
         }
         stage.schedule(Seconds::ZERO, Happening::Requests);
-        stage.schedule(scenario.duration_s, Happening::End);
+        if scenario.cooldown_s > Seconds::ZERO {
+            stage.schedule(scenario.duration_s, Happening::CoolingDown);
+        }
+        stage.schedule(scenario.end(), Happening::End);
     }
 
     fn handle_event(&mut self, happening: Happening, stage: &mut Stage<'_, 'a>) {
         match happening {
             Happening::Requests => self.issue_requests(stage),
             Happening::Expiry(request) => self.expire(request, stage),
+            Happening::Choice(request) => self.settle_contest(request, stage),
+            Happening::Turn(charger) => self.serve_queue(charger, stage),
             Happening::Breakdown(taxi) => self.break_down(taxi, stage),
             Happening::Repair(taxi) => self.repair(taxi, stage),
             Happening::Charged(taxi) => self.unplug(taxi, stage),
@@ -168,6 +186,10 @@ impl<'a> engine::World for World<'a> {
                 self.end_all_spells(stage);
                 self.emit(&Event::WarmedUp { traffic: stage.traffic() }, stage);
             }
+            Happening::CoolingDown => {
+                self.end_all_spells(stage);
+                self.emit(&Event::CoolingDown { traffic: stage.traffic() }, stage);
+            }
             Happening::End => self.end_all_spells(stage),
         }
     }
@@ -175,14 +197,15 @@ impl<'a> engine::World for World<'a> {
     fn handle_action(&mut self, taxi: AgentId, action: Action, stage: &mut Stage<'_, 'a>) {
         match action {
             Action::Drive(leg, activity) => self.drive(taxi, leg, activity, stage),
-            Action::PickUp(request) => self.pick_up(taxi, request, stage),
+            Action::PickUp(request) => self.hail(taxi, request, stage),
             Action::DropOff(request) => self.drop_off(taxi, request, stage),
             Action::PlugIn => self.queue_for_plug(taxi, stage),
             Action::Negotiated { rounds, fell_back } => {
                 self.emit(&Event::Negotiated { taxi, rounds, fell_back }, stage)
             }
-            Action::Confide { requests, target } => {
-                self.show(&Event::Believes { taxi, requests: &requests, target }, stage.now())
+            Action::Confide { requests, target, pickups } => {
+                let (requests, pickups) = (&requests[..], &pickups[..]);
+                self.show(&Event::Believes { taxi, requests, target, pickups }, stage.now())
             }
         }
     }

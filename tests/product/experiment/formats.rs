@@ -44,7 +44,11 @@ fn a_half_finished_sweep_of_format_1_is_reported_and_then_finished() {
     let home = copy_of_format_1();
     command(&home, "report sweep").fails(1, &["4 of 8 runs are missing"]);
     let kept = read(&home, "sweep/runs.csv");
-    let counts = command(&home, "sweep sweep --out sweep --json").json();
+    let resumed = command(&home, "sweep sweep --out sweep --json");
+    assert!(
+        resumed.stderr.contains("several versions") && resumed.stderr.contains("0.1.0 and 0.1.")
+    );
+    let counts = resumed.json();
     assert_eq!([&counts["runs"], &counts["resumed"], &counts["failed"]], [8, 4, 0]);
     let all = read(&home, "sweep/runs.csv");
     assert_eq!((kept.lines().count(), all.lines().count()), (5, 9));

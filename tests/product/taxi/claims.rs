@@ -1,5 +1,7 @@
 //! The comparisons that the manual reports. They take many runs, so they are for a release build.
 
+use std::ops::RangeInclusive;
+
 use tempfile::tempdir;
 
 use super::{Row, number, summary, table};
@@ -15,6 +17,14 @@ fn differences(arguments: &[&str]) -> Vec<Row> {
 
 fn case<'a>(rows: &'a [Row], name: &str) -> &'a Row {
     rows.iter().find(|row| row["case"] == name).unwrap()
+}
+
+/// Asserts that the whole interval of a paired difference in QoS is within so many points.
+#[track_caller]
+fn assert_points(row: &Row, bounds: RangeInclusive<f64>) {
+    let (mean, half_width) = (100.0 * number(row, "qos_mean"), 100.0 * number(row, "qos_ci95"));
+    let is_within = bounds.contains(&(mean - half_width)) && bounds.contains(&(mean + half_width));
+    assert!(is_within, "{mean:.2} ± {half_width:.2} is not in {bounds:?}");
 }
 
 #[test]

@@ -73,6 +73,7 @@ fn the_trace_holds_every_message_with_the_cause_of_each_loss() {
     let home = tempdir().unwrap();
     let settings = [
         "duration_s=600",
+        "cooldown_s=0",
         "allocator.kind=hybrid",
         "radio.loss=0.2",
         "cellular.outages=[{start_s=100,end_s=300}]",

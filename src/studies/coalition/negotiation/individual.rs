@@ -6,6 +6,7 @@ use super::{Addresses, Event, Letter, Status};
 use crate::engine::AgentId;
 use crate::studies::coalition::Problem;
 use crate::studies::coalition::group::{Applicant, wishes};
+use crate::studies::coalition::ties::Ties;
 
 pub(super) struct IndividualAgent {
     individual: usize,
@@ -27,9 +28,15 @@ enum State {
 }
 
 impl IndividualAgent {
-    pub(super) fn new(problem: &Problem, individual: usize, addresses: Addresses) -> Self {
-        let application = |activity| (activity, Applicant::new(problem, individual, activity));
-        let wishes = wishes(problem, individual).into_iter().map(application).collect();
+    pub(super) fn new(
+        problem: &Problem,
+        ties: &Ties,
+        individual: usize,
+        addresses: Addresses,
+    ) -> Self {
+        let application =
+            |activity| (activity, Applicant::new(problem, ties, individual, activity));
+        let wishes = wishes(problem, ties, individual).into_iter().map(application).collect();
         Self { individual, addresses, wishes, state: State::Idle, reports: 0 }
     }
 

@@ -11,12 +11,14 @@ use super::solver::SolverAgent;
 use super::{Addresses, Event, Negotiation};
 use crate::engine::{AgentId, Stage, World};
 use crate::studies::coalition::group::{Group, Rule};
+use crate::studies::coalition::ties::Ties;
 use crate::studies::coalition::{Matching, Problem};
 use crate::units::{Point, Seconds};
 
 pub(super) struct Referee<'a> {
     problem: &'a Problem,
     rule: Rule,
+    pub(super) ties: Ties,
     patience: Option<Seconds>,
     /// What each individual holds to be its activity.
     pub(super) beliefs: Matching,
@@ -33,8 +35,14 @@ pub(super) struct Referee<'a> {
 }
 
 impl<'a> Referee<'a> {
-    pub(super) fn new(problem: &'a Problem, rule: Rule, patience: Option<Seconds>) -> Self {
+    pub(super) fn new(
+        problem: &'a Problem,
+        rule: Rule,
+        ties: Ties,
+        patience: Option<Seconds>,
+    ) -> Self {
         Self {
+            ties,
             problem,
             rule,
             patience,
@@ -74,7 +82,10 @@ impl World for Referee<'_> {
     fn handle_start(&mut self, stage: &mut Stage<'_, Self>) {
         let (individuals, activities) = self.problem.size();
         let addresses = Addresses { activities };
-        stage.spawn(Office::new(SolverAgent::new(individuals, addresses), self.patience), None);
+        stage.spawn(
+            Office::new(SolverAgent::new(self.ties.order(), addresses), self.patience),
+            None,
+        );
         for (index, activity) in self.problem.activities.iter().enumerate() {
             let agent =
                 ActivityAgent::new(index, addresses, Group::new(activity.capacity, self.rule));
@@ -82,7 +93,10 @@ impl World for Referee<'_> {
         }
         for index in 0..individuals {
             stage.spawn(
-                Office::new(IndividualAgent::new(self.problem, index, addresses), self.patience),
+                Office::new(
+                    IndividualAgent::new(self.problem, &self.ties, index, addresses),
+                    self.patience,
+                ),
                 None,
             );
         }

@@ -16,8 +16,9 @@ use crate::report::figure::{Axis, Colour, Figure, Plot, Series};
 use crate::report::outcome::{Metric, Unit};
 use crate::studies::coalition::group::{Rule, Subgroups};
 use crate::studies::coalition::solve::select;
+use crate::studies::coalition::ties::Ties;
 use crate::studies::coalition::{Account, Objective, Problem, Reading};
-use crate::studies::{Detail, Run, Study, traffic};
+use crate::studies::{Detail, Implied, Run, Study, traffic};
 use crate::units::Seconds;
 use crate::{InputError, Result};
 
@@ -110,8 +111,13 @@ impl Scenario {
         run: Run<'_>,
     ) -> Result<(Referee<'a>, Traffic)> {
         let patience = self.negotiation.retry_s.unwrap_or(self.round_trip());
+        // A random problem is in a random order already.
+        let ties = match self.problem.file {
+            Some(_) => Ties::drawn(problem, run.seed),
+            None => Ties::as_listed(problem),
+        };
         let mut referee =
-            Referee::new(problem, self.rule(), self.negotiation.receipts.then_some(patience));
+            Referee::new(problem, self.rule(), ties, self.negotiation.receipts.then_some(patience));
         let setup = Setup {
             seed: run.seed,
             runtime: self.runtime,
@@ -167,7 +173,7 @@ impl Study for CoalitionStudy {
     type Scenario = Scenario;
 
     fn check(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
-        check_clock(scenario.duration_s, TICK, None)?;
+        check_clock([scenario.duration_s, Seconds::ZERO], TICK, None)?;
         scenario.radio.check()?;
         scenario.cellular.check()?;
         if scenario.negotiation.retry_s.is_some_and(|retry| retry * 100 < scenario.round_trip()) {
@@ -186,6 +192,15 @@ impl Study for CoalitionStudy {
         scenario.radio.forget_short_range();
     }
 
+    fn implied(&self, scenario: &Scenario) -> Vec<Implied> {
+        let NegotiationSettings { receipts, retry_s, .. } = scenario.negotiation;
+        let value = scenario.round_trip().as_f64().to_string();
+        Vec::from_iter(
+            (receipts && retry_s.is_none())
+                .then_some(Implied { key: "negotiation.retry_s", value }),
+        )
+    }
+
     fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
         let (problem, detail) = (&self.problem(&scenario.problem, run.seed)?.value, run.detail);
         let (referee, traffic) = scenario.negotiate(problem, run)?;
@@ -196,18 +211,18 @@ impl Study for CoalitionStudy {
         };
         let (individuals, activities) = problem.size();
         outcome.title = format!("{individuals} individuals negotiate with {activities} activities");
-        let lost =
-            select(problem, scenario.rule()).welfare(problem) - referee.beliefs.welfare(problem);
+        let lost = select(problem, scenario.rule(), &referee.ties).welfare(problem)
+            - referee.beliefs.welfare(problem);
         outcome.metrics.extend(metrics(&referee, lost));
         outcome.metrics.extend(traffic::metrics(traffic));
         if detail == Detail::Full {
             outcome.figures.push(progress(&referee.history));
-            if referee.agreement.is_none() {
-                outcome.warnings.push(
-                    "The agents did not agree; the result is what the individuals believed last."
-                        .into(),
-                );
-            }
+        }
+        if referee.agreement.is_none() {
+            outcome.warnings.push(
+                "The agents did not agree; the result is what the individuals believed last."
+                    .into(),
+            );
         }
         Ok(outcome)
     }

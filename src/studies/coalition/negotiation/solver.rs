@@ -10,18 +10,21 @@ pub(super) struct SolverAgent {
     /// The number and the content of each individual's latest report.
     reports: Vec<(u32, Status)>,
     free: usize,
+    /// The order in which it starts the individuals.
+    order: Vec<usize>,
 }
 
 impl SolverAgent {
-    pub(super) fn new(individuals: usize, addresses: Addresses) -> Self {
-        Self { addresses, reports: vec![(0, Status::Free); individuals], free: individuals }
+    pub(super) fn new(order: Vec<usize>, addresses: Addresses) -> Self {
+        Self { addresses, reports: vec![(0, Status::Free); order.len()], free: order.len(), order }
     }
 }
 
 impl Correspondent for SolverAgent {
     fn handle_start(&mut self, desk: &mut Desk) {
-        (0..self.reports.len())
-            .for_each(|one| desk.send(self.addresses.of_individual(one), Letter::Start));
+        self.order
+            .iter()
+            .for_each(|&one| desk.send(self.addresses.of_individual(one), Letter::Start));
     }
 
     fn handle_letter(&mut self, from: AgentId, letter: &Letter, desk: &mut Desk) {

@@ -9,6 +9,7 @@ use crate::engine::Random;
 use crate::studies::budget::Budget;
 use crate::studies::coalition::group::{Rule, Subgroups};
 use crate::studies::coalition::problem::Points;
+use crate::studies::coalition::ties::Ties;
 use crate::studies::coalition::{Matching, Objective, Problem};
 
 /// The work that one annealing needs for each individual. A larger budget goes into more of them.
@@ -32,7 +33,7 @@ pub(super) fn search(
     for subgroups in [Subgroups::OneOut, Subgroups::All] {
         let rule = Rule { subgroups, objective: Objective::Utilitarian };
         if subgroups == Subgroups::OneOut || rule.steps(problem) <= CHEAP_STEPS {
-            search.seating.reset(&select(problem, rule), goal.floor());
+            search.seating.reset(&select(problem, rule, &Ties::as_listed(problem)), goal.floor());
             search.keep_if_better();
         }
     }

@@ -38,6 +38,12 @@ impl Demand {
                 .collect(),
         }
     }
+
+    /// Drops the tasks that are posted, and the trips that begin, from `time` on.
+    pub(super) fn truncate(&mut self, time: Seconds) {
+        self.tasks.retain(|task| task.posted < time);
+        self.workers.iter_mut().for_each(|it| it.trips.retain(|trip| trip.window.opens < time));
+    }
 }
 
 struct Dice<'a> {
@@ -54,7 +60,7 @@ impl Dice<'_> {
         loop {
             clock += self.random.exponential() * 3600.0 / settings.per_hour;
             let posted = Seconds::from_f64(clock);
-            if settings.per_hour == 0.0 || posted >= self.scenario.duration_s {
+            if settings.per_hour == 0.0 || posted >= self.scenario.end() {
                 return tasks;
             }
             let opens = posted + self.time(settings.notice_s);
@@ -81,7 +87,7 @@ impl Dice<'_> {
             let destination = self.node();
             let closes =
                 opens + self.oracle.time(origin, destination) + self.time(settings.spare_s);
-            if closes > self.scenario.duration_s {
+            if closes > self.scenario.end() {
                 return Profile { start, tastes: Tastes(tastes), trips };
             }
             trips.push(Trip { destination, window: Window { opens, closes } });

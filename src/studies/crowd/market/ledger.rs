@@ -50,6 +50,8 @@ pub(super) struct Record {
 
 pub(super) struct Ledger {
     pub(super) workers: Vec<Record>,
+    /// When the cool-down begins, in which only payments and arrivals are noted.
+    cooldown: Seconds,
     recommended: u64,
     declined: u64,
     /// The time spent on going to tasks and waiting there, and the part of it that came to nothing.
@@ -58,10 +60,11 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    pub(super) fn new(workers: usize) -> Self {
+    pub(super) fn new(workers: usize, cooldown: Seconds) -> Self {
         let (recommended, declined, pursuit, fruitless) = Default::default();
         Self {
             workers: vec![Record::default(); workers],
+            cooldown,
             recommended,
             declined,
             pursuit,
@@ -71,6 +74,7 @@ impl Ledger {
 
     pub(super) fn record(&mut self, now: Seconds, event: Event) {
         match event {
+            Event::Responds { .. } | Event::Refused { .. } if now > self.cooldown => {}
             Event::Responds { accepted, .. } => {
                 self.recommended += 1;
                 self.declined += u64::from(!accepted);
@@ -78,7 +82,8 @@ impl Ledger {
             Event::HeadsFor { worker, task } => {
                 let spent = self.end_pursuit(worker, now);
                 self.fruitless += spent;
-                self.workers[worker].pursuing_since = task.map(|_| now);
+                self.workers[worker].pursuing_since =
+                    task.filter(|_| now <= self.cooldown).map(|_| now);
             }
             Event::Paid { worker, task } => {
                 self.end_pursuit(worker, now);
@@ -86,6 +91,14 @@ impl Ledger {
             }
             Event::Refused { worker, .. } => self.workers[worker].wasted_trips += 1,
             Event::Arrives { worker } => self.workers[worker].arrivals.push(now),
+        }
+    }
+
+    /// Forgets what became of the tasks and the trips that are not in `demand`.
+    pub(super) fn keep_to(&mut self, demand: &Demand) {
+        for (record, profile) in self.workers.iter_mut().zip(&demand.workers) {
+            record.payments.retain(|(task, _)| task.0 < demand.tasks.len());
+            record.arrivals.truncate(profile.trips.len());
         }
     }
 
@@ -189,7 +202,7 @@ mod tests {
 
     #[test]
     fn time_spent_on_a_task_that_is_given_up_or_refused_is_fruitless() {
-        let (mut ledger, worker) = (Ledger::new(1), 0);
+        let (mut ledger, worker) = (Ledger::new(1, Seconds::MAX), 0);
         let heads_for = |task| Event::HeadsFor { worker, task: Some(TaskId(task)) };
         let events = [
             (0, heads_for(0)),

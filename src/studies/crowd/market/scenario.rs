@@ -17,6 +17,8 @@ use crate::units::Seconds;
 pub(crate) struct Scenario {
     /// The simulated time.
     pub(super) duration_s: Seconds,
+    /// How long the run goes on after `duration_s`, so that the tasks and trips of before can end.
+    pub(super) cooldown_s: Seconds,
     /// How often radios find their neighbours, and workers repeat the claims that they know.
     pub(super) tick_s: Seconds,
     /// How the agents are run.
@@ -39,7 +41,18 @@ impl Default for Scenario {
     fn default() -> Self {
         let (runtime, map, workers, tasks, coordination, radio, cellular) = Default::default();
         let (duration_s, tick_s) = (Seconds::new(4 * 3600), Seconds::new(10));
-        Self { duration_s, tick_s, runtime, map, workers, tasks, coordination, radio, cellular }
+        Self {
+            duration_s,
+            cooldown_s: Seconds::ZERO,
+            tick_s,
+            runtime,
+            map,
+            workers,
+            tasks,
+            coordination,
+            radio,
+            cellular,
+        }
     }
 }
 
@@ -146,10 +159,15 @@ impl Default for Coordination {
 }
 
 impl Scenario {
+    /// When the run ends, after the cool-down.
+    pub(super) fn end(&self) -> Seconds {
+        self.duration_s + self.cooldown_s
+    }
+
     /// Validates every value but those of the map.
     pub(super) fn check(&self) -> Result<(), InputError> {
         let Self { workers, tasks, coordination, .. } = self;
-        check_clock(self.duration_s, self.tick_s, None)?;
+        check_clock([self.duration_s, self.cooldown_s], self.tick_s, None)?;
         self.radio.check()?;
         self.cellular.check()?;
         check_share("workers.decline", workers.decline)?;
@@ -168,7 +186,8 @@ impl Scenario {
         let duration = self.duration_s.as_f64();
         let longest = (3600.0 * limits::WORKER_HOURS / workers.count as f64).floor();
         check_range("duration_s", duration, 0.0..=longest)?;
-        let busiest = (3600.0 * limits::POSTINGS / duration).floor();
+        check_range("cooldown_s", self.cooldown_s.as_f64(), 0.0..=longest - duration)?;
+        let busiest = (3600.0 * limits::POSTINGS / self.end().as_f64()).floor();
         check_range("tasks.per_hour", tasks.per_hour, 0.0..=busiest)?;
         check_range("tasks.reward", tasks.reward[1], 0..=limits::REWARD)?;
         check_range("tasks.categories", tasks.categories, 1..=limits::CATEGORIES)?;

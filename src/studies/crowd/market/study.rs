@@ -14,6 +14,7 @@ use crate::input::Memo;
 use crate::network::{Maps, Travel};
 use crate::report::Outcome;
 use crate::routing::oracle::Oracle;
+use crate::studies::pending::could_move_share;
 use crate::studies::{Detail, Goal, Run, Study, traffic};
 use crate::{InputError, Result};
 
@@ -59,8 +60,10 @@ impl Study for CrowdStudy {
 
     fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
         let (oracle, detail) = (self.oracle(scenario)?, run.detail);
-        let demand = Demand::draw(scenario, &oracle, run.seed);
-        let (ledger, traffic) = trade(scenario, &demand, &oracle, run)?;
+        let mut demand = Demand::draw(scenario, &oracle, run.seed);
+        let (mut ledger, traffic) = trade(scenario, &demand, &oracle, run)?;
+        demand.truncate(scenario.duration_s);
+        ledger.keep_to(&demand);
         let how = match scenario.coordination.kind {
             Kind::Central => "a central platform",
             Kind::Portal => "reservations on a portal",
@@ -69,7 +72,7 @@ impl Study for CrowdStudy {
         };
         let mut outcome = Outcome {
             title: format!("{} crowd workers, with {how}", scenario.workers.count),
-            metrics: ledger.metrics(&demand, scenario.duration_s),
+            metrics: ledger.metrics(&demand, scenario.end()),
             ..Outcome::default()
         };
         outcome.notes.push(oracle.streets().credit().to_owned());
@@ -79,12 +82,20 @@ impl Study for CrowdStudy {
                 .warnings
                 .push("No trip fits in the simulated time; raise `duration_s`.".to_owned());
         }
+        let [done, expired, pending] = ["tasks_done", "tasks_expired", "tasks_pending"]
+            .map(|key| outcome.metric(key).unwrap_or_default() as u64);
+        if could_move_share(done, expired, pending) {
+            let life = (scenario.tasks.notice_s[1] + scenario.tasks.window_s[1]).as_f64();
+            outcome.warnings.push(format!(
+                "The tasks still pending at the end are left out, and could move the share done by more than a point. Set `cooldown_s` to at least {life}, the longest notice and window."
+            ));
+        }
         if detail == Detail::Full {
             let details = Details {
                 demand: &demand,
                 ledger: &ledger,
                 streets: oracle.streets(),
-                end: scenario.duration_s,
+                end: scenario.end(),
             };
             (outcome.tables, outcome.figures) = (details.tables(), details.figures());
             outcome.notes.extend(oracle.streets().dropped_note());
@@ -100,12 +111,12 @@ pub(super) fn trade(
     run: Run<'_>,
 ) -> Result<(Ledger, Traffic)> {
     let planner = Planner { oracle: Arc::clone(oracle), settings: scenario.coordination };
-    let mut town = Town::new(demand, planner, scenario.workers.decline, scenario.radio.range_m);
+    let mut town = Town::new(demand, planner, scenario);
     let setup = Setup {
         seed: run.seed,
         runtime: scenario.runtime,
         pace: None,
-        duration: scenario.duration_s,
+        duration: scenario.end(),
         tick: scenario.tick_s,
         radio: &scenario.radio,
         cellular: &scenario.cellular,
@@ -114,5 +125,5 @@ pub(super) fn trade(
         progress: run.progress,
     };
     let traffic = simulate(&mut town, setup)?;
-    Ok((town.ledger, traffic))
+    Ok((town.ledger, town.traffic_before_cooldown.unwrap_or(traffic)))
 }

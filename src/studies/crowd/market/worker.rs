@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::claims::{Claims, Hearsay};
 use super::leg::Leg;
 use super::planner::Planner;
-use super::scenario::Kind;
+use super::scenario::{Kind, Scenario};
 use super::{
     Action, Enquiry, Market, Message, Offer, Outlook, PLATFORM, Percept, Posting, TaskId, Tastes,
     Trip,
@@ -20,6 +20,8 @@ pub(super) struct Worker {
     tastes: Tastes,
     /// The chance of declining a trajectory.
     reluctance: f64,
+    /// Whether it passes on the claims of others.
+    relays: bool,
     leg: Leg,
     trip: Option<Trip>,
     state: State,
@@ -43,11 +45,17 @@ enum State {
 }
 
 impl Worker {
-    pub(super) fn new(planner: Planner, tastes: Tastes, reluctance: f64, start: NodeId) -> Self {
+    pub(super) fn new(
+        planner: Planner,
+        tastes: Tastes,
+        scenario: &Scenario,
+        start: NodeId,
+    ) -> Self {
         Self {
             planner,
             tastes,
-            reluctance,
+            reluctance: scenario.workers.decline,
+            relays: scenario.radio.allows_relaying(),
             leg: Leg::standing_at(start),
             trip: None,
             state: State::Standing,
@@ -235,7 +243,11 @@ impl Agent<Market> for Worker {
     }
 
     fn handle_tick(&mut self, context: &mut Context<'_, Market>) {
-        self.renew_claims(context);
-        context.broadcast(Message::Claims(self.hearsay.all()));
+        let own = self.renew_claims(context);
+        context.broadcast(Message::Claims(if self.relays {
+            self.hearsay.all()
+        } else {
+            Vec::from_iter(own)
+        }));
     }
 }

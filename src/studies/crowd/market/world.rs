@@ -6,20 +6,20 @@ use super::ledger::{Event, Ledger};
 use super::leg::Leg;
 use super::planner::Planner;
 use super::platform::Platform;
-use super::scenario::Kind;
+use super::scenario::{Kind, Scenario};
 use super::worker::Worker;
 use super::{Action, Market, PLATFORM, Percept, TaskId};
-use crate::engine::{AgentId, Radio, Role, Stage, World};
-use crate::units::{Metres, Point, Seconds};
+use crate::engine::{AgentId, Radio, Role, Stage, Traffic, World};
+use crate::units::{Point, Seconds};
 
 pub(super) struct Town<'a> {
     demand: &'a Demand,
     planner: Planner,
-    reluctance: f64,
-    range: Metres,
+    scenario: &'a Scenario,
     bodies: Vec<Body>,
     is_taken: Vec<bool>,
     pub(super) ledger: Ledger,
+    pub(super) traffic_before_cooldown: Option<Traffic>,
 }
 
 /// A worker as the world sees it.
@@ -34,6 +34,7 @@ struct Body {
 
 pub(super) enum Happening {
     Posting(TaskId),
+    CoolingDown,
     Departure {
         worker: usize,
     },
@@ -53,21 +54,16 @@ fn address(worker: usize) -> AgentId {
 }
 
 impl<'a> Town<'a> {
-    pub(super) fn new(
-        demand: &'a Demand,
-        planner: Planner,
-        reluctance: f64,
-        range: Metres,
-    ) -> Self {
+    pub(super) fn new(demand: &'a Demand, planner: Planner, scenario: &'a Scenario) -> Self {
         let body = |start| Body { leg: Leg::standing_at(start), legs: 0, trip: 0, may_move: false };
         Self {
             demand,
             planner,
-            reluctance,
-            range,
+            scenario,
             bodies: demand.workers.iter().map(|profile| body(profile.start)).collect(),
             is_taken: vec![false; demand.tasks.len()],
-            ledger: Ledger::new(demand.workers.len()),
+            ledger: Ledger::new(demand.workers.len(), scenario.duration_s),
+            traffic_before_cooldown: None,
         }
     }
 
@@ -126,7 +122,7 @@ impl World for Town<'_> {
     fn handle_start(&mut self, stage: &mut Stage<'_, Self>) {
         stage.spawn(Box::new(Platform::new(self.planner.clone())), None);
         let radio = (self.planner.settings.kind == Kind::Radio).then_some(Radio {
-            range: self.range,
+            range: self.scenario.radio.range_m,
             role: Role::Relay,
             channel: None,
         });
@@ -134,7 +130,7 @@ impl World for Town<'_> {
             let agent = Worker::new(
                 self.planner.clone(),
                 profile.tastes.clone(),
-                self.reluctance,
+                self.scenario,
                 profile.start,
             );
             stage.spawn(Box::new(agent), radio);
@@ -144,6 +140,9 @@ impl World for Town<'_> {
             .tasks
             .iter()
             .for_each(|task| stage.schedule(task.posted, Happening::Posting(task.id)));
+        if self.scenario.cooldown_s > Seconds::ZERO {
+            stage.schedule(self.scenario.duration_s, Happening::CoolingDown);
+        }
     }
 
     fn handle_event(&mut self, happening: Happening, stage: &mut Stage<'_, Self>) {
@@ -151,6 +150,7 @@ impl World for Town<'_> {
             Happening::Posting(task) => {
                 stage.tell(PLATFORM, Percept::Posted(self.demand.tasks[task.0]))
             }
+            Happening::CoolingDown => self.traffic_before_cooldown = Some(stage.traffic()),
             Happening::Departure { worker } => {
                 self.bodies[worker].may_move = true;
                 let trip = self.demand.workers[worker].trips[self.bodies[worker].trip];

@@ -1,11 +1,19 @@
 //! The paper's heuristics. Each appends tasks while the trajectory stays valid, and never looks back.
+//!
+//! The seed draws which of several equal tasks comes first.
+
+use crate::engine::Random;
 
 use crate::studies::crowd::{Place, Problem, Task};
 use crate::units::Seconds;
 
 /// Goes once through the tasks in the order of `key`, and takes each that fits (algorithm 3).
-pub(super) fn in_order<K: Ord>(problem: &Problem, key: impl Fn(&Task) -> K) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..problem.tasks().len()).collect();
+pub(super) fn in_order<K: Ord>(
+    problem: &Problem,
+    seed: u64,
+    key: impl Fn(&Task) -> K,
+) -> Vec<usize> {
+    let mut order = shuffled(problem, seed);
     order.sort_by_key(|&task| key(&problem.tasks()[task]));
     let mut walk = Walk::new(problem);
     for task in order {
@@ -18,8 +26,12 @@ pub(super) fn in_order<K: Ord>(problem: &Problem, key: impl Fn(&Task) -> K) -> V
 
 /// Takes, again and again, the task that fits at least `cost` (algorithm 4). A cost is reckoned from
 /// the task and from the time until it can start, waiting included.
-pub(super) fn step_by_step(problem: &Problem, cost: impl Fn(&Task, Seconds) -> f64) -> Vec<usize> {
-    let mut left: Vec<usize> = (0..problem.tasks().len()).collect();
+pub(super) fn step_by_step(
+    problem: &Problem,
+    seed: u64,
+    cost: impl Fn(&Task, Seconds) -> f64,
+) -> Vec<usize> {
+    let mut left = shuffled(problem, seed);
     let mut walk = Walk::new(problem);
     loop {
         let fitting = left.iter().enumerate().filter_map(|(position, &task)| {
@@ -31,6 +43,14 @@ pub(super) fn step_by_step(problem: &Problem, cost: impl Fn(&Task, Seconds) -> f
             None => return walk.sequence,
         }
     }
+}
+
+/// The tasks, in an order that owes nothing to that of their rows.
+fn shuffled(problem: &Problem, seed: u64) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..problem.tasks().len());
+    order.sort_unstable_by_key(|&task| &problem.tasks()[task].id);
+    Random::new(seed, "ties", 0).shuffle(&mut order);
+    order
 }
 
 struct Walk<'a> {

@@ -15,6 +15,8 @@ use crate::units::Seconds;
 #[derive(Clone)]
 pub(super) struct Handbook {
     pub(super) problem: Arc<Problem>,
+    /// By worker. Among equal offers the lowest rank wins, which the seed draws.
+    pub(super) ranks: Arc<Vec<usize>>,
     pub(super) patience: Seconds,
 }
 

@@ -100,7 +100,9 @@ impl Coordinator {
 
     fn cheapest(&self, mission: MissionId, now: Seconds) -> Option<(Cost, WorkerId)> {
         let bid = |agenda: &Agenda| Some((agenda.offer(&self.book, mission, now)?, agenda.worker));
-        self.willing(mission).filter_map(bid).min()
+        self.willing(mission)
+            .filter_map(bid)
+            .min_by_key(|&(cost, worker)| (cost, self.book.ranks[worker]))
     }
 
     /// The greater of the two costs, the taker, the mission that makes way, and who gets that one.
@@ -127,7 +129,7 @@ impl Coordinator {
                 .filter(is_movable)
                 .filter_map(|other| chain(agenda, other))
         });
-        chains.min()
+        chains.min_by_key(|&(cost, taker, displaced, _)| (cost, book.ranks[taker], displaced))
     }
 
     fn order(

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::agenda::{Cost, Handbook};
-use super::protocol::{Context, Note, Post, Timer, agent_of};
+use super::protocol::{Context, Note, Post, Timer, agent_of, worker_of};
 use crate::engine::AgentId;
 use crate::studies::roster::problem::MissionId;
 use crate::units::Seconds;
@@ -57,9 +57,13 @@ impl Market {
         context.set_timer(self.bidding, Timer::CloseBidding(mission));
     }
 
-    pub(super) fn handle_bid(&mut self, mission: MissionId, cost: Cost, bidder: AgentId) {
+    pub(super) fn handle_bid(&mut self, mission: MissionId, bid: (Cost, AgentId), book: &Handbook) {
         if let Some(Lot::Open(lowest)) = self.lots.get_mut(&mission) {
-            *lowest = lowest.iter().copied().chain([(cost, bidder)]).min();
+            *lowest = lowest
+                .iter()
+                .copied()
+                .chain([bid])
+                .min_by_key(|&(cost, bidder)| (cost, book.ranks[worker_of(bidder)]));
         }
     }
 

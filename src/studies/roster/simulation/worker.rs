@@ -62,7 +62,7 @@ impl Agent<Care> for Worker {
             }
             (Some(&Note::Cancelled(mission)), _) => self.cancel(mission, context),
             (Some(&Note::Bid(mission, cost)), Recourse::Peers(market)) => {
-                return market.handle_bid(mission, cost, from);
+                return market.handle_bid(mission, (cost, from), &self.book);
             }
             (Some(&Note::Call(mission)), _) => {
                 let cost = self.agenda.offer(&self.book, mission, context.now());

@@ -10,7 +10,7 @@ use super::mishaps::Mishaps;
 use super::protocol::{Action, Care, Percept, Post, agent_of, worker_of};
 use super::scenario::{Allocator, AllocatorSettings, Scenario};
 use super::worker::{Recourse, Worker};
-use crate::engine::{AgentId, Stage, World};
+use crate::engine::{AgentId, Random, Stage, World};
 use crate::studies::post::Retry;
 use crate::studies::roster::problem::{Day, MissionId, PlaceId, Problem, Roster, WorkerId};
 use crate::studies::roster::search::Leg;
@@ -121,7 +121,9 @@ impl<'a> Town<'a> {
         plan: &'a Roster,
         scenario: &Scenario,
         mishaps: Mishaps,
+        seed: u64,
     ) -> Self {
+        let ranks = Random::new(seed, "ties", 0).ranks(problem.workers.len()).into();
         Self {
             plan,
             allocator: scenario.allocator,
@@ -129,7 +131,7 @@ impl<'a> Town<'a> {
             bodies: vec![Body::default(); problem.workers.len()],
             closed: vec![None; problem.missions.len()],
             ledger: Ledger::new(&problem),
-            book: Handbook { problem, patience: scenario.mishaps.patience_s },
+            book: Handbook { problem, ranks, patience: scenario.mishaps.patience_s },
         }
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::engine::AgentId;
 use crate::studies::taxi::protocol::{Context, Message};
+use crate::studies::taxi::recent_rides::RecentRides;
 use crate::studies::taxi::request::{Request, RequestId};
 use crate::studies::taxi::rules::Rules;
 use crate::studies::taxi::spread::Spread;
@@ -14,6 +15,8 @@ enum Entry {
     #[default]
     Unheard,
     Open(Request),
+    /// Out of the matching for as long as this taxi can be counted on.
+    Promised(Request, AgentId),
     /// For good: a late or repeated message does not open it again.
     Closed,
 }
@@ -27,11 +30,19 @@ pub(super) struct Board {
     /// How many of them were there at the last sweep.
     swept: usize,
     spread: Spread,
+    pub(super) rides: RecentRides,
 }
 
 impl Board {
     pub(super) fn new(rules: Arc<Rules>) -> Self {
-        Self { rules, entries: Vec::new(), open: Vec::new(), swept: 0, spread: Spread::default() }
+        Self {
+            rules,
+            entries: Vec::new(),
+            open: Vec::new(),
+            swept: 0,
+            spread: Spread::default(),
+            rides: RecentRides::default(),
+        }
     }
 
     /// Answers sources, and taxis that ask where to wait.
@@ -67,11 +78,32 @@ impl Board {
             *entry = Entry::Open(request);
             self.open.push(request);
             self.spread.hear_request(&self.rules, request.origin);
+            self.rides.hear(&self.rules, &request);
         }
     }
 
     pub(super) fn close(&mut self, request: RequestId) {
         *self.entry(request) = Entry::Closed;
+    }
+
+    /// Notes that a taxi has promised a pick-up.
+    pub(super) fn hold(&mut self, request: Request, taxi: AgentId) {
+        if let entry @ (Entry::Unheard | Entry::Open(_)) = self.entry(request.id) {
+            *entry = Entry::Promised(request, taxi);
+        }
+    }
+
+    /// Opens a request again, if this taxi holds it.
+    pub(super) fn release(&mut self, request: RequestId, taxi: AgentId) {
+        let entry = self.entry(request);
+        if let Entry::Promised(held, holder) = *entry
+            && holder == taxi
+        {
+            *entry = Entry::Open(held);
+            if !self.open.contains(&held) {
+                self.open.push(held);
+            }
+        }
     }
 
     pub(super) fn note_busy(&mut self, taxi: AgentId) {
@@ -81,7 +113,7 @@ impl Board {
     pub(super) fn get(&self, request: RequestId) -> Option<&Request> {
         match self.entries.get(request.index())? {
             Entry::Open(request) => Some(request),
-            Entry::Unheard | Entry::Closed => None,
+            Entry::Unheard | Entry::Promised(..) | Entry::Closed => None,
         }
     }
 

@@ -52,11 +52,22 @@ impl Message for Order {
     }
 }
 
+/// From the dispatcher, to an idle taxi that is too low for most rides.
+#[derive(Serialize)]
+pub(super) struct Recharge {
+    /// The report on which that was judged.
+    pub(super) report: u32,
+}
+
+impl Message for Recharge {}
+
 const RETRY: u32 = 0;
 
 #[derive(Default)]
 pub(super) struct Follower {
     serial: u32,
+    /// The first report since its itinerary last changed.
+    changed: u32,
     acknowledged: u32,
     order: u32,
     retry_is_set: bool,
@@ -94,6 +105,7 @@ impl Allocator for Follower {
 
     fn handle_change(&mut self, cab: &mut Cab<'_>) {
         self.report(Vec::new(), cab);
+        self.changed = self.serial;
     }
 
     fn handle_message(&mut self, _: AgentId, message: &Parcel, cab: &mut Cab<'_>) {
@@ -107,6 +119,8 @@ impl Allocator for Follower {
                 cab.promise_target();
             }
             cab.note_change();
+        } else if message.open::<Recharge>().is_some_and(|it| it.report >= self.changed) {
+            cab.charge_if_idle();
         }
     }
 

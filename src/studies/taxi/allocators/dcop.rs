@@ -16,7 +16,7 @@ use crate::studies::taxi::cost::Offer;
 use crate::studies::taxi::scenario::SolverKind;
 use crate::units::Seconds;
 
-/// The timers: call the set together; work out the costs; take the next step of the solving.
+/// The timers: call the set together; work out the costs, or send them again; take the next step of the solving.
 const CALL: u32 = 0;
 const PRICE: u32 = 1;
 const STEP: u32 = 2;

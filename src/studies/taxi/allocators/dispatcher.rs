@@ -1,22 +1,26 @@
 //! `central`, the dispatcher's side: at each tick, the exact matching of the requests and the taxis
 //! that it has heard of, and an order to each taxi whose part in it has changed.
 //!
-//! A taxi that does not answer an order, or is overdue at a stop, is left out until it is heard again.
+//! A taxi that does not answer an order, or is overdue at a stop, is left out until it is heard again,
+//! and the pick-ups that it promised are open to the others.
 
 use std::sync::Arc;
 
 use super::board::Board;
-use super::central::{Order, Receipt, Report};
+use super::central::{Order, Receipt, Recharge, Report};
 use super::market::Market;
 use crate::assignment;
 use crate::engine::{Agent, AgentId};
 use crate::studies::taxi::cost::{self, Rivals, Spot};
 use crate::studies::taxi::protocol::{Context, Message, Taxiing};
-use crate::studies::taxi::request::RequestId;
+use crate::studies::taxi::request::{Request, RequestId};
 use crate::studies::taxi::rules::Rules;
-use crate::studies::taxi::scenario::Cost;
-use crate::studies::taxi::vehicle::Itinerary;
+use crate::studies::taxi::scenario::{Commit, Cost};
+use crate::studies::taxi::vehicle::{Itinerary, Purpose};
 use crate::units::Seconds;
+
+/// The ticks between two looks at the charge of the idle taxis.
+const CHARGE_REVIEW_TICKS: i64 = 6;
 
 /// What the dispatcher knows of one taxi.
 pub(super) struct Record {
@@ -31,6 +35,30 @@ pub(super) struct Record {
     /// When the taxi would pick up the request that it was last matched with.
     planned: Option<Seconds>,
     is_available: bool,
+    /// Whether it could add a ride after its stops, when it was last looked at.
+    can_append: bool,
+}
+
+impl Record {
+    /// When it reaches the end of the leg that it reported.
+    fn arrival(&self) -> Seconds {
+        self.itinerary.leg.end().at.max(self.itinerary.ready)
+    }
+
+    /// The last moment at which it is still counted on, if word from it is awaited.
+    fn trusted_until(&self, rules: &Rules) -> Option<Seconds> {
+        let at_stop = (!self.itinerary.stops.is_empty()).then(|| self.arrival());
+        let expected = self.unanswered.map(|order| order.1).or(at_stop)?;
+        Some(expected.max(self.heard) + rules.allocator.silence_s + rules.tick)
+    }
+
+    fn is_silent(&self, rules: &Rules, now: Seconds) -> bool {
+        self.trusted_until(rules).is_some_and(|until| until < now)
+    }
+}
+
+fn promised_pickups(itinerary: &Itinerary) -> impl Iterator<Item = Request> {
+    itinerary.promised().filter(|stop| stop.purpose == Purpose::PickUp).map(|stop| stop.request)
 }
 
 pub(super) struct Dispatcher {
@@ -50,7 +78,8 @@ pub(super) struct Dispatcher {
 
 impl Dispatcher {
     pub(super) fn new(rules: Arc<Rules>) -> Self {
-        let market = (rules.allocator.cost == Cost::PickupTime).then(|| Market::new(rules.clone()));
+        let market =
+            (rules.allocator.cost.value == Cost::PickupTime).then(|| Market::new(rules.clone()));
         Self {
             board: Board::new(rules.clone()),
             rules,
@@ -78,19 +107,26 @@ impl Dispatcher {
             unanswered: None,
             planned: None,
             is_available: false,
+            can_append: false,
         };
         let record = self.records[taxi].get_or_insert_with(blank);
         if *serial <= record.report {
             return;
+        }
+        let is_kept = |request: &Request| promised_pickups(itinerary).any(|kept| kept == *request);
+        for request in promised_pickups(&record.itinerary).filter(|request| !is_kept(request)) {
+            self.board.release(request.id, from);
         }
         (record.itinerary, record.report, record.heard) = (itinerary.clone(), *serial, now);
         record.has_news = true;
         record.unanswered.take_if(|_| *order == record.order);
         self.due[taxi] = now;
         overheard.iter().for_each(|&request| self.board.add(request));
-        itinerary
-            .promised()
-            .map(|stop| stop.request.id)
+        promised_pickups(itinerary).for_each(|request| self.board.hold(request, from));
+        let dropoffs = itinerary.promised().filter(|stop| stop.purpose == Purpose::DropOff);
+        let aboard = dropoffs.map(|stop| stop.request).filter(|request| !is_kept(request));
+        aboard
+            .map(|request| request.id)
             .chain(*missed)
             .for_each(|request| self.board.close(request));
         if !itinerary.stops.is_empty() || !itinerary.in_service {
@@ -101,19 +137,12 @@ impl Dispatcher {
     /// Settles whether a taxi takes part, as of `start`, when orders that leave now arrive.
     fn review(&mut self, taxi: usize, now: Seconds, start: Seconds) {
         let record = self.records[taxi].as_mut().expect("only taxis that were heard are due");
-        let itinerary = &record.itinerary;
-        let arrival = itinerary.leg.end().at.max(itinerary.ready);
-        let expected = record
-            .unanswered
-            .map(|order| order.1)
-            .or((!itinerary.stops.is_empty()).then_some(arrival));
-        let is_silent = expected.is_some_and(|expected| {
-            expected.max(record.heard) + self.rules.allocator.silence_s + self.rules.tick < now
-        });
+        let (arrival, trusted_until) = (record.arrival(), record.trusted_until(&self.rules));
+        let (is_silent, itinerary) = (record.is_silent(&self.rules, now), &record.itinerary);
         record.is_available = !is_silent && itinerary.is_available(&self.rules, start);
         let has_news = std::mem::take(&mut record.has_news);
-        let is_unsettled = expected.is_some() || arrival > now;
-        self.due[taxi] = match itinerary.available_from(&self.rules) {
+        let is_unsettled = trusted_until.is_some() || arrival > now;
+        self.due[taxi] = match itinerary.available_from(&self.rules, start) {
             _ if record.unanswered.is_some() || (record.is_available && is_unsettled) => {
                 now + self.rules.tick
             }
@@ -121,6 +150,11 @@ impl Dispatcher {
             _ if record.is_available => itinerary.shift.end - self.rules.latency,
             _ => Seconds::MAX,
         };
+        if let Some(until) =
+            trusted_until.filter(|_| !is_silent && promised_pickups(itinerary).next().is_some())
+        {
+            self.due[taxi] = self.due[taxi].min(until);
+        }
         // Only a taxi that is overdue or out of touch can have strayed from the plan without a report.
         let may_differ = has_news || record.unanswered.is_some() || arrival < start;
         if let Some(market) = &mut self.market {
@@ -133,13 +167,43 @@ impl Dispatcher {
                     .map(|quote| quote.pickup)
                     == record.planned.or(Some(Seconds::MAX))
             };
-            let keeps_place = !may_differ
+            // A detour for the target grows cheaper as it is driven, and so can any other.
+            let can_append = itinerary.can_append(&self.rules, start);
+            let costs_can_fall = self.rules.fleet.seats > 1
+                && (can_append != std::mem::replace(&mut record.can_append, can_append)
+                    || (itinerary.target.is_some() && itinerary.promised().next().is_some()));
+            let keeps_place = !(may_differ || costs_can_fall)
                 || (self.rules.fleet.seats == 1
                     && market.request_of(taxi).map_or(!has_news, as_planned));
             market.place_taxi(taxi, record.is_available.then_some(itinerary), start, keeps_place);
         }
         if may_differ || !record.is_available {
             self.pending.push(taxi);
+        }
+    }
+
+    /// Opens the pick-ups that were promised by taxis which have just fallen silent.
+    fn release_broken_promises(&mut self, now: Seconds) {
+        let due = self.due.iter().enumerate().filter(|&(_, &due)| due <= now);
+        for (taxi, record) in due.filter_map(|(taxi, _)| Some((taxi, self.records[taxi].as_ref()?)))
+        {
+            if record.is_silent(&self.rules, now) {
+                promised_pickups(&record.itinerary)
+                    .for_each(|request| self.board.release(request.id, AgentId::new(taxi)));
+            }
+        }
+    }
+
+    /// Sends to a charger the idle taxis that are too low for most of the recent rides.
+    fn review_charges(&self, start: Seconds, context: &mut Context<'_>) {
+        for (taxi, record) in self.records.iter().enumerate() {
+            let Some(record) = record.as_ref().filter(|it| it.unanswered.is_none()) else {
+                continue;
+            };
+            if self.board.rides.call_for_charging(&self.rules, &record.itinerary, start) {
+                context
+                    .send(AgentId::new(taxi), Message::parcel(Recharge { report: record.report }));
+            }
         }
     }
 
@@ -228,6 +292,9 @@ impl Agent<Taxiing> for Dispatcher {
 
     fn handle_tick(&mut self, context: &mut Context<'_>) {
         let (now, start) = (context.now(), context.now() + self.rules.latency);
+        if self.rules.commit == Commit::AtAssignment {
+            self.release_broken_promises(now);
+        }
         self.board.sweep(start, |request, is_open| {
             self.market.iter_mut().for_each(|market| market.place_request(request, is_open))
         });
@@ -245,5 +312,9 @@ impl Agent<Taxiing> for Dispatcher {
         pending.dedup();
         pending.drain(..).for_each(|taxi| self.command(taxi, start, context));
         self.pending = pending;
+        let ticks = now.millis() / self.rules.tick.millis();
+        if self.rules.battery.is_some() && ticks % CHARGE_REVIEW_TICKS == 0 {
+            self.review_charges(start, context);
+        }
     }
 }

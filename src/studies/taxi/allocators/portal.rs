@@ -65,7 +65,8 @@ pub(super) struct Customer {
     /// The request that it has asked for, without an answer so far.
     wanted: Option<Request>,
     kept: Option<RequestId>,
-    is_polling: bool,
+    /// When it means to ask next. Any other timer is stale.
+    next_question: Option<Seconds>,
 }
 
 impl Customer {
@@ -85,17 +86,20 @@ impl Customer {
         });
     }
 
-    /// Sets the timer for the next question, unless one is set or the taxi has nothing to ask.
+    /// Sets the timer for the next question, unless the taxi has nothing to ask.
     fn poll(&mut self, delay: Seconds, cab: &mut Cab<'_>) {
-        let from = cab
-            .itinerary()
-            .available_from(cab.rules)
-            .filter(|_| cab.target().is_none() && cab.now() < cab.itinerary().shift.end);
-        if let Some(from) = from.filter(|_| !self.is_polling) {
-            self.is_polling = true;
-            cab.set_timer((from - cab.now()).max(Seconds::ZERO) + delay, 0);
+        self.next_question =
+            asks_from(cab).map(|from| (from + delay).max(cab.now() + Seconds::from_millis(1)));
+        if let Some(at) = self.next_question {
+            cab.set_timer(at - cab.now(), 0);
         }
     }
+}
+
+/// From when a taxi has reason to ask, as long as nothing changes.
+fn asks_from(cab: &Cab<'_>) -> Option<Seconds> {
+    let from = cab.itinerary().available_from(cab.rules, cab.now())?;
+    (cab.target().is_none() && cab.now() < cab.itinerary().shift.end).then_some(from.max(cab.now()))
 }
 
 impl Allocator for Customer {
@@ -103,14 +107,17 @@ impl Allocator for Customer {
 
     /// Each taxi asks at its own moment of the tick, so that none is always first.
     fn handle_change(&mut self, cab: &mut Cab<'_>) {
-        if !self.is_polling {
+        let is_too_late = |next| asks_from(cab).is_some_and(|from| from + cab.rules.tick < next);
+        if self.next_question.is_none_or(is_too_late) {
             let delay = Seconds::from_f64(cab.random() * cab.rules.tick.as_f64());
             self.poll(delay, cab);
         }
     }
 
     fn handle_timer(&mut self, _: u32, cab: &mut Cab<'_>) {
-        self.is_polling = false;
+        if self.next_question != Some(cab.now()) {
+            return;
+        }
         if cab.target().is_none() && cab.is_available() {
             self.ask(cab);
         }
@@ -137,9 +144,8 @@ impl Allocator for Customer {
                     &rivals,
                 );
                 self.wanted = cost::cheapest(offers, 1).first().map(|offer| offer.request);
-                if self.wanted.is_some() {
-                    self.ask(cab);
-                }
+                requests.iter().for_each(|request| cab.hear_ride(request));
+                if self.wanted.is_some() { self.ask(cab) } else { cab.charge_if_too_low() }
             }
             _ => {}
         }
@@ -207,7 +213,7 @@ impl Portal {
         let mut requests: Vec<_> = listed.copied().collect();
         requests.sort_by_key(Request::id);
         let mut taxis = Vec::new();
-        if !requests.is_empty() && self.rules.allocator.cost == Cost::Cooperative {
+        if !requests.is_empty() && self.rules.allocator.cost.value == Cost::Cooperative {
             // One that has long been free and has not asked is off duty, charging or out of touch.
             let others = self.spots.iter().filter(|&(&other, spot)| {
                 other != taxi && spot.at + self.rules.allocator.silence_s >= now

@@ -37,7 +37,7 @@ impl Roll {
     /// Call it at each tick.
     pub(super) fn answer(&mut self, cab: &mut Cab<'_>) {
         let (now, rules) = (cab.now(), cab.rules);
-        if rules.allocator.cost != Cost::Cooperative
+        if rules.allocator.cost.value != Cost::Cooperative
             || cab.requests().len() == 0
             || !cab.itinerary().in_service
         {

@@ -34,7 +34,7 @@ impl Rivals {
         requests: impl Iterator<Item = &'a Request>,
     ) -> Self {
         let count = taxis.clone().count();
-        if rules.allocator.cost != Cost::Cooperative || count == 0 {
+        if rules.allocator.cost.value != Cost::Cooperative || count == 0 {
             return Self::default();
         }
         let mut origins = Vec::new();

@@ -197,7 +197,7 @@ impl Records {
             (Random::new(seed, "sample", 0), self.unreadable.clone(), Vec::new());
         for &Record { line, time, places, .. } in &self.records {
             let issued = time - scenario.start();
-            if !(Seconds::ZERO..scenario.duration_s).contains(&issued) {
+            if !(Seconds::ZERO..scenario.end()).contains(&issued) {
                 skipped.add("outside the simulated time", line);
             } else if random.chance(scenario.demand.sample) {
                 let ends = match places.map(|place| streets.snap(place, snap)) {
@@ -209,6 +209,11 @@ impl Records {
                 trips.push(Trip { issued, deadline: issued, places, ends });
             }
         }
+        // Ids break ties, and so must not follow the order of the records, which is by latitude.
+        let mut random = Random::new(seed, "simultaneous trips", 0);
+        trips
+            .chunk_by_mut(|one, other| one.issued == other.issued)
+            .for_each(|it| random.shuffle(it));
         let swapped = |trip: &Trip| {
             trip.places.iter().all(|place| {
                 streets.snap(LatLon { lat: place.lon, lon: place.lat }, snap).is_some()

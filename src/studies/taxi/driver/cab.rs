@@ -3,11 +3,12 @@
 use super::State;
 use crate::engine::{self, AgentId};
 use crate::network::{NodeId, Streets};
-use crate::studies::taxi::beliefs::{Belief, Beliefs, Claim, Gone};
+use crate::studies::taxi::beliefs::{Belief, Beliefs, Claim, Promise};
 use crate::studies::taxi::cost::{self, Offer, Rivals};
 use crate::studies::taxi::protocol::{Context, Message, Timer};
 use crate::studies::taxi::request::{Request, RequestId};
 use crate::studies::taxi::rules::Rules;
+use crate::studies::taxi::scenario::Commit;
 use crate::studies::taxi::vehicle::Itinerary;
 use crate::units::Seconds;
 
@@ -175,11 +176,25 @@ impl Cab<'_> {
         self.state.changed = true;
     }
 
-    /// With pooling, makes the target a promise, so that a further request can be taken.
+    /// Under `at-assignment`, makes the target a promise. That renews the promises which it delays.
     pub(in crate::studies::taxi) fn promise_target(&mut self) {
-        if let Some(request) = self.state.itinerary.target.take_if(|_| self.rules.fleet.seats > 1) {
-            self.state.beliefs.hear_gone(Gone(request.id, request.deadline));
-            self.state.changed = true;
+        let (taxi, now, state) = (self.id(), self.now(), &mut *self.state);
+        if state.itinerary.target.take_if(|_| self.rules.commit == Commit::AtAssignment).is_some() {
+            for (Request { id, deadline, .. }, pickup_s) in state.itinerary.pickups(self.rules, now)
+            {
+                state.beliefs.hear_promise(Promise {
+                    request: id,
+                    taxi,
+                    pickup_s,
+                    deadline_s: deadline,
+                });
+            }
+            state.changed = true;
         }
+    }
+
+    /// Notes a request that it heard of from its centre, to judge its charge by.
+    pub(in crate::studies::taxi) fn hear_ride(&mut self, request: &Request) {
+        self.state.rides.hear(self.rules, request);
     }
 }

@@ -4,12 +4,15 @@
 //! beacon carries a digest; whole beliefs are sent only when a neighbour's digest differs, which
 //! mends both losses and the meeting of two sets. Where there is more news than a taxi may send in
 //! a tick, the rest goes with its next beacon.
+//!
+//! With relaying off, a taxi tells only of its own claims, promises and pick-ups, and learns of a
+//! request only from its source.
 
 use super::Cab;
 use crate::engine::AgentId;
 use crate::studies::taxi::beliefs::News;
 use crate::studies::taxi::protocol::{Announcement, Message, Timer};
-use crate::studies::taxi::request::Request;
+use crate::studies::taxi::request::{Request, RequestId};
 use crate::studies::taxi::rules::Rules;
 use crate::studies::taxi::spread::Parking;
 use crate::units::{Point, Seconds};
@@ -30,6 +33,8 @@ pub(super) struct Gossip {
     is_due: bool,
     /// Whether it has heard something that its allocator has not yet been told of.
     has_heard: bool,
+    /// With relaying off, the parties that it has come for since it last spoke.
+    pub(super) fetched: Vec<RequestId>,
 }
 
 impl Gossip {
@@ -61,11 +66,19 @@ impl Cab<'_> {
         let state = &mut *self.state;
         let digest = state.beliefs.digest();
         (state.gossip.digest, state.gossip.allowance) = (Some(digest), RELAYS_PER_TICK);
-        self.context.broadcast(Message::Beacon {
-            digest,
-            parking: state.parking,
-            news: state.beliefs.take_news(),
-        });
+        let (parking, news) = (state.parking, self.take_news());
+        self.context.broadcast(Message::Beacon { digest, parking, news });
+    }
+
+    fn take_news(&mut self) -> News {
+        let (me, mut news) = (self.id(), self.state.beliefs.take_news());
+        if !self.rules.relays {
+            let fetched = std::mem::take(&mut self.state.gossip.fetched);
+            news.open.retain(|belief| belief.claim.is_some_and(|claim| claim.taxi == me));
+            news.gone.retain(|gone| fetched.contains(&gone.0));
+            news.promised.retain(|promise| promise.taxi == me);
+        }
+        news
     }
 
     pub(super) fn read_beacon(&mut self, from: AgentId, digest: u32, parking: Option<Parking>) {
@@ -80,6 +93,7 @@ impl Cab<'_> {
     pub(super) fn read_announcement(&mut self, announcement: &Announcement) {
         let (now, rules, state) = (self.context.now(), self.rules, &mut *self.state);
         state.beliefs.hear_announcement(announcement, now, |request| {
+            state.rides.hear(rules, request);
             state.spread.hear_request(rules, request.origin)
         });
         announcement.source.into_iter().for_each(|tally| state.spread.hear_tally(rules, tally));
@@ -93,9 +107,16 @@ impl Cab<'_> {
         let (now, rules, state) = (self.context.now(), self.rules, &mut *self.state);
         let matters = |request: &Request| is_near(rules, state.gossip.point, request);
         news.gone.iter().for_each(|&gone| state.beliefs.hear_gone(gone));
-        state.beliefs.hear_all(news.open.iter(), now, matters, |request| {
-            state.spread.hear_request(rules, request.origin)
-        });
+        news.promised.iter().for_each(|&promise| state.beliefs.hear_promise(promise));
+        if rules.relays {
+            state.beliefs.hear_all(news.open.iter(), now, matters, |request| {
+                state.rides.hear(rules, request);
+                state.spread.hear_request(rules, request.origin)
+            });
+        } else {
+            let claims = news.open.iter().filter_map(|it| Some((it.request.id, it.claim?)));
+            claims.for_each(|(request, claim)| state.beliefs.hear_claim(request, claim));
+        }
         self.take_note();
     }
 
@@ -123,8 +144,11 @@ impl Cab<'_> {
 
     pub(super) fn gossip(&mut self) {
         if self.state.gossip.allowance > 0 && self.state.beliefs.has_news() {
-            self.state.gossip.allowance -= 1;
-            self.context.broadcast(Message::News(self.state.beliefs.take_news()));
+            let news = self.take_news();
+            if self.rules.relays || !news.is_empty() {
+                self.state.gossip.allowance -= 1;
+                self.context.broadcast(Message::News(news));
+            }
         }
     }
 

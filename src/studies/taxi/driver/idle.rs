@@ -84,6 +84,20 @@ impl Cab<'_> {
         }
     }
 
+    /// Goes to charge if it is idle, and too low for most of the rides that it has heard of.
+    pub(in crate::studies::taxi) fn charge_if_too_low(&mut self) {
+        if self.state.rides.call_for_charging(self.rules, &self.state.itinerary, self.now()) {
+            self.go_and_charge();
+        }
+    }
+
+    /// Goes to charge on its dispatcher's word, unless it has found work since.
+    pub(in crate::studies::taxi) fn charge_if_idle(&mut self) {
+        if self.state.itinerary.stops.is_empty() && self.is_available() {
+            self.go_and_charge();
+        }
+    }
+
     fn halt(&mut self, activity: Activity) {
         self.turn(std::iter::empty(), activity);
     }

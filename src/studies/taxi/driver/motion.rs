@@ -5,12 +5,14 @@ use crate::network::{NodeId, StreetArc};
 use crate::studies::taxi::beliefs::Gone;
 use crate::studies::taxi::protocol::{Action, Activity, Timer};
 use crate::studies::taxi::vehicle::{Leg, Purpose, Stop};
+use crate::units::Seconds;
 
 impl Cab<'_> {
     pub(super) fn start(&mut self) {
         let shift = &self.state.itinerary.shift;
-        for at in
-            [shift.start, shift.end].into_iter().filter(|_| !self.rules.fleet.shifts_s.is_empty())
+        for at in [shift.start, shift.end]
+            .into_iter()
+            .filter(|&at| Seconds::ZERO < at && at < Seconds::MAX)
         {
             self.context.set_timer(at, Timer::Shift);
         }
@@ -90,6 +92,10 @@ impl Cab<'_> {
         let request = state.itinerary.stops[0].request;
         state.hailing = false;
         state.beliefs.hear_gone(Gone(request.id, request.deadline));
+        state
+            .gossip
+            .fetched
+            .extend((self.rules.has_radio && !self.rules.relays).then_some(request.id));
         if boarded {
             state.itinerary.complete_stop(self.rules, now);
         } else {
@@ -103,8 +109,9 @@ impl Cab<'_> {
     pub(super) fn break_down(&mut self, leg: Leg) {
         self.adopt(leg, Activity::Broken);
         let itinerary = &mut self.state.itinerary;
-        itinerary.in_service = false;
+        (itinerary.in_service, self.state.hailing) = (false, false);
         while let Some(stop) = itinerary.stops.iter().find(|stop| stop.purpose == Purpose::PickUp) {
+            self.state.beliefs.forget_promise(stop.request.id);
             itinerary.call_off(self.rules, stop.request.id, self.context.now());
         }
     }

@@ -85,6 +85,8 @@ fn requests(plan: &Plan<'_>, ledger: &Ledger<'_>, gallery: &Gallery<'_>) -> Figu
     let so_far = |label: &str, colour, mut times: Vec<Seconds>| {
         times.sort_unstable();
         let edges = (0..=gallery.activities.len()).map(|bin| gallery.edge(bin));
+        let end = plan.scenario.end();
+        let edges = edges.chain((end > plan.scenario.duration_s).then_some(end));
         Series::new(
             label,
             colour,

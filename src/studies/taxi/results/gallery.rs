@@ -46,7 +46,7 @@ impl Observer for Gallery<'_> {
         else {
             return;
         };
-        if since_s < scenario.warmup_s {
+        if !(scenario.warmup_s..scenario.duration_s).contains(&since_s) {
             return;
         }
         self.loads[aboard as usize] += length_m.km();

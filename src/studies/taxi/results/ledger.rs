@@ -1,6 +1,6 @@
-//! What became of each request and what each taxi did, from the end of the warm-up.
+//! What became of each request and what each taxi did, between the warm-up and the cool-down.
 //!
-//! A request counts if it was made after the warm-up; anything else, if it happened after it.
+//! A request counts if it was made then, whenever it ended; anything else, if it happened then.
 
 use crate::engine::{AgentId, Traffic};
 use crate::studies::taxi::demand::Trip;
@@ -37,7 +37,9 @@ pub(crate) struct Ledger<'a> {
     fates: Vec<Fate>,
     /// By taxi.
     pub(super) accounts: Vec<Account>,
-    pub(super) warmup_traffic: Traffic,
+    warmup_traffic: Traffic,
+    /// The messages up to the cool-down, once that has begun.
+    final_traffic: Option<Traffic>,
 }
 
 impl<'a> Ledger<'a> {
@@ -46,12 +48,21 @@ impl<'a> Ledger<'a> {
             vec![Fate::Pending; plan.demand.trips.len()],
             vec![Account::default(); plan.taxi_count()],
         );
-        Self { plan, fates, accounts, warmup_traffic: Traffic::default() }
+        Self { plan, fates, accounts, warmup_traffic: Traffic::default(), final_traffic: None }
+    }
+
+    /// The part of a whole run's messages that counts.
+    pub(super) fn measured(&self, all: Traffic) -> Traffic {
+        self.final_traffic.unwrap_or(all).since(self.warmup_traffic)
+    }
+
+    pub(super) fn count(&self, is: fn(Fate) -> bool) -> u64 {
+        self.requests().filter(|request| is(request.2)).count() as u64
     }
 
     /// The requests that count, each with its id.
     pub(super) fn requests(&self) -> impl Iterator<Item = (usize, &Trip, Fate)> + Clone {
-        let trips = &self.plan.demand.trips;
+        let trips = self.plan.trips_before_cooldown();
         let first = trips.partition_point(|trip| trip.issued < self.plan.scenario.warmup_s);
         (first..trips.len()).map(|id| (id, &trips[id], self.fates[id]))
     }
@@ -86,6 +97,8 @@ impl Observer for Ledger<'_> {
                     *dropoff = Some(now);
                 }
             }
+            _ if self.final_traffic.is_some() => {}
+            Event::CoolingDown { traffic } => self.final_traffic = Some(traffic),
             Event::Spell(Spell { taxi, activity, aboard, since_s, length_m, .. }) => {
                 let account = &mut self.accounts[taxi.index()];
                 *if aboard > 0 { &mut account.loaded } else { &mut account.empty } += length_m;

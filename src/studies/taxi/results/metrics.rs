@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::ledger::{Account, Fate, Ledger};
 use crate::engine::{Traffic, mix};
 use crate::report::outcome::{Metric, Unit};
+use crate::studies::pending::could_move_share;
 use crate::studies::taxi::plan::Plan;
 use crate::studies::taxi::protocol::Activity;
 use crate::units::{Metres, Seconds};
@@ -13,10 +14,8 @@ use crate::units::{Metres, Seconds};
 const LISTED_SOURCES: usize = 12;
 
 pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>, traffic: Traffic) -> Vec<Metric> {
-    let count =
-        |is: fn(Fate) -> bool| ledger.requests().filter(|request| is(request.2)).count() as u64;
-    let (everyone, traffic) =
-        (Group::new(ledger, 0..plan.taxi_count()), traffic.since(ledger.warmup_traffic));
+    let count = |is: fn(Fate) -> bool| ledger.count(is);
+    let (everyone, traffic) = (Group::new(ledger, 0..plan.taxi_count()), ledger.measured(traffic));
     let detours = ledger.requests().filter_map(|(_, trip, fate)| ledger.detour(trip, fate));
     let hours = |activity: Activity| {
         everyone.sum(|account| account.time[activity as usize]).as_f64() / 3600.0
@@ -104,6 +103,18 @@ pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>, traffic: Traffic) -> Vec
             .chain(by_period(plan, ledger)),
     );
     metrics
+}
+
+/// Its words do not depend on the seed, so that a sweep says them once.
+pub(super) fn pending_warning(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Option<String> {
+    let served = ledger.count(|fate| matches!(fate, Fate::Served { .. }));
+    let expired = ledger.count(|fate| fate == Fate::Expired);
+    let patience = plan.scenario.demand.patience_s.ends()[1].as_f64();
+    could_move_share(served, expired, ledger.count(|fate| fate == Fate::Pending)).then(|| {
+        format!(
+            "The requests still pending at the end are left out, and could move QoS by more than a point. Set `cooldown_s` to {patience}, the longest patience."
+        )
+    })
 }
 
 /// Served over served and expired.

@@ -16,7 +16,7 @@ type Checked = Result<(), InputError>;
 
 impl Scenario {
     pub(crate) fn check(&self) -> Checked {
-        check_clock(self.duration_s, self.tick_s, self.pace)?;
+        check_clock([self.duration_s, self.cooldown_s], self.tick_s, self.pace)?;
         require(
             "warmup_s",
             self.warmup_s < self.duration_s,
@@ -102,8 +102,8 @@ impl Scenario {
             "for no bursts, set `demand.burst_size = 0`",
         )?;
         let in_bursts = f64::from(demand.burst_size.ends()[1]) / demand.burst_every_s.as_f64()
-            * self.duration_s.as_f64();
-        let at_random = demand.per_hour * self.duration_s.as_f64() / 3600.0
+            * self.end().as_f64();
+        let at_random = demand.per_hour * self.end().as_f64() / 3600.0
             * demand.hourly_factors().into_iter().fold(0.0, f64::max);
         let (key, requests) = match demand.kind {
             DemandKind::File => {

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Interval, Places};
 use crate::assignment::Budget;
+use crate::input::Defaulted;
 use crate::units::{Metres, Seconds};
 
 /// The taxis.
@@ -86,7 +87,7 @@ pub(crate) struct FleetChanges {
     /// In place of `allocator.kind`.
     allocator: Option<String>,
     /// In place of `allocator.cost`.
-    cost: Option<Cost>,
+    cost: Option<Defaulted<Cost>>,
     /// In place of `allocator.solver`.
     solver: Option<SolverKind>,
 }
@@ -150,7 +151,9 @@ impl Default for BatterySettings {
 pub(crate) struct AllocatorSettings {
     /// `central`, `portal`, `dcop`, `greedy`, `auction`, `hybrid`, or the name of one of your own.
     pub(crate) kind: String,
-    pub(crate) cost: Cost,
+    pub(crate) cost: Defaulted<Cost>,
+    /// Left out: `at-pickup` with one seat, else `at-assignment`.
+    pub(crate) commit: Option<Commit>,
     /// The weight of space against time in the cooperative cost.
     pub(crate) alpha: f64,
     pub(crate) solver: SolverKind,
@@ -158,7 +161,7 @@ pub(crate) struct AllocatorSettings {
     pub(crate) rounds: u32,
     /// The most rows in a DPOP table.
     pub(crate) dpop_rows: u32,
-    /// A taxi this near the end of its ride can take the next. Left out: 60 for `auction`, else 0.
+    /// A taxi this near the end of its ride can take the next. Left out: 60 for `auction`, else 0; no limit with pooling under `at-assignment`.
     pub(crate) lookahead_s: Option<Seconds>,
     /// How long an answer or an arrival may be overdue before others stop counting on it.
     pub(crate) silence_s: Seconds,
@@ -169,7 +172,8 @@ impl Default for AllocatorSettings {
         let budget = Budget::default();
         Self {
             kind: "central".to_owned(),
-            cost: Cost::Cooperative,
+            cost: Defaulted::to(Cost::Cooperative),
+            commit: None,
             alpha: 0.5,
             solver: SolverKind::Leader,
             rounds: budget.rounds,
@@ -181,10 +185,25 @@ impl Default for AllocatorSettings {
 }
 
 impl AllocatorSettings {
+    /// The key `commit`, or its default for taxis with this many seats.
+    pub(crate) fn commit(&self, seats: u32) -> Commit {
+        self.commit.unwrap_or(if seats == 1 { Commit::AtPickup } else { Commit::AtAssignment })
+    }
+
     /// Under `dcop`, how many exchanges of messages a tick must hold, with one to spare.
     pub(crate) fn exchanges(&self) -> i64 {
         if self.solver == SolverKind::Leader { 8 } else { i64::from(self.rounds) + 2 }
     }
+}
+
+/// From when an assignment is final.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Commit {
+    /// Until the party is aboard, another taxi can be given it.
+    AtPickup,
+    /// The taxi promises the pick-up, and is then free to take a further request.
+    AtAssignment,
 }
 
 /// What it costs to give a request to a taxi.

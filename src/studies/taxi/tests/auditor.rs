@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use pathfinding::prelude::dijkstra;
 
+use super::liveness::Liveness;
 use crate::engine::AgentId;
 use crate::network::{NodeId, Streets};
 use crate::studies::taxi::events::{Event, Observer, Spell};
@@ -36,23 +37,45 @@ pub(super) struct Auditor<'a> {
     pub(super) driven: [Metres; 2],
     /// Each stretch at a plug.
     plugged: Vec<(NodeId, Seconds, Seconds)>,
+    liveness: Option<Liveness<'a>>,
 }
 
 impl<'a> Auditor<'a> {
     pub(super) fn new(scenario: &'a Scenario, streets: &'a Streets) -> Self {
         let (taxis, issued, waiting, pickups, expired, driven, plugged) = Default::default();
-        Self { scenario, streets, taxis, issued, waiting, pickups, expired, driven, plugged }
+        Self {
+            scenario,
+            streets,
+            taxis,
+            issued,
+            waiting,
+            pickups,
+            expired,
+            driven,
+            plugged,
+            liveness: None,
+        }
+    }
+
+    /// For a run in which every taxi hears everything.
+    pub(super) fn with_liveness(self) -> Self {
+        Self { liveness: Some(Liveness::new(self.scenario, self.streets)), ..self }
     }
 
     /// What can be judged only at the end.
     pub(super) fn finish(&self) {
-        let Scenario { duration_s, battery, fleet, .. } = self.scenario;
+        let (Scenario { battery, fleet, .. }, end) = (self.scenario, self.scenario.end());
+        assert_eq!(
+            self.liveness.iter().flat_map(Liveness::neglected).next(),
+            None,
+            "a party is neglected"
+        );
         assert_eq!(self.taxis.len(), fleet.size as usize);
-        assert!(self.taxis.values().all(|taxi| taxi.until == *duration_s));
+        assert!(self.taxis.values().all(|taxi| taxi.until == end));
         assert!(
             self.waiting
                 .values()
-                .all(|request| { request.deadline + Seconds::from_millis(1) >= *duration_s })
+                .all(|request| { request.deadline + Seconds::from_millis(1) >= end })
         );
         for &(node, start, _) in &self.plugged {
             let then = self
@@ -133,6 +156,7 @@ impl<'a> Auditor<'a> {
 
 impl Observer for Auditor<'_> {
     fn observe(&mut self, now: Seconds, event: &Event<'_>) {
+        self.liveness.observe(now, event);
         match *event {
             Event::Issued { request } => {
                 assert_eq!((request.id.index(), request.issued), (self.issued.len(), now));

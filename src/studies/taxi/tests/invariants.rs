@@ -6,39 +6,18 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::auditor::Auditor;
-use super::{ALLOCATORS, play, with_plan};
-use crate::engine::{AgentId, Random};
+use super::{ALLOCATORS, grid, play, with_plan};
+use crate::engine::AgentId;
 use crate::network::Streets;
 use crate::studies::taxi::request::{Request, RequestId};
-use crate::units::{Point, Seconds};
-
-const SIDE: usize = 6;
-
-/// A crooked grid with streets of many speeds, in which every third column is one-way.
-fn grid(seed: u64) -> Arc<Streets> {
-    let mut random = Random::new(seed, "grid", 0);
-    let mut along = |step: usize| (step as f64 + 0.6 * random.unit()) * 150.0;
-    let points: Vec<_> = (0..SIDE * SIDE)
-        .map(|node| Point { x: along(node % SIDE), y: along(node / SIDE) })
-        .collect();
-    let mut arcs = Vec::new();
-    for node in 0..SIDE * SIDE {
-        let (east, north) = (node + 1, node + SIDE);
-        arcs.extend([(node, east), (east, node)].into_iter().filter(|_| east % SIDE != 0));
-        arcs.extend((north < SIDE * SIDE).then_some((node, north)));
-        arcs.extend((north < SIDE * SIDE && node % 3 != 1).then_some((north, node)));
-    }
-    let timed = arcs.into_iter().map(|(from, to)| {
-        let length = points[from].distance_to(points[to]).as_f64();
-        (from, to, Seconds::from_f64(length / (4.0 + 10.0 * random.unit())))
-    });
-    Arc::new(Streets::from_arcs(&points, timed.collect::<Vec<_>>()))
-}
+use crate::units::Seconds;
 
 /// Each of `lines` or not, at random.
 fn some_of(lines: &'static [&'static str]) -> impl Strategy<Value = String> {
     prop::sample::subsequence(lines, 0..=lines.len()).prop_map(|lines| lines.join("\n"))
 }
+
+const COMMITS: [&str; 3] = ["", ", commit = 'at-pickup'", ", commit = 'at-assignment'"];
 
 prop_compose! {
     /// All keys but `[allocator]`, and the rest of that table.
@@ -52,7 +31,9 @@ prop_compose! {
         loss in select(&[0.0, 0.0, 0.3, 0.7][..]),
         cost in select(&["cooperative", "pickup-time"][..]),
         lookahead in select(&["", ", lookahead_s = 0", ", lookahead_s = 90"][..]),
+        commit in select(&COMMITS[..]),
         faults in some_of(&[
+            "radio.max_hops = 1",
             "radio.duplication = 0.3",
             "radio.jitter_s = 0.4",
             "radio.edge_loss = 0.5",
@@ -76,7 +57,7 @@ prop_compose! {
              demand = {{ kind = '{demand}', per_hour = {per_hour}, patience_s = [40, 300], burst_every_s = 200 }}\n\
              radio.range_m = {range}\nradio.loss = {loss}\n{faults}\n{features}\n"
         );
-        (keys, format!("cost = '{cost}', rounds = 12{lookahead}"))
+        (keys, format!("cost = '{cost}', rounds = 12{lookahead}{commit}"))
     }
 }
 
@@ -111,6 +92,37 @@ proptest! {
         let streets = grid(seed);
         let audits = ALLOCATORS.map(|allocator| audit(&streets, &keys, &format!("{allocator}, {policy}"), seed));
         prop_assert!(audits.iter().all(|audit| audit.0 == audits[0].0));
+    }
+
+    #[test]
+    fn over_perfect_links_no_party_gives_up_beside_an_idle_taxi(
+        size in 2..9u32,
+        seats in select(&[1, 2, 4][..]),
+        commit in select(&COMMITS[..]),
+        demand in select(&["sources", "uniform"][..]),
+        cost in select(&["cooperative", "pickup-time"][..]),
+        features in some_of(&[
+            "faults.breakdowns_per_hour = 5\nfaults.repair_s = 200",
+            "fleet.boarding_s = 12",
+            "fleet.shifts_s = [[0, 700], [200, 2000]]",
+            "fleet.idle = 'rebalance'",
+        ]),
+        seed: u64,
+    ) {
+        let streets = grid(seed);
+        let idle = if features.contains("idle") { "" } else { "fleet.idle = 'stay'" };
+        for allocator in &ALLOCATORS[..7] {
+            let keys = format!(
+                "duration_s = 1500\nradio.range_m = 5000\nfleet.size = {size}\nfleet.seats = {seats}\n{idle}\n{features}\n\
+                 demand = {{ kind = '{demand}', per_hour = 70, burst_size = 0, patience_s = [150, 500] }}\n\
+                 allocator = {{ {allocator}, cost = '{cost}'{commit} }}"
+            );
+            with_plan(&streets, &keys, seed, |plan| {
+                let mut auditor = Auditor::new(plan.scenario, &streets).with_liveness();
+                play(&plan, &mut auditor);
+                auditor.finish();
+            });
+        }
     }
 
     #[test]

@@ -8,6 +8,7 @@ use proptest::prelude::*;
 
 use super::auditor::Auditor;
 use super::{ALLOCATORS, play, with_plan, with_trips};
+use crate::engine::Random;
 use crate::network::{NodeId, Streets};
 use crate::report::Outcome;
 use crate::studies::taxi::cost::{self, Rivals, Spot, TIE_BITS};
@@ -123,6 +124,85 @@ fn a_taxi_hears_of_a_request_out_of_its_range_only_through_another_taxi() {
     let (keys, trips) = ("allocator.kind = 'dcop'\nradio.range_m = 250", [(1, 60, 4, 20); 2]);
     assert_eq!(run(keys, &[0], &trips).1.len(), 0);
     assert_eq!(run(keys, &[0, 2], &trips).1.len(), 2);
+}
+
+#[test]
+fn with_relaying_off_no_taxi_hears_of_a_request_from_another() {
+    // As above: only taxi 1 hears the two parties, and it can take but one.
+    for allocator in &ALLOCATORS[2..4] {
+        let keys = |hops| {
+            format!("allocator = {{ {allocator} }}\nradio = {{ range_m = 250, max_hops = {hops} }}")
+        };
+        let moved = |hops| run(&keys(hops), &[0, 2], &[(1, 60, 4, 20); 2]).0.metric("empty_km");
+        assert!(moved(1) == Some(0.2) && moved(2) > Some(0.2), "{allocator}");
+    }
+}
+
+#[test]
+fn with_one_seat_an_assignment_can_be_made_final() {
+    let keys = "allocator = { cost = 'pickup-time', commit = 'at-assignment' }";
+    assert_eq!(run(keys, &[0], &[(1, 900, 20, 19), (21, 100, 5, 6)]).1, [(0, 0, 205)]);
+}
+
+#[test]
+fn a_taxi_with_any_seats_takes_its_next_ride_only_within_the_lookahead() {
+    // Taxi 0 drops off at node 5 at 55.1 s, next to request 1. Taxi 1 would need 140 s.
+    let trips = [(1, 900, 0, 5), (11, 900, 6, 7)];
+    for (seats, commit) in
+        [(1, "at-pickup"), (1, "at-assignment"), (3, "at-pickup"), (3, "at-assignment")]
+    {
+        let second = |lookahead| {
+            let keys = format!(
+                "fleet.seats = {seats}\nfleet.max_detour = 0\n\
+                 allocator = {{ cost = 'pickup-time', commit = '{commit}', lookahead_s = {lookahead} }}"
+            );
+            let (outcome, pickups) = run(&keys, &[0, 20], &trips);
+            (pickups[1], outcome.metric("empty_km") == Some(0.1))
+        };
+        assert_eq!(second(60), ((1, 0, 65), true), "{seats}, {commit}");
+        let late = if commit == "at-pickup" { (1, 0, 65) } else { (1, 1, 155) };
+        assert_eq!(second(5), (late, false), "{seats}, {commit}");
+    }
+}
+
+#[test]
+fn a_party_whose_taxi_broke_down_is_fetched_by_another() {
+    // Taxi 0 needs 50 s to get there, and taxi 1 needs 150 s. A taxi that breaks down is never repaired.
+    for allocator in ALLOCATORS.iter().filter(|allocator| !allocator.contains("greedy")) {
+        let keys = format!(
+            "duration_s = 1000\nfleet = {{ size = 2, seats = 2, idle = 'stay' }}\nradio.range_m = 2000\n\
+             faults = {{ breakdowns_per_hour = 12, repair_s = 5000 }}\nallocator = {{ {allocator} }}"
+        );
+        let first_breakdown =
+            |seed, taxi| 300.0 * Random::new(seed, "breakdowns", taxi).exponential();
+        let is_apt = |&seed: &u64| {
+            (25.0..45.0).contains(&first_breakdown(seed, 0)) && first_breakdown(seed, 1) > 400.0
+        };
+        let streets = street();
+        with_plan(&streets, &keys, (0..).find(is_apt).unwrap(), |plan| {
+            let plan = with_trips(
+                Plan { sources: [0, 20].map(NodeId::new).into(), ..plan },
+                &[(1, 900, 5, 6)],
+            );
+            let mut auditor = Auditor::new(plan.scenario, &streets);
+            play(&plan, &mut auditor);
+            assert_eq!(
+                Vec::from_iter(auditor.pickups.iter().map(|it| it.1.index())),
+                [1],
+                "{allocator}"
+            );
+        });
+    }
+}
+
+#[test]
+fn a_leader_speaks_in_two_rounds_and_its_followers_in_one() {
+    // Three taxis solve once: the parties stand where they do, and board at once.
+    let trips = [(1, 500, 0, 20), (1, 500, 1, 20), (1, 500, 2, 20)];
+    let (outcome, _) = run("allocator.kind = 'dcop'\nradio.range_m = 2000", &[0, 1, 2], &trips);
+    assert!((4.0 / 3.0..=2.0).contains(&outcome.metric("solver_rounds").unwrap()));
+    let (alone, _) = run("allocator.kind = 'dcop'", &[0], &trips[..1]);
+    assert_eq!(alone.metric("solver_rounds"), Some(1.0));
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! A taxi's list of stops.
 //!
 //! At most one request on the list, the *target*, can still be revised. All others are promised.
-//! With one seat that holds until the pick-up; with more, a taxi promises its target, to be free
-//! to take a further one.
+//! Under `commit = "at-pickup"` it stays a target until the pick-up; under `at-assignment` a taxi
+//! promises it, and is free to take a further one.
 
 use std::ops::Range;
 
@@ -132,22 +132,80 @@ impl Itinerary {
             return self.anchor(now);
         }
         let end = self.leg.end();
-        Waypoint { at: now.max(end.at.max(self.ready) + rules.fleet.boarding_s), ..end }
+        let (node, at) = match self.promised().nth(1) {
+            Some(_) if rules.fleet.seats == 1 => self.last_promise(rules, now),
+            _ => (end.node, end.at.max(self.ready)),
+        };
+        Waypoint { node, at: now.max(at + rules.fleet.boarding_s), ..end }
+    }
+
+    /// When it would be at each of some stops, if it drove to them in turn.
+    fn timetable<'a>(
+        &self,
+        rules: &'a Rules,
+        now: Seconds,
+        stops: impl Iterator<Item = &'a Stop>,
+    ) -> impl Iterator<Item = (&'a Stop, Seconds)> {
+        let start = self.anchor(now);
+        stops.scan((start.node, start.at), |(node, departure), stop| {
+            let arrival = rules.arrival(*node, *departure, stop.node);
+            (*node, *departure) = (stop.node, arrival + rules.fleet.boarding_s);
+            Some((stop, arrival))
+        })
+    }
+
+    /// Each party that it is to fetch, and when.
+    pub(crate) fn pickups<'a>(
+        &'a self,
+        rules: &'a Rules,
+        now: Seconds,
+    ) -> impl Iterator<Item = (Request, Seconds)> {
+        let last = self.stops.iter().rposition(|stop| stop.purpose == Purpose::PickUp);
+        let timed = self.timetable(rules, now, self.stops[..last.map_or(0, |at| at + 1)].iter());
+        timed
+            .filter(|(stop, _)| stop.purpose == Purpose::PickUp)
+            .map(|(stop, at)| (stop.request, at))
+    }
+
+    /// Where and when it would reach the last of its promised stops, without its target.
+    fn last_promise(&self, rules: &Rules, now: Seconds) -> (NodeId, Seconds) {
+        let end = self.leg.end();
+        let is_at_end_of_leg = self.promised().nth(1).is_none()
+            && self.stops.first().is_none_or(|first| Some(first.request.id) != self.target_id());
+        if is_at_end_of_leg {
+            return (end.node, end.at);
+        }
+        let last = self.timetable(rules, now, self.promised()).last();
+        last.map_or((end.node, end.at), |(stop, at)| (stop.node, at))
+    }
+
+    /// Whether a further request may go in among its promised stops.
+    pub(super) fn can_share(&self, rules: &Rules) -> bool {
+        rules.fleet.seats > 1 && self.promised().count() + 2 <= 2 * rules.fleet.seats as usize
+    }
+
+    /// From when a further request may go after its promised stops; `None` if not before they change.
+    fn appends_from(&self, rules: &Rules, now: Seconds) -> Option<Seconds> {
+        match rules.lookahead {
+            Some(lookahead) => Some(self.last_promise(rules, now).1 - lookahead),
+            None => self.can_share(rules).then_some(Seconds::ZERO),
+        }
+    }
+
+    pub(crate) fn can_append(&self, rules: &Rules, now: Seconds) -> bool {
+        self.promised().next().is_none()
+            || self.appends_from(rules, now).is_some_and(|from| from <= now)
     }
 
     /// From when it can take a request, as long as nothing changes; `None` if it cannot.
-    pub(crate) fn available_from(&self, rules: &Rules) -> Option<Seconds> {
-        let from = match self.promised().count() {
-            0 => Seconds::ZERO,
-            _ if rules.fleet.seats == 1 => self.leg.end().at - rules.lookahead,
-            stops if stops + 2 <= 2 * rules.fleet.seats as usize => Seconds::ZERO,
-            _ => return None,
-        };
+    pub(crate) fn available_from(&self, rules: &Rules, now: Seconds) -> Option<Seconds> {
+        let has_room = self.promised().next().is_none() || self.can_share(rules);
+        let from = if has_room { Seconds::ZERO } else { self.appends_from(rules, now)? };
         self.in_service.then_some(from.max(self.shift.start))
     }
 
     pub(crate) fn is_available(&self, rules: &Rules, now: Seconds) -> bool {
-        now < self.shift.end && self.available_from(rules).is_some_and(|from| from <= now)
+        now < self.shift.end && self.available_from(rules, now).is_some_and(|from| from <= now)
     }
 
     /// The best way to serve a request in place of the target, within all promises and the battery.
@@ -162,7 +220,7 @@ impl Itinerary {
     pub(crate) fn departure(&self, rules: &Rules, now: Seconds) -> Option<Departure> {
         let (free, promised) = (self.free_spot(rules, now), self.promised().count());
         let (charge, shift_end) = (self.charge_at(free), self.shift.end);
-        (promised == 0 || rules.fleet.seats == 1).then_some(Departure {
+        (promised == 0 || (promised == 1 && rules.fleet.seats == 1)).then_some(Departure {
             node: free.node,
             at: free.at,
             charge,
@@ -203,7 +261,8 @@ impl Itinerary {
         self.target.take_if(|target| target.id == request);
         let rest: Vec<_> =
             self.stops.iter().copied().filter(|stop| stop.request.id != request).collect();
-        if rules.fleet.seats == 1 || rest.is_empty() || pooling::holds(self, rules, &rest, now) {
+        let has_one_ride_left = rest.len() <= usize::from(rules.fleet.seats == 1);
+        if has_one_ride_left || pooling::can_do_with(self, rules, &rest, now) {
             self.stops = rest;
         } else {
             for stop in self.stops.iter_mut().filter(|stop| stop.request.id == request) {

@@ -24,9 +24,17 @@ pub(super) fn insert(
     let mut planner = Planner::new(itinerary, rules, &stops, now);
     let before = planner.time(0..promised)?;
     let mut best: Option<(Seconds, Seconds, (usize, usize))> = None;
-    for (first, second) in
-        (0..=promised).flat_map(|first| (first..=promised).map(move |second| (first, second)))
-    {
+    let earliest = if itinerary.can_share(rules) { 0 } else { promised };
+    let can_append = itinerary.can_append(rules, now);
+    // A ride that shares nothing is one more in the queue, wherever it goes in.
+    let is_shared = |&(first, second): &(usize, usize)| {
+        let count = |purpose| stops[..first].iter().filter(|it| it.purpose == purpose).count();
+        first < second
+            || itinerary.aboard as usize + count(Purpose::PickUp) > count(Purpose::DropOff)
+    };
+    let slots = (earliest..=promised)
+        .flat_map(|first| (first..=promised).map(move |second| (first, second)));
+    for (first, second) in slots.filter(|slots| can_append || is_shared(slots)) {
         let order = (0..first)
             .chain([promised])
             .chain(first..second)
@@ -44,10 +52,17 @@ pub(super) fn insert(
     Some(Quote { pickup, delay: (total - before - direct).max(Seconds::ZERO), slots })
 }
 
-/// Whether these stops, in this order, keep their promises and the battery.
-pub(super) fn holds(itinerary: &Itinerary, rules: &Rules, stops: &[Stop], now: Seconds) -> bool {
-    let mut planner = Planner::new(itinerary, rules, stops, now);
-    planner.time(0..stops.len()).is_some() && planner.has_charge(0..stops.len())
+/// Whether the battery lasts for `fewer` stops, and they break no promise that all of them keep.
+pub(super) fn can_do_with(
+    itinerary: &Itinerary,
+    rules: &Rules,
+    fewer: &[Stop],
+    now: Seconds,
+) -> bool {
+    let is_on_time =
+        |stops: &[Stop]| Planner::new(itinerary, rules, stops, now).time(0..stops.len()).is_some();
+    Planner::new(itinerary, rules, fewer, now).has_charge(0..fewer.len())
+        && (is_on_time(fewer) || !is_on_time(&itinerary.stops))
 }
 
 /// Times orders of the same stops, which are named by their index.

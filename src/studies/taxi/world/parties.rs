@@ -116,7 +116,7 @@ impl<'a> World<'a> {
         self.emit(&Event::DroppedOff { request, taxi }, stage);
     }
 
-    fn ends(&self, request: RequestId) -> [NodeId; 2] {
+    pub(super) fn ends(&self, request: RequestId) -> [NodeId; 2] {
         self.plan.demand.trips[request.index()].ends.expect("no agent hears of a rejected trip")
     }
 

@@ -21,6 +21,13 @@ pub(super) struct Taxi {
     faults: Option<Box<Random>>,
 }
 
+impl Taxi {
+    /// Whether it is neither broken down, off duty nor busy with its battery.
+    pub(super) fn is_working(&self) -> bool {
+        matches!(self.activity, Activity::Carrying | Activity::Fetching | Activity::Idle)
+    }
+}
+
 impl<'a> World<'a> {
     /// A taxi's start does not depend on how many come after it, so fleets of two sizes pair up.
     pub(super) fn spawn_taxis(&mut self, stage: &mut Stage<'_, 'a>) {
@@ -135,6 +142,7 @@ impl<'a> World<'a> {
             return self.schedule_breakdown(taxi, stage);
         }
         let (now, plan) = (stage.now(), self.plan);
+        self.withdraw(taxi);
         let state = self.begin(taxi, Activity::Broken, stage);
         state.leg = state.leg.turn(now, now, std::iter::empty(), &plan.fleet_of(taxi).rules.speeds);
         stage.tell(taxi, Percept::Broken(state.leg.clone()));
@@ -150,8 +158,7 @@ impl<'a> World<'a> {
     pub(super) fn queue_for_plug(&mut self, taxi: AgentId, stage: &mut Stage<'_, 'a>) {
         let charger = self.charger_of(taxi);
         self.begin(taxi, Activity::Queuing, stage);
-        self.chargers[charger].queue.push_back(taxi);
-        self.serve_queue(charger, stage);
+        self.enqueue(taxi, charger, stage);
     }
 
     pub(super) fn unplug(&mut self, taxi: AgentId, stage: &mut Stage<'_, 'a>) {
@@ -165,9 +172,11 @@ impl<'a> World<'a> {
     }
 
     /// First come, first served, and until the battery is full.
-    fn serve_queue(&mut self, charger: usize, stage: &mut Stage<'_, 'a>) {
+    pub(super) fn serve_queue(&mut self, charger: usize, stage: &mut Stage<'_, 'a>) {
         let (plan, charger) = (self.plan, &mut self.chargers[charger]);
-        let Some(taxi) = charger.queue.pop_front_if(|_| charger.free_plugs > 0) else { return };
+        let Some((taxi, _)) = charger.queue.pop_front_if(|_| charger.free_plugs > 0) else {
+            return;
+        };
         charger.free_plugs -= 1;
         let state = self.begin(taxi, Activity::Charging, stage);
         let lacking = plan.battery.as_ref().expect("it queued").range

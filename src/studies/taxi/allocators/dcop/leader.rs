@@ -4,6 +4,10 @@
 //! Last tick's leader calls at once. Any other taxi waits a random number of turns, and calls only if
 //! it has heard nobody, so that even a large set has few calls. The lowest id among the callers that a
 //! taxi heard is its leader. Under loss there can be several, and each leads those who answer it.
+//!
+//! Like the other solvers it mends losses for as long as `allocator.rounds` and the tick allow. A taxi
+//! without an order sends its costs again, and its leader solves anew. A leader calls again when it
+//! hears that another missed its call. Where nothing is lost, nothing is repeated.
 
 use serde::Serialize;
 
@@ -15,11 +19,15 @@ use crate::studies::taxi::request::RequestId;
 use crate::units::Seconds;
 
 /// The turns in which a taxi can call, after the incumbent's.
-const TURNS: usize = 4;
+const TURNS: i64 = 4;
+
+/// The exchanges from sending costs until the order is overdue: there, and back.
+const ANSWER_EXCHANGES: i64 = 2;
 
 #[derive(Serialize)]
 struct Call {
-    tick_s: Seconds,
+    /// The tick follows from it.
+    sent_s: Seconds,
 }
 
 impl Message for Call {
@@ -54,10 +62,10 @@ impl Message for Orders {
 }
 
 impl Orders {
-    fn obey(&self, cab: &mut Cab<'_>) {
-        if let Ok(index) = self.orders.binary_search_by_key(&cab.id(), |order| order.0) {
-            cab.pursue_known(self.orders[index].1);
-        }
+    /// Returns whether there was an order for this taxi.
+    fn obey(&self, cab: &mut Cab<'_>) -> bool {
+        let own = self.orders.binary_search_by_key(&cab.id(), |order| order.0);
+        own.inspect(|&index| cab.pursue_known(self.orders[index].1)).is_ok()
     }
 }
 
@@ -68,40 +76,59 @@ pub(super) struct Election {
     /// Whether it gave orders to others at the last tick, unchallenged.
     is_incumbent: bool,
     takes_part: bool,
-    /// The costs that it has collected.
+    /// When it last called, in this tick.
+    called: Option<Seconds>,
+    /// Whether the timer to solve is set, and that to send its costs.
+    is_collecting: bool,
+    is_submitting: bool,
+    /// The leader whose order it has.
+    ordered_by: Option<AgentId>,
+    /// The costs that it has collected, in order of taxi.
     costs: Vec<(AgentId, Vec<Bid>)>,
+    /// Whether it had anything to solve at this tick.
+    has_solved: bool,
+    /// In how many exchanges it has spoken at this tick, and the last of them.
+    spoken: (u32, Option<i64>),
 }
 
 impl Election {
     pub(super) fn begin(&mut self, takes_part: bool, cab: &mut Cab<'_>) {
-        (self.leader, self.takes_part) = (None, takes_part);
-        self.costs.clear();
-        if std::mem::take(&mut self.is_incumbent) {
+        if self.has_solved {
+            cab.context.act(Action::Negotiated { rounds: self.spoken.0, fell_back: false });
+        }
+        let was_incumbent = self.is_incumbent;
+        *self = Self { takes_part, is_submitting: takes_part, ..Self::default() };
+        if was_incumbent {
             self.call(cab.now(), cab);
         } else if takes_part {
-            let turn = 1 + cab.context.random().below(TURNS) as i64;
+            let turn = 1 + cab.context.random().below(TURNS as usize) as i64;
             cab.set_timer(exchange_time(cab) * turn, CALL);
         }
         if takes_part {
-            cab.set_timer(exchange_time(cab) * (TURNS as i64 + 1), PRICE);
+            cab.set_timer(exchange_time(cab) * (TURNS + 1), PRICE);
         }
     }
 
     pub(super) fn call(&mut self, tick_s: Seconds, cab: &mut Cab<'_>) {
         if self.leader.is_none() {
-            self.leader = Some(cab.id());
-            cab.flood(Call { tick_s });
-            cab.set_timer(tick_s + exchange_time(cab) * (TURNS as i64 + 2) - cab.now(), STEP);
+            (self.leader, self.is_collecting) = (Some(cab.id()), true);
+            self.send_call(tick_s, cab);
+            cab.set_timer(tick_s + exchange_time(cab) * (TURNS + 2) - cab.now(), STEP);
         }
     }
 
-    /// Sends its costs to the leader. A leader works out its own once it knows how few it needs.
+    /// Sends its costs to the leader, unless it has its order. A leader works out its own once it
+    /// knows how few it needs.
     pub(super) fn submit(&mut self, tick_s: Seconds, roll: &Roll, cab: &mut Cab<'_>) {
-        let Some(leader) = self.leader.filter(|&leader| leader != cab.id()) else { return };
+        self.is_submitting = false;
+        let awaited = |leader: &AgentId| *leader != cab.id() && self.ordered_by != Some(*leader);
+        let Some(leader) = self.leader.filter(awaited) else { return };
         let bids = bids(roll, usize::MAX, cab);
         if !bids.is_empty() {
             cab.relay(leader, Costs { tick_s, bids });
-            cab.context.act(Action::Negotiated { rounds: 1, fell_back: false });
+            self.has_solved = true;
+            self.note_speech(tick_s, cab);
+            self.submit_after(ANSWER_EXCHANGES, tick_s, cab);
         }
     }
 
@@ -112,44 +139,101 @@ impl Election {
         message: &Parcel,
         cab: &mut Cab<'_>,
     ) {
-        if message.open::<Call>().is_some_and(|call| call.tick_s == tick) {
-            self.leader = Some(self.leader.map_or(from, |leader| leader.min(from)));
+        if let Some(call) = message.open::<Call>().filter(|call| call.sent_s >= tick) {
+            self.hear_leader(tick, from, call.sent_s, cab);
         } else if let Some(orders) = message.open::<Orders>().filter(|orders| orders.tick_s == tick)
         {
-            orders.obey(cab);
+            // A higher id than its leader's counts only until that one's order has come.
+            if self.ordered_by.is_none_or(|leader| from <= leader) && orders.obey(cab) {
+                self.ordered_by = Some(from);
+            }
+            self.hear_leader(tick, from, tick, cab);
         } else if let Some(costs) = message.open::<Costs>().filter(|costs| costs.tick_s == tick) {
-            self.costs.push((from, costs.bids.clone()));
+            self.collect(from, costs.bids.clone());
+            if !self.is_collecting && has_time_for(1, tick, cab) {
+                self.is_collecting = true;
+                cab.set_timer(exchange_time(cab), STEP);
+            }
         }
     }
 
     pub(super) fn lead(&mut self, tick_s: Seconds, roll: &Roll, cab: &mut Cab<'_>) {
-        if self.takes_part && self.leader == Some(cab.id()) {
-            let bids = bids(roll, self.costs.len() + 1, cab);
-            if !bids.is_empty() {
-                self.costs.push((cab.id(), bids));
-                cab.context.act(Action::Negotiated { rounds: 1, fell_back: false });
-            }
+        let (me, is_unchallenged) = (cab.id(), self.leader == Some(cab.id()));
+        self.is_collecting = false;
+        self.costs.retain(|entry| entry.0 != me);
+        let has_followers = !self.costs.is_empty();
+        let takes_part = self.takes_part && is_unchallenged;
+        let own = if takes_part { bids(roll, self.costs.len() + 1, cab) } else { Vec::new() };
+        self.has_solved |= has_followers || !own.is_empty();
+        if !has_followers {
+            let cheapest = own.iter().min().map(|bid| RequestId::new(bid.task()));
+            return cheapest.into_iter().for_each(|request| cab.pursue_known(Some(request)));
         }
-        if let [(taxi, bids)] = &self.costs[..]
-            && *taxi == cab.id()
-        {
-            return cab.pursue_known(bids.iter().min().map(|bid| RequestId::new(bid.task())));
+        if !own.is_empty() {
+            self.collect(me, own);
         }
-        self.costs.sort_by_key(|entry| entry.0);
-        self.costs.dedup_by_key(|entry| entry.0);
-        let (taxis, mut bids): (Vec<_>, Vec<_>) = self.costs.drain(..).unzip();
         // Among n taxis, no optimum needs more than each one's n cheapest bids.
-        for bids in bids.iter_mut().filter(|bids| bids.len() > taxis.len()) {
-            bids.select_nth_unstable(taxis.len());
-            bids.truncate(taxis.len());
+        let taxis = self.costs.len();
+        for (_, bids) in self.costs.iter_mut().filter(|entry| entry.1.len() > taxis) {
+            bids.select_nth_unstable(taxis);
         }
-        let has_followers = taxis.iter().any(|&taxi| taxi != cab.id());
+        let bids: Vec<_> =
+            self.costs.iter().map(|(_, bids)| &bids[..taxis.min(bids.len())]).collect();
         let requests = assignment::solve(&bids).into_iter().map(|task| task.map(RequestId::new));
-        let orders = Orders { tick_s, orders: taxis.into_iter().zip(requests).collect() };
+        let orders = Orders {
+            tick_s,
+            orders: self.costs.iter().map(|entry| entry.0).zip(requests).collect(),
+        };
         orders.obey(cab);
-        if has_followers {
-            self.is_incumbent = self.leader == Some(cab.id());
-            cab.flood(orders);
+        self.is_incumbent = is_unchallenged;
+        cab.flood(orders);
+        self.note_speech(tick_s, cab);
+    }
+
+    /// Follows a lower id than its leader's. A higher one that spoke after its own call has missed that.
+    fn hear_leader(&mut self, tick: Seconds, from: AgentId, spoke: Seconds, cab: &mut Cab<'_>) {
+        if self.leader.is_none_or(|leader| from < leader) {
+            self.leader = Some(from);
+            if self.takes_part && !self.is_submitting {
+                self.submit_after(0, tick, cab);
+            }
+        } else if self.leader == Some(cab.id())
+            && self.called.is_some_and(|called| called < spoke)
+            && has_time_for(1 + ANSWER_EXCHANGES, tick, cab)
+        {
+            self.send_call(tick, cab);
         }
     }
+
+    fn send_call(&mut self, tick: Seconds, cab: &mut Cab<'_>) {
+        self.called = Some(cab.now());
+        cab.flood(Call { sent_s: cab.now() });
+        self.note_speech(tick, cab);
+    }
+
+    fn submit_after(&mut self, exchanges: i64, tick: Seconds, cab: &mut Cab<'_>) {
+        if has_time_for(exchanges + ANSWER_EXCHANGES, tick, cab) {
+            self.is_submitting = true;
+            cab.set_timer(exchange_time(cab) * exchanges, PRICE);
+        }
+    }
+
+    fn collect(&mut self, taxi: AgentId, bids: Vec<Bid>) {
+        match self.costs.binary_search_by_key(&taxi, |entry| entry.0) {
+            Ok(index) => self.costs[index].1 = bids,
+            Err(index) => self.costs.insert(index, (taxi, bids)),
+        }
+    }
+
+    fn note_speech(&mut self, tick: Seconds, cab: &Cab<'_>) {
+        let exchange = Some((cab.now() - tick).millis() / exchange_time(cab).millis());
+        self.spoken = (self.spoken.0 + u32::from(self.spoken.1 != exchange), exchange);
+    }
+}
+
+/// Whether this many more exchanges fit in the budget of rounds, and in the tick.
+fn has_time_for(exchanges: i64, tick: Seconds, cab: &Cab<'_>) -> bool {
+    let (exchange, rules) = (exchange_time(cab), cab.rules);
+    cab.now() + exchange * exchanges
+        < tick + rules.tick.min(exchange * rules.allocator.rounds.into())
 }

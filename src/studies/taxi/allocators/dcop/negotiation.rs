@@ -69,9 +69,8 @@ impl Negotiation {
         if goes_on {
             return cab.set_timer(pause, STEP);
         }
-        cab.context.act(Action::Negotiated {
-            rounds: self.solver.rounds_used(),
-            fell_back: self.solver.fell_back(),
-        });
+        if let rounds @ 1.. = self.solver.rounds_used() {
+            cab.context.act(Action::Negotiated { rounds, fell_back: self.solver.fell_back() });
+        }
     }
 }

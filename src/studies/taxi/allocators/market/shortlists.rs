@@ -67,7 +67,7 @@ pub(super) struct Shortlists {
     taxis: Vec<Option<Pin>>,
     standings: Vec<Standing>,
     /// Each new version of a taxi in turn, but for the first `forgotten`.
-    newcomers: VecDeque<Pin>,
+    newcomers: VecDeque<(u32, u32)>,
     forgotten: usize,
     /// The open requests, in no order.
     requests: Vec<Pin>,
@@ -134,7 +134,8 @@ impl Shortlists {
         *version += u32::from(is_new || from.is_none());
         self.taxis[taxi] =
             from.map(|(node, time)| Pin { version: *version, ..self.floors.pin(taxi, node, time) });
-        self.newcomers.extend(self.taxis[taxi].filter(|_| is_new));
+        self.newcomers
+            .extend(self.taxis[taxi].filter(|_| is_new).map(|pin| (pin.member, pin.version)));
     }
 
     /// Begins a round of searches, for taxis that set off at `start`.
@@ -206,7 +207,12 @@ impl Shortlists {
                 );
             }
         } else {
-            let unseen = self.newcomers.range(list.seen - self.forgotten..);
+            // A floor holds only from where the taxi is now, and it may have driven on since it came.
+            let unseen = self.newcomers.range(list.seen - self.forgotten..).filter_map(
+                |&(taxi, version)| {
+                    self.taxis[taxi as usize].as_ref().filter(|now| now.version == version)
+                },
+            );
             list.pairs.extend(unseen.filter_map(|taxi| floors.pair(taxi, pin)));
             list.pairs.retain(|pair| pair.version == standings[pair.taxi as usize].version);
             (list.seen, pin.time) =
