@@ -17,8 +17,9 @@ mod dpop;
 mod local_search;
 mod matching;
 mod max_sum;
-mod seat;
+mod note;
 mod solver;
+mod state;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -26,7 +27,7 @@ mod tests;
 use serde::Serialize;
 
 pub(crate) use matching::{Costs, Matching, Side};
-pub use seat::{Note, Post};
+pub use note::{Note, Post};
 pub use solver::{Budget, Method, Negotiation, Solver, negotiate};
 pub use table::solve;
 

@@ -39,6 +39,8 @@ struct Details {
     place: Option<String>,
     cause: String,
     remedy: String,
+    /// The number and the text of the line at fault.
+    line: Option<(usize, String)>,
 }
 
 impl InputError {
@@ -49,6 +51,7 @@ impl InputError {
             place: None,
             cause: cause.into(),
             remedy: remedy.into(),
+            line: None,
         }))
     }
 
@@ -63,6 +66,16 @@ impl InputError {
     #[must_use]
     pub fn at(mut self, place: impl Into<String>) -> Self {
         self.0.place.get_or_insert_with(|| place.into());
+        self
+    }
+
+    /// Shows the line at fault under the cause.
+    pub(crate) fn showing(mut self, number: usize, text: &str) -> Self {
+        const WIDTH: usize = 120;
+        let letters =
+            text.trim().chars().map(|letter| if letter.is_control() { ' ' } else { letter });
+        let shown = letters.clone().take(WIDTH).chain(letters.skip(WIDTH).take(1).map(|_| '…'));
+        self.0.line = Some((number, shown.collect()));
         self
     }
 
@@ -95,7 +108,11 @@ impl fmt::Display for InputError {
         if let Some(place) = self.place() {
             write!(out, "{place}: ")?;
         }
-        write!(out, "{}\n  help: {}", self.cause(), self.remedy())
+        writeln!(out, "{}", self.cause())?;
+        if let Some((number, text)) = &self.0.line {
+            writeln!(out, "{number:>5} | {text}")?;
+        }
+        write!(out, "  help: {}", self.remedy())
     }
 }
 

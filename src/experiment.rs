@@ -18,18 +18,23 @@
 //! ```
 
 mod catalogue;
+mod example_names;
 pub(crate) mod examples;
 pub(crate) mod keys;
 mod provenance;
 mod scenario;
 pub(crate) mod schema;
+mod shared_keys;
+mod simulation;
 mod single;
 mod sweep;
+mod sweep_keys;
 mod template;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use simulation::Simulation;
 pub(crate) use single::{Finished, RunOptions, redraw};
 pub use sweep::Sweep;
 pub(crate) use sweep::{Shard, SweepOptions, holds_sweep, merge, quote};
@@ -38,8 +43,8 @@ use template::{Origin, Setting, Template};
 use crate::Result;
 use crate::limits::experiment::MAX_JOBS;
 use crate::report::{Destination, Outcome};
-use crate::studies::Study;
 use crate::studies::taxi::Taxis;
+use crate::studies::{Run, Study};
 
 /// A scenario, with changes to its keys, ready to be run or swept. Mistakes in the changes show
 /// when it is checked, run or swept.
@@ -109,7 +114,7 @@ impl Experiment {
         Self { jobs: Some(count.clamp(1, MAX_JOBS)), ..self }
     }
 
-    /// Runs a taxi scenario with this study, and so with the allocators that were added to it. A
+    /// Runs a taxi scenario with this study, and so with the policies that were added to it. A
     /// scenario of another kind is left as it is.
     #[must_use]
     pub fn with_taxis(mut self, taxis: Taxis) -> Self {
@@ -122,6 +127,13 @@ impl Experiment {
     /// Validates the scenario, its files and every combination of its sweep, and returns warnings.
     pub fn check(&self) -> Result<Vec<String>> {
         sweep::check(self)
+    }
+
+    /// Sets up one run, to be stepped and looked into. Maps are read only for the first.
+    pub fn simulation(&self) -> Result<Simulation> {
+        self.template.sweep()?;
+        let scenario = self.template.scenario(&[])?;
+        Simulation::new(&scenario, scenario.warnings()?, Run::plain(scenario.shared.seed))
     }
 
     /// Runs the scenario once, and stores nothing.

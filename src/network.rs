@@ -4,6 +4,7 @@
 
 pub(crate) mod feed;
 mod generate;
+mod grid;
 mod lists;
 mod maps;
 mod mode;
@@ -13,6 +14,7 @@ mod timetable;
 mod travel;
 
 pub(crate) use generate::{Blueprint, Layout};
+pub(crate) use grid::Grid;
 pub(crate) use lists::Lists;
 pub(crate) use maps::{MapSettings, Maps};
 pub use mode::Mode;

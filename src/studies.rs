@@ -5,15 +5,19 @@ pub(crate) mod carpool;
 pub mod coalition;
 pub mod crowd;
 mod pending;
-mod post;
+mod reliable;
 pub(crate) mod roster;
+mod running;
 mod stopwatch;
 mod study;
 pub mod taxi;
-mod traffic;
+pub(crate) mod traffic;
 
 #[cfg(doc)]
 use crate::report::Outcome;
+#[cfg(test)]
+pub(crate) use running::Clock;
+pub(crate) use running::Running;
 pub(crate) use study::{Detail, Goal, Implied, Registry, Run, Study};
 
 /// Adds every built-in study to a registry.

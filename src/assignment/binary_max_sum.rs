@@ -6,7 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use super::seat::{Algorithm, Body, Seat};
+use super::note::Body;
+use super::state::{Algorithm, SolverState};
 use super::{Bid, Note};
 
 /// The share of its last wish that an agent keeps, which stops near-equal bids from oscillating.
@@ -57,25 +58,25 @@ impl Algorithm for BinaryMaxSum {
         }
     }
 
-    fn step(&mut self, seat: &mut Seat) {
+    fn step(&mut self, state: &mut SolverState) {
         if self.variables.is_empty() {
-            self.variables = variables(seat);
+            self.variables = variables(state);
         }
-        if seat.rounds_played().is_multiple_of(2) {
+        if state.rounds_played().is_multiple_of(2) {
             let best = self
                 .variables
                 .iter()
-                .zip(&seat.bids)
+                .zip(&state.bids)
                 .max_by(|one, other| one.0.profit().total_cmp(&other.0.profit()));
-            if seat.rounds_played() > 0 {
-                seat.choice =
+            if state.rounds_played() > 0 {
+                state.choice =
                     best.filter(|(variable, _)| variable.profit() > 0.0).map(|(_, &bid)| bid);
             }
             let wishes = self.agent_factor();
-            self.post(seat, wishes, Body::Wishes);
+            self.post(state, wishes, Body::Wishes);
         } else {
             let prices = self.task_factors();
-            self.post(seat, prices, Body::Prices);
+            self.post(state, prices, Body::Prices);
         }
     }
 }
@@ -117,32 +118,37 @@ impl BinaryMaxSum {
         batches
     }
 
-    fn post(&mut self, seat: &mut Seat, batches: Batches, body: fn(Vec<(usize, f64)>) -> Body) {
+    fn post(
+        &mut self,
+        state: &mut SolverState,
+        batches: Batches,
+        body: fn(Vec<(usize, f64)>) -> Body,
+    ) {
         for (to, values) in batches {
-            if to == seat.me {
-                self.receive(to, &Note { round: seat.round, body: body(values) });
+            if to == state.me {
+                self.receive(to, &Note { round: state.round, body: body(values) });
             } else {
-                seat.send(Some(to), body(values));
+                state.send(Some(to), body(values));
             }
         }
     }
 }
 
-fn variables(seat: &mut Seat) -> Vec<Variable> {
+fn variables(state: &mut SolverState) -> Vec<Variable> {
     let mut hosts = BTreeMap::new();
-    for (&agent, domain) in seat.domains.iter().rev() {
+    for (&agent, domain) in state.domains.iter().rev() {
         hosts.extend(domain.tasks.iter().map(|&task| (task, agent)));
     }
     // The least reward that puts one more task before any saving; a larger one converges more slowly.
     let highest =
-        seat.domains.values().map(|domain| domain.highest_cost).max().unwrap_or_default() as f64;
-    let most_pairs = hosts.len().min(seat.domains.len()) as f64;
+        state.domains.values().map(|domain| domain.highest_cost).max().unwrap_or_default() as f64;
+    let most_pairs = hosts.len().min(state.domains.len()) as f64;
     let reward = (highest + 1.0) * most_pairs;
     // Where agents outnumber tasks, prices end near the reward, so start from there.
-    let price = (0, if seat.domains.len() > hosts.len() { reward } else { 0.0 });
+    let price = (0, if state.domains.len() > hosts.len() { reward } else { 0.0 });
     let variable = |bid: &Bid| {
         // Sums to less than one unit of cost over any assignment.
-        let tie_break = seat.random.unit() / most_pairs;
+        let tie_break = state.random.unit() / most_pairs;
         Variable {
             task: bid.task,
             host: hosts[&bid.task],
@@ -151,7 +157,7 @@ fn variables(seat: &mut Seat) -> Vec<Variable> {
             price,
         }
     };
-    seat.bids.iter().map(variable).collect()
+    state.bids.iter().map(variable).collect()
 }
 
 /// The two greatest of some values, and of zero, which stands for "none of them".

@@ -10,18 +10,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use serde::Serialize;
 
-use super::seat::{Algorithm, Body, Seat};
+use super::note::{Body, UtilityTable};
+use super::state::{Algorithm, SolverState};
 use super::{Bid, Note};
-
-/// The best that an agent and those below it can do, for each set of tasks that those above give up.
-#[derive(Debug, Clone, Serialize)]
-pub(super) struct UtilityTable {
-    tasks: Vec<usize>,
-    /// A set of `tasks`, as bits, and its worth.
-    rows: Vec<(u128, i128)>,
-}
 
 impl UtilityTable {
     pub(super) fn bytes(&self) -> usize {
@@ -69,10 +61,10 @@ impl Algorithm for Dpop {
         }
     }
 
-    fn step(&mut self, seat: &mut Seat) {
-        let link = self.link.take().unwrap_or_else(|| Link::of(seat));
-        self.send_utility(&link, seat);
-        self.send_value(&link, seat);
+    fn step(&mut self, state: &mut SolverState) {
+        let link = self.link.take().unwrap_or_else(|| Link::of(state));
+        self.send_utility(&link, state);
+        self.send_value(&link, state);
         self.asked_by.clear();
         self.link = Some(link);
     }
@@ -84,7 +76,7 @@ impl Dpop {
     }
 
     /// Waits for the child's table for up to half of the rounds that the chain leaves spare.
-    fn send_utility(&mut self, link: &Link, seat: &mut Seat) {
+    fn send_utility(&mut self, link: &Link, state: &mut SolverState) {
         let fresh = self.table.is_none();
         if fresh {
             let from_child = self
@@ -92,28 +84,28 @@ impl Dpop {
                 .iter()
                 .find(|heard| Some(heard.0) == link.child)
                 .map(|heard| &heard.1);
-            let spare_rounds = seat.solving.len() as u32 - 2 * (link.above + link.below);
+            let spare_rounds = state.solving.len() as u32 - 2 * (link.above + link.below);
             if from_child.is_none()
                 && link.child.is_some()
-                && seat.rounds_played() < link.below + spare_rounds / 2
+                && state.rounds_played() < link.below + spare_rounds / 2
             {
-                if seat.rounds_played() >= link.below {
-                    seat.send(link.child, Body::Again);
+                if state.rounds_played() >= link.below {
+                    state.send(link.child, Body::Again);
                 }
                 return;
             }
             let (table, recipes) =
-                join(from_child.unwrap_or(&UtilityTable::leaf()), link, seat, self.max_rows);
+                join(from_child.unwrap_or(&UtilityTable::leaf()), link, state, self.max_rows);
             self.table = Some((table, recipes, from_child.is_some()));
         }
         if let (Some(parent), Some((table, ..))) = (link.parent, &self.table)
             && (fresh || self.asked_by.contains(&parent))
         {
-            seat.send(Some(parent), Body::Utility(table.clone()));
+            state.send(Some(parent), Body::Utility(table.clone()));
         }
     }
 
-    fn send_value(&mut self, link: &Link, seat: &mut Seat) {
+    fn send_value(&mut self, link: &Link, state: &mut SolverState) {
         let Some((_, recipes, joined)) = &self.table else { return };
         let fresh = self.recipe.is_none();
         if fresh {
@@ -126,27 +118,27 @@ impl Dpop {
             self.recipe = row.and_then(|row| recipes.get(row).copied());
         }
         let Some((child_row, choice)) = self.recipe else {
-            if seat.rounds_played() >= link.below + 2 * link.above {
-                seat.send(link.parent, Body::Again);
+            if state.rounds_played() >= link.below + 2 * link.above {
+                state.send(link.parent, Body::Again);
             }
             return;
         };
-        seat.choice = choice;
+        state.choice = choice;
         if link.child.is_some_and(|child| *joined && (fresh || self.asked_by.contains(&child))) {
-            seat.send(link.child, Body::Value(child_row));
+            state.send(link.child, Body::Value(child_row));
         }
     }
 }
 
 impl Link {
-    fn of(seat: &mut Seat) -> Self {
-        let group = group_of(seat);
-        let mut chains = group.chunks(seat.solving.len().div_ceil(2));
+    fn of(state: &mut SolverState) -> Self {
+        let group = group_of(state);
+        let mut chains = group.chunks(state.solving.len().div_ceil(2));
         let chain =
-            chains.find(|chain| chain.contains(&seat.me)).expect("an agent is in its group");
-        seat.fell_back |= chain.len() < group.len();
-        let above = chain.partition_point(|&agent| agent < seat.me);
-        let domains_above = chain[..above].iter().map(|agent| &seat.domains[agent].tasks);
+            chains.find(|chain| chain.contains(&state.me)).expect("an agent is in its group");
+        state.fell_back |= chain.len() < group.len();
+        let above = chain.partition_point(|&agent| agent < state.me);
+        let domains_above = chain[..above].iter().map(|agent| &state.domains[agent].tasks);
         Self {
             parent: chain[..above].last().copied(),
             child: chain.get(above + 1).copied(),
@@ -160,13 +152,13 @@ impl Link {
 }
 
 /// The agents that shared tasks connect to this one, in order.
-fn group_of(seat: &Seat) -> Vec<usize> {
+fn group_of(state: &SolverState) -> Vec<usize> {
     let (mut group, mut wanted) = (BTreeSet::new(), BTreeSet::<usize>::new());
-    let mut joining = Some(seat.me);
+    let mut joining = Some(state.me);
     while let Some(agent) = joining {
         group.insert(agent);
-        wanted.extend(&seat.domains[&agent].tasks);
-        let mut outsiders = seat.domains.iter().filter(|(other, _)| !group.contains(other));
+        wanted.extend(&state.domains[&agent].tasks);
+        let mut outsiders = state.domains.iter().filter(|(other, _)| !group.contains(other));
         joining = outsiders
             .find(|(_, domain)| domain.tasks.iter().any(|task| wanted.contains(task)))
             .map(|(&other, _)| other);
@@ -178,14 +170,14 @@ fn group_of(seat: &Seat) -> Vec<usize> {
 fn join(
     child: &UtilityTable,
     link: &Link,
-    seat: &mut Seat,
+    state: &mut SolverState,
     max_rows: usize,
 ) -> (UtilityTable, Vec<Recipe>) {
-    let bids = &seat.bids[..seat.bids.len().min((link.above + 1 + link.below) as usize)];
+    let bids = &state.bids[..state.bids.len().min((link.above + 1 + link.below) as usize)];
     let used =
         |task: &usize| child.tasks.contains(task) || bids.iter().any(|bid| bid.task == *task);
     let mut tasks: Vec<_> = link.separator.iter().copied().filter(used).collect();
-    seat.fell_back |= tasks.len() > u128::BITS as usize;
+    state.fell_back |= tasks.len() > u128::BITS as usize;
     tasks.truncate(u128::BITS as usize);
     let bit = |tasks: &[usize], task| tasks.binary_search(&task).map_or(0, |index| 1u128 << index);
     let renamed: Vec<_> = child.tasks.iter().map(|&task| bit(&tasks, task)).collect();
@@ -215,7 +207,7 @@ fn join(
         .take(max_rows)
         .map(|(Reverse(worth), set, recipe)| ((set, worth), recipe))
         .unzip();
-    seat.fell_back |= kept.next().is_some();
+    state.fell_back |= kept.next().is_some();
     (UtilityTable { tasks, rows }, recipes)
 }
 

@@ -5,33 +5,24 @@
 
 use std::cmp::Reverse;
 
-use serde::Serialize;
-
-use super::seat::{Algorithm, Body, Seat};
+use super::note::{Body, Move};
+use super::state::{Algorithm, SolverState};
 use super::{Bid, Note};
 
 /// The chance that a DSA agent makes a move that it would gain by.
 const DSA_ACTIVATION: f64 = 0.7;
 
-/// A change of one agent's claim.
-#[derive(Debug, Clone, Copy, Serialize)]
-pub(super) struct Move {
-    gain: i128,
-    from: Option<usize>,
-    to: Option<Bid>,
-}
-
 impl Move {
     /// The move that adds most to the objective. A beaten agent with no better task gives up its claim.
-    fn best(seat: &Seat) -> Option<Self> {
+    fn best(state: &SolverState) -> Option<Self> {
         let rival =
-            |bid: Bid| seat.rival(bid.task).map_or(0, |(cost, _)| Bid { cost, ..bid }.worth());
+            |bid: Bid| state.rival(bid.task).map_or(0, |(cost, _)| Bid { cost, ..bid }.worth());
         let adds = |bid: Bid| (bid.worth() - rival(bid)).max(0);
-        let (from, kept) = (seat.choice.map(Bid::task), seat.choice.map_or(0, adds));
-        let best = seat.bids.iter().copied().min_by_key(|&bid| Reverse(adds(bid)));
+        let (from, kept) = (state.choice.map(Bid::task), state.choice.map_or(0, adds));
+        let best = state.bids.iter().copied().min_by_key(|&bid| Reverse(adds(bid)));
         match best.filter(|&bid| adds(bid) > kept) {
             Some(bid) => Some(Self { gain: adds(bid) - kept, from, to: Some(bid) }),
-            None => seat.choice.filter(|&bid| seat.is_beaten(bid)).map(|_| Self {
+            None => state.choice.filter(|&bid| state.is_beaten(bid)).map(|_| Self {
                 gain: 0,
                 from,
                 to: None,
@@ -45,18 +36,18 @@ impl Move {
         tasks(self).any(|task| tasks(other).any(|theirs| theirs == task))
     }
 
-    fn make(self, seat: &mut Seat) {
-        seat.choice = self.to;
-        seat.announce();
+    fn make(self, state: &mut SolverState) {
+        state.choice = self.to;
+        state.announce();
     }
 }
 
 /// Says what the agent holds, and returns whether this was the round for that.
-fn opens(seat: &mut Seat) -> bool {
-    if seat.rounds_played() == 0 && seat.choice.is_some() {
-        seat.announce();
+fn opens(state: &mut SolverState) -> bool {
+    if state.rounds_played() == 0 && state.choice.is_some() {
+        state.announce();
     }
-    seat.rounds_played() == 0
+    state.rounds_played() == 0
 }
 
 pub(super) struct Dsa;
@@ -64,12 +55,12 @@ pub(super) struct Dsa;
 impl Algorithm for Dsa {
     fn receive(&mut self, _: usize, _: &Note) {}
 
-    fn step(&mut self, seat: &mut Seat) {
-        if !opens(seat)
-            && let Some(step) = Move::best(seat)
-            && seat.random.chance(DSA_ACTIVATION)
+    fn step(&mut self, state: &mut SolverState) {
+        if !opens(state)
+            && let Some(step) = Move::best(state)
+            && state.random.chance(DSA_ACTIVATION)
         {
-            step.make(seat);
+            step.make(state);
         }
     }
 }
@@ -89,21 +80,21 @@ impl Algorithm for Mgm {
         }
     }
 
-    fn step(&mut self, seat: &mut Seat) {
-        if opens(seat) {
+    fn step(&mut self, state: &mut SolverState) {
+        if opens(state) {
             return;
         }
-        if seat.rounds_played() % 2 == 1 {
-            self.proposed = Move::best(seat);
-            self.proposed.into_iter().for_each(|step| seat.send(None, Body::Gain(step)));
+        if state.rounds_played() % 2 == 1 {
+            self.proposed = Move::best(state);
+            self.proposed.into_iter().for_each(|step| state.send(None, Body::Gain(step)));
         } else if let Some(own) = self.proposed.take() {
             let prevails = |&(round, agent, other): &(u32, usize, Move)| {
-                round + 1 == seat.round
+                round + 1 == state.round
                     && own.interferes_with(&other)
-                    && (other.gain, seat.me) > (own.gain, agent)
+                    && (other.gain, state.me) > (own.gain, agent)
             };
             if !self.heard.iter().any(prevails) {
-                own.make(seat);
+                own.make(state);
             }
             self.heard.clear();
         }

@@ -5,7 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use super::seat::{Algorithm, Body, Seat};
+use super::note::Body;
+use super::state::{Algorithm, SolverState};
 use super::table::Table;
 use super::{Bid, Matching, Note, Side};
 
@@ -31,34 +32,34 @@ impl Algorithm for MaxSum {
         }
     }
 
-    fn step(&mut self, seat: &mut Seat) {
-        let host = *seat.domains.keys().next().expect("an agent has its own domain");
-        if host == seat.me {
-            self.act_as_factor(seat);
-        } else if self.marginals.is_none() && seat.rounds_played().is_multiple_of(2) {
-            seat.send(Some(host), Body::Costs(seat.bids.clone()));
+    fn step(&mut self, state: &mut SolverState) {
+        let host = *state.domains.keys().next().expect("an agent has its own domain");
+        if host == state.me {
+            self.act_as_factor(state);
+        } else if self.marginals.is_none() && state.rounds_played().is_multiple_of(2) {
+            state.send(Some(host), Body::Costs(state.bids.clone()));
         }
         if let Some((losses, tie)) = &self.marginals {
             let beliefs =
-                seat.bids.iter().zip(losses).map(|(&bid, loss)| (bid.worth() - loss, Some(bid)));
+                state.bids.iter().zip(losses).map(|(&bid, loss)| (bid.worth() - loss, Some(bid)));
             let best = beliefs
                 .chain([(0, None)])
                 .max_by_key(|&(belief, bid)| (belief, bid.map(Bid::task) == *tie));
-            seat.choice = best.and_then(|(_, bid)| bid);
+            state.choice = best.and_then(|(_, bid)| bid);
         }
     }
 }
 
 impl MaxSum {
     /// Waits for every variable, but for no more than half of its rounds.
-    fn act_as_factor(&mut self, seat: &mut Seat) {
-        self.costs.entry(seat.me).or_insert_with(|| seat.bids.clone());
-        let complete = seat.domains.keys().all(|agent| self.costs.contains_key(agent));
+    fn act_as_factor(&mut self, state: &mut SolverState) {
+        self.costs.entry(state.me).or_insert_with(|| state.bids.clone());
+        let complete = state.domains.keys().all(|agent| self.costs.contains_key(agent));
         if self.answers.is_none()
-            && (complete || 2 * seat.rounds_played() >= seat.solving.len() as u32)
+            && (complete || 2 * state.rounds_played() >= state.solving.len() as u32)
         {
             let answers = self.answers.insert(marginals(&self.costs));
-            if let Some(Body::Marginals { losses, tie }) = answers.remove(&seat.me) {
+            if let Some(Body::Marginals { losses, tie }) = answers.remove(&state.me) {
                 self.marginals = Some((losses, tie));
             }
         }
@@ -68,7 +69,7 @@ impl MaxSum {
         for (agent, answer) in
             self.waiting.drain(..).filter_map(|agent| answers.get_key_value(&agent))
         {
-            seat.send(Some(*agent), answer.clone());
+            state.send(Some(*agent), answer.clone());
         }
     }
 }

@@ -7,7 +7,8 @@ use super::binary_max_sum::BinaryMaxSum;
 use super::dpop::Dpop;
 use super::local_search::{Dsa, Mgm};
 use super::max_sum::MaxSum;
-use super::seat::{Algorithm, Body, Domain, Seat};
+use super::note::{Body, Domain};
+use super::state::{Algorithm, SolverState};
 use super::{Bid, Note, Post};
 use crate::engine::{Message, Random};
 
@@ -57,7 +58,7 @@ impl Default for Budget {
 /// others' [`receive`](Self::receive). Notes may be lost, late or repeated. If none is, no two
 /// agents end on one task.
 pub struct Solver {
-    seat: Seat,
+    state: SolverState,
     algorithm: Box<dyn Algorithm>,
     rounds: u32,
     rounds_used: u32,
@@ -80,7 +81,7 @@ impl Solver {
         let rounds = budget.rounds.max(Budget::MIN_ROUNDS);
         let tasks = bids.iter().map(|bid| bid.task).collect();
         let domain = Domain { tasks, highest_cost: bids.last().map_or(0, |bid| bid.cost) };
-        let seat = Seat {
+        let state = SolverState {
             me,
             choice: bids.iter().copied().find(|bid| Some(bid.task) == holds),
             bids,
@@ -99,18 +100,18 @@ impl Solver {
             Method::Dsa => Box::new(Dsa),
             Method::Mgm => Box::<Mgm>::default(),
         };
-        Self { seat, algorithm, rounds, rounds_used: 0 }
+        Self { state, algorithm, rounds, rounds_used: 0 }
     }
 
     /// Takes a note from another agent.
     pub fn receive(&mut self, from: usize, note: &Note) {
         match &note.body {
-            Body::Hello(domain) if self.seat.round <= HELLO_ROUNDS => {
-                self.seat.domains.entry(from).or_insert_with(|| domain.clone());
+            Body::Hello(domain) if self.state.round <= HELLO_ROUNDS => {
+                self.state.domains.entry(from).or_insert_with(|| domain.clone());
             }
             Body::Hello(_) => {}
             &Body::Claim(bid) => {
-                let claim = self.seat.claims.entry(from).or_insert((note.round, bid));
+                let claim = self.state.claims.entry(from).or_insert((note.round, bid));
                 if claim.0 < note.round {
                     *claim = (note.round, bid);
                 }
@@ -121,30 +122,30 @@ impl Solver {
 
     /// Plays one round, and returns what to send.
     pub fn step(&mut self) -> impl Iterator<Item = Post> {
-        if self.seat.round == HELLO_ROUNDS {
+        if self.state.round == HELLO_ROUNDS {
             self.take_stock();
         }
         if !self.is_over() {
-            let seat = &mut self.seat;
-            match seat.round {
-                ..HELLO_ROUNDS => seat.send(None, Body::Hello(seat.domains[&seat.me].clone())),
-                round if round < seat.solving.end => self.algorithm.step(seat),
+            let state = &mut self.state;
+            match state.round {
+                ..HELLO_ROUNDS => state.send(None, Body::Hello(state.domains[&state.me].clone())),
+                round if round < state.solving.end => self.algorithm.step(state),
                 _ => self.settle(),
             }
-            self.rounds_used += u32::from(!self.seat.outbox.is_empty());
-            self.seat.round += 1;
+            self.rounds_used += u32::from(!self.state.outbox.is_empty());
+            self.state.round += 1;
         }
-        self.seat.outbox.drain(..)
+        self.state.outbox.drain(..)
     }
 
     /// Whether its rounds are spent, it has nothing to bid on, or it heard nobody else.
     pub fn is_over(&self) -> bool {
-        self.seat.round >= self.rounds || self.seat.bids.is_empty()
+        self.state.round >= self.rounds || self.state.bids.is_empty()
     }
 
     /// The task that it would take now.
     pub fn choice(&self) -> Option<usize> {
-        self.seat.choice.filter(|&bid| !self.seat.is_beaten(bid)).map(Bid::task)
+        self.state.choice.filter(|&bid| !self.state.is_beaten(bid)).map(Bid::task)
     }
 
     /// In how many rounds it has sent a note.
@@ -154,36 +155,37 @@ impl Solver {
 
     /// Whether DPOP had to cut a table or the chain short, and so may have missed the optimum.
     pub fn fell_back(&self) -> bool {
-        self.seat.fell_back
+        self.state.fell_back
     }
 
     /// Among `n` agents, no optimum needs more than each one's `n` cheapest bids. One alone is done.
     fn take_stock(&mut self) {
-        let (agents, seat) = (self.seat.domains.len(), &mut self.seat);
-        seat.bids.truncate(agents);
-        seat.domains.values_mut().for_each(|domain| domain.tasks.truncate(agents));
-        seat.choice = if agents == 1 {
-            seat.bids.first().copied()
+        let (agents, state) = (self.state.domains.len(), &mut self.state);
+        state.bids.truncate(agents);
+        state.domains.values_mut().for_each(|domain| domain.tasks.truncate(agents));
+        state.choice = if agents == 1 {
+            state.bids.first().copied()
         } else {
-            seat.choice.filter(|bid| seat.bids.contains(bid))
+            state.choice.filter(|bid| state.bids.contains(bid))
         };
         if agents == 1 {
-            seat.round = self.rounds;
+            state.round = self.rounds;
         }
     }
 
     /// Says its choice twice. Then it yields to a better claim, and takes a task that nobody claims.
     fn settle(&mut self) {
-        let seat = &mut self.seat;
-        let (before, played) = (seat.choice, seat.round - seat.solving.end);
-        if played > 0 && before.is_none_or(|bid| seat.is_beaten(bid)) {
+        let state = &mut self.state;
+        let (before, played) = (state.choice, state.round - state.solving.end);
+        if played > 0 && before.is_none_or(|bid| state.is_beaten(bid)) {
             // A choice made in the last round could not be checked against the others'.
-            let free = seat.bids.iter().copied().find(|bid| seat.rival(bid.task).is_none());
-            seat.choice = free.filter(|_| seat.round + 1 < self.rounds);
+            let free = state.bids.iter().copied().find(|bid| state.rival(bid.task).is_none());
+            state.choice = free.filter(|_| state.round + 1 < self.rounds);
         }
-        let contested = seat.choice.is_some_and(|bid| played < 2 || seat.rival(bid.task).is_some());
-        if contested || seat.choice != before {
-            seat.announce();
+        let contested =
+            state.choice.is_some_and(|bid| played < 2 || state.rival(bid.task).is_some());
+        if contested || state.choice != before {
+            state.announce();
         }
     }
 }

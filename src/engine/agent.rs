@@ -3,34 +3,11 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use serde::Serialize;
 
-use super::Random;
-use super::post::Envelope;
+use super::channel::Way;
+use super::messages::Envelope;
+use super::{AgentId, Message, Random};
 use crate::units::Seconds;
-
-/// An agent's address. Agents are numbered from 0 in the order in which they appear.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-pub struct AgentId(u32);
-
-impl AgentId {
-    pub(crate) const fn new(index: usize) -> Self {
-        Self(index as u32)
-    }
-
-    /// The agent's number.
-    pub const fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// Something that agents tell each other. It is serialised only for the trace.
-pub trait Message: Serialize + Send + Sync + 'static {
-    /// Its size on the air, without headers. Override this if the message holds a list.
-    fn bytes(&self) -> usize {
-        size_of_val(self)
-    }
-}
 
 /// The vocabulary of one study.
 pub(crate) trait Protocol: Sized + 'static {
@@ -61,11 +38,11 @@ pub(crate) trait Agent<P: Protocol>: Send {
     fn handle_percept(&mut self, _percept: P::Percept, _context: &mut Context<'_, P>) {}
 }
 
-/// An agent's clock, dice, radio and hands. What it asks for happens when its handler returns.
-pub(crate) struct Context<'a, P: Protocol>(&'a mut Desk<P>);
+/// An agent's clock, random stream, radio and actions. What it asks for happens when its handler returns.
+pub(crate) struct Context<'a, P: Protocol>(&'a mut AgentScratch<P>);
 
-/// Where agents take turns to work. A context is one pointer to it, since it is passed on at every message.
-pub(super) struct Desk<P: Protocol> {
+/// The working memory of whichever agent is running. A context is one pointer to it, since it is passed on at every message.
+pub(super) struct AgentScratch<P: Protocol> {
     id: AgentId,
     now: Seconds,
     seed: u64,
@@ -90,8 +67,10 @@ impl<P: Protocol> Context<'_, P> {
 
     /// This agent's own stream.
     pub(crate) fn random(&mut self) -> &mut Random {
-        let Desk { id, seed, streams, .. } = self.0;
-        streams.entry(*id).or_insert_with(|| Box::new(Random::new(*seed, "agent", id.0.into())))
+        let AgentScratch { id, seed, streams, .. } = self.0;
+        streams
+            .entry(*id)
+            .or_insert_with(|| Box::new(Random::new(*seed, "agent", id.index() as u64)))
     }
 
     /// Sends over the cellular link.
@@ -134,15 +113,6 @@ impl<P: Protocol> Context<'_, P> {
     }
 }
 
-/// How a message travels.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Way {
-    Cellular(AgentId),
-    Broadcast,
-    Flood,
-    Relay(AgentId),
-}
-
 pub(super) enum Effect<P: Protocol> {
     Send(Way, P::Message),
     Act(P::Action),
@@ -165,10 +135,10 @@ pub(super) struct Host<P: Protocol> {
     pub(super) agent: Box<dyn Agent<P>>,
 }
 
-impl<P: Protocol> Desk<P> {
+impl<P: Protocol> AgentScratch<P> {
     pub(super) fn new(seed: u64) -> Self {
         Self {
-            id: AgentId(0),
+            id: AgentId::new(0),
             now: Seconds::ZERO,
             seed,
             streams: FxHashMap::default(),

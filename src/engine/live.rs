@@ -10,9 +10,9 @@ use std::time::Duration;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::{Instant, sleep_until};
 
-use super::agent::{Desk, Effect, Host, Input};
-use super::core::Core;
+use super::agent::{AgentScratch, Effect, Host, Input};
 use super::queue::Batch;
+use super::scheduler::Scheduler;
 use super::{AgentId, Protocol, Random, World};
 use crate::units::Seconds;
 use crate::{Error, Result};
@@ -20,32 +20,61 @@ use crate::{Error, Result};
 /// What an agent asked for, or its panic.
 type Reply<P> = (AgentId, std::thread::Result<Vec<Effect<P>>>);
 
-pub(super) fn run<W: World>(
-    core: &mut Core<'_, '_, W>,
-    seed: u64,
-    pace: Option<f64>,
-) -> Result<()> {
-    let runtime = tokio::runtime::Builder::new_multi_thread().enable_time().build();
-    let runtime =
-        runtime.map_err(|why| Error::Failed(format!("cannot start the live runtime: {why}")))?;
-    runtime.block_on(direct(core, seed, pace));
-    Ok(())
+type Inbox<P> = UnboundedSender<(Seconds, Input<P>)>;
+
+pub(super) struct Live<P: Protocol> {
+    runtime: tokio::runtime::Runtime,
+    tasks: Tasks<P>,
 }
 
-async fn direct<W: World>(core: &mut Core<'_, '_, W>, seed: u64, pace: Option<f64>) {
-    let (reply_to, mut replies) = unbounded_channel();
-    let (mut inboxes, mut batch) = (Vec::new(), Batch::default());
-    let mut disorder = Random::new(RandomState::new().hash_one(0), "live", 0);
-    let start = Instant::now();
+struct Tasks<P: Protocol> {
+    seed: u64,
+    pace: Option<f64>,
+    /// By id; `None` once retired.
+    inboxes: Vec<Option<Inbox<P>>>,
+    reply_to: UnboundedSender<Reply<P>>,
+    replies: UnboundedReceiver<Reply<P>>,
+    disorder: Random,
+}
+
+impl<P: Protocol> Live<P> {
+    pub(super) fn new(seed: u64, pace: Option<f64>) -> Result<Self> {
+        let runtime = tokio::runtime::Builder::new_multi_thread().enable_time().build();
+        let runtime = runtime
+            .map_err(|why| Error::Failed(format!("cannot start the live runtime: {why}")))?;
+        let (reply_to, replies) = unbounded_channel();
+        let disorder = Random::new(RandomState::new().hash_one(0), "live", 0);
+        Ok(Self {
+            runtime,
+            tasks: Tasks { seed, pace, inboxes: Vec::new(), reply_to, replies, disorder },
+        })
+    }
+
+    pub(super) fn run<W: World<Protocol = P>>(
+        &mut self,
+        scheduler: &mut Scheduler<W>,
+        until: Seconds,
+    ) {
+        self.runtime.block_on(direct(&mut self.tasks, scheduler, until));
+    }
+}
+
+async fn direct<W: World>(
+    tasks: &mut Tasks<W::Protocol>,
+    scheduler: &mut Scheduler<W>,
+    until: Seconds,
+) {
+    let Tasks { seed, pace, inboxes, reply_to, replies, disorder } = tasks;
+    let (mut batch, start, first) = (Batch::default(), Instant::now(), scheduler.context.now());
     loop {
-        core.adopt(|host| {
+        scheduler.adopt(|host| {
             let (inbox, inputs) = unbounded_channel();
-            tokio::spawn(serve(host, Desk::new(seed), inputs, reply_to.clone()));
+            tokio::spawn(serve(host, AgentScratch::new(*seed), inputs, reply_to.clone()));
             inboxes.push(Some(inbox));
         });
-        let Some(now) = core.advance(&mut batch) else { return };
-        if let Some(pace) = pace {
-            let due = start + Duration::from_secs_f64(now.as_f64() / pace);
+        let Some(now) = scheduler.advance(until, &mut batch) else { return };
+        if let Some(pace) = *pace {
+            let due = start + Duration::from_secs_f64((now - first).as_f64() / pace);
             if due > Instant::now() {
                 sleep_until(due).await;
             }
@@ -53,10 +82,10 @@ async fn direct<W: World>(core: &mut Core<'_, '_, W>, seed: u64, pace: Option<f6
         // What an agent senses keeps its order; what it is told need not.
         disorder.shuffle(&mut batch.deliveries);
         let messages = batch.deliveries.drain(..).filter_map(|delivery| {
-            Some((delivery.to, Input::Message(core.deliver(delivery)?.clone())))
+            Some((delivery.to, Input::Message(scheduler.deliver(delivery)?.clone())))
         });
         let mut inputs: Vec<_> = messages.collect();
-        inputs.extend(batch.events.drain(..).filter_map(|event| core.route(event)));
+        inputs.extend(batch.events.drain(..).filter_map(|event| scheduler.route(event)));
         let expected = inputs.len();
         for (agent, input) in inputs {
             let inbox =
@@ -66,7 +95,7 @@ async fn direct<W: World>(core: &mut Core<'_, '_, W>, seed: u64, pace: Option<f6
         for _ in 0..expected {
             let (agent, effects) = replies.recv().await.expect("a sender is held here");
             let mut effects = effects.unwrap_or_else(|cause| panic::resume_unwind(cause));
-            if inboxes[agent.index()].is_some() && !core.apply(agent, &mut effects) {
+            if inboxes[agent.index()].is_some() && !scheduler.apply(agent, &mut effects) {
                 inboxes[agent.index()] = None;
             }
         }
@@ -75,13 +104,13 @@ async fn direct<W: World>(core: &mut Core<'_, '_, W>, seed: u64, pace: Option<f6
 
 async fn serve<P: Protocol>(
     mut host: Host<P>,
-    mut desk: Desk<P>,
+    mut scratch: AgentScratch<P>,
     mut inputs: UnboundedReceiver<(Seconds, Input<P>)>,
     replies: UnboundedSender<Reply<P>>,
 ) {
     while let Some((now, input)) = inputs.recv().await {
         let handled = panic::catch_unwind(AssertUnwindSafe(|| {
-            std::mem::take(desk.handle(&mut host, now, input))
+            std::mem::take(scratch.handle(&mut host, now, input))
         }));
         if replies.send((host.id, handled)).is_err() {
             return;

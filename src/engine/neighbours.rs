@@ -2,27 +2,8 @@
 
 use std::ops::Range;
 
-use super::AgentId;
-use crate::units::{Metres, Point};
-
-/// An agent's short-range radio.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Radio {
-    /// Two agents hear each other up to the smaller of their ranges.
-    pub(crate) range: Metres,
-    pub(crate) role: Role,
-    /// Agents on different channels are deaf to each other. `None` is on all of them.
-    pub(crate) channel: Option<u16>,
-}
-
-/// What a radio does beside sending.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Role {
-    /// Nothing: it does not listen.
-    Beacon,
-    /// It listens, and passes others' messages on.
-    Relay,
-}
+use super::{AgentId, Radio, Role};
+use crate::units::Point;
 
 #[derive(Debug, Clone, Copy)]
 struct Station {
@@ -237,6 +218,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::units::Metres;
 
     proptest! {
         #![proptest_config(crate::seeded(64))]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::post::Delivery;
+use super::messages::Delivery;
 use crate::units::Seconds;
 
 /// The order of the kinds of event at one instant.
@@ -10,6 +10,8 @@ use crate::units::Seconds;
 pub(super) enum Kind {
     Percept,
     World,
+    /// The radio takes messages a hop further.
+    Channel,
     Message,
     Timer,
     Tick,
@@ -60,8 +62,11 @@ impl<T> Queue<T> {
         }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.deliveries.first().min(self.events.first()) == i64::MAX
+    /// When the next batch is due.
+    #[inline]
+    pub(super) fn next_time(&self) -> Option<Seconds> {
+        let key = self.deliveries.first().min(self.events.first());
+        (key < i64::MAX).then_some(Seconds::from_millis(key >> 3))
     }
 }
 

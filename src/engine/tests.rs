@@ -1,7 +1,11 @@
 //! The engine's promises, on a world of agents that stand still and say what they hear.
 
+mod hop_by_hop;
+
 use proptest::prelude::*;
 
+use super::channel::Channel;
+use super::disc::Disc;
 use super::settings::Outage;
 use super::*;
 use crate::units::{LatLon, Metres, Point, Projection, Seconds};
@@ -48,6 +52,8 @@ struct Room {
     radio: RadioSettings,
     cellular: CellularSettings,
     runtime: Runtime,
+    /// How fast the last agent moves east, in metres a millisecond.
+    drift: f64,
     /// Milliseconds, sender, receiver and word.
     heard: Vec<(i64, usize, usize, u32)>,
 }
@@ -56,28 +62,29 @@ impl World for Room {
     type Protocol = Chat;
     type Event = ();
 
-    fn handle_start(&mut self, stage: &mut Stage<'_, Self>) {
+    fn handle_start(&mut self, context: &mut WorldContext<Self>) {
         for &(_, range, role, speech) in &self.agents {
-            stage.spawn(
+            context.spawn(
                 Box::new(Talker(speech, 0)),
                 Some(Radio { range: Metres::new(range), role, channel: None }),
             );
         }
     }
 
-    fn handle_event(&mut self, (): (), _: &mut Stage<'_, Self>) {}
+    fn handle_event(&mut self, (): (), _: &mut WorldContext<Self>) {}
 
     fn handle_action(
         &mut self,
         agent: AgentId,
         (from, word): (usize, u32),
-        stage: &mut Stage<'_, Self>,
+        context: &mut WorldContext<Self>,
     ) {
-        self.heard.push((stage.now().millis(), from, agent.index(), word));
+        self.heard.push((context.now().millis(), from, agent.index(), word));
     }
 
-    fn position(&mut self, agent: AgentId, _: Seconds) -> Option<Point> {
-        Some(Point { x: self.agents[agent.index()].0, y: 0.0 })
+    fn position(&mut self, agent: AgentId, now: Seconds) -> Option<Point> {
+        let drift = if agent.index() + 1 == self.agents.len() { self.drift } else { 0.0 };
+        Some(Point { x: self.agents[agent.index()].0 + drift * now.millis() as f64, y: 0.0 })
     }
 }
 
@@ -95,7 +102,11 @@ impl Room {
 
     /// Runs this many ticks of a second, and returns the trace too.
     fn run(&mut self, ticks: i64) -> (Traffic, String) {
-        let (radio, cellular, mut trace) = (self.radio.clone(), self.cellular.clone(), Vec::new());
+        self.run_on(Box::new(Disc::new(&self.radio)), ticks)
+    }
+
+    fn run_on(&mut self, channel: Box<dyn Channel>, ticks: i64) -> (Traffic, String) {
+        let (radio, cellular) = (self.radio.clone(), self.cellular.clone());
         let setup = Setup {
             seed: 1,
             runtime: self.runtime,
@@ -105,10 +116,14 @@ impl Room {
             radio: &radio,
             cellular: &cellular,
             projection: Some(Projection::around(ORIGIN)),
-            trace: Some(&mut trace),
-            progress: &|_| {},
+            traces: true,
         };
-        (simulate(self, setup).unwrap(), String::from_utf8(trace).unwrap())
+        let mut engine = Engine::with_channel(std::mem::take(self), setup, channel).unwrap();
+        engine.step_to(Seconds::MAX).unwrap();
+        let trace = String::from_utf8(engine.take_trace()).unwrap();
+        let traffic;
+        (*self, traffic) = engine.finish().unwrap();
+        (traffic, trace)
     }
 
     fn share_heard(&mut self) -> f64 {

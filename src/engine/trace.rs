@@ -1,36 +1,54 @@
 //! The trace: one JSON object a line, each with `time_s` and `event`.
 
-use std::io::{self, Write};
-
 use serde::Serialize;
 
 use super::AgentId;
-use super::fates::Loss;
+use super::channel::Loss;
 use crate::units::Seconds;
 
 /// The engine's own lines. A study adds its own, which are also tagged by `event`.
 #[derive(Serialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
 pub(super) enum Line<'a, M> {
-    Sent { serial: u64, from: AgentId, way: &'static str, transmissions: u64, message: &'a M },
-    Read { serial: u64, to: AgentId },
-    Lost { serial: u64, to: AgentId, cause: Loss },
+    Sent {
+        serial: u64,
+        from: AgentId,
+        way: &'static str,
+        transmissions: u64,
+        message: &'a M,
+    },
+    /// Further transmissions of a message, on a channel that takes it hop by hop.
+    Forwarded {
+        serial: u64,
+        transmissions: u64,
+    },
+    Read {
+        serial: u64,
+        to: AgentId,
+    },
+    Lost {
+        serial: u64,
+        to: AgentId,
+        cause: Loss,
+    },
 }
 
-pub(super) struct Trace<'a> {
-    out: Option<&'a mut (dyn Write + Send)>,
-    /// The first write that failed, which ends the run.
-    pub(super) failure: Option<io::Error>,
+pub(super) struct Trace {
+    is_on: bool,
+    /// The lines that have not been taken yet.
+    pub(super) lines: Vec<u8>,
+    /// Why a message could not be written, which ends the run.
+    pub(super) failure: Option<serde_json::Error>,
 }
 
-impl<'a> Trace<'a> {
-    pub(super) fn new(out: Option<&'a mut (dyn Write + Send)>) -> Self {
-        Self { out, failure: None }
+impl Trace {
+    pub(super) fn new(is_on: bool) -> Self {
+        Self { is_on, lines: Vec::new(), failure: None }
     }
 
     #[inline]
     pub(super) fn write(&mut self, time_s: Seconds, event: &impl Serialize) {
-        if self.out.is_some() {
+        if self.is_on {
             self.write_line(time_s, event);
         }
     }
@@ -43,11 +61,9 @@ impl<'a> Trace<'a> {
             #[serde(flatten)]
             event: &'a E,
         }
-        let Some(out) = &mut self.out else { return };
-        let written =
-            serde_json::to_writer(&mut **out, &Timed { time_s, event }).map_err(io::Error::from);
-        if let Err(failure) = written.and_then(|()| out.write_all(b"\n")) {
-            (self.out, self.failure) = (None, Some(failure));
+        match serde_json::to_writer(&mut self.lines, &Timed { time_s, event }) {
+            Ok(()) => self.lines.push(b'\n'),
+            Err(failure) => (self.is_on, self.failure) = (false, Some(failure)),
         }
     }
 }

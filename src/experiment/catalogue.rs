@@ -6,8 +6,8 @@ use schemars::{Schema, SchemaGenerator};
 use toml::{Table, Value};
 
 use crate::input;
-use crate::report::Outcome;
-use crate::studies::{self, Goal, Implied, Registry, Run, Study};
+
+use crate::studies::{self, Goal, Implied, Registry, Run, Running, Study};
 use crate::{InputError, Result};
 
 /// A [`Study`] of any kind.
@@ -24,7 +24,7 @@ pub(super) trait AnyStudy: Send + Sync {
 pub(super) trait AnyScenario: Send + Sync {
     fn check(&self) -> Result<Vec<String>, InputError>;
     fn implied(&self) -> Vec<Implied>;
-    fn run(&self, run: Run<'_>) -> Result<Outcome>;
+    fn start(&self, run: Run) -> Result<Box<dyn Running>>;
     /// Every key, defaults included.
     fn keys(&self) -> Value;
     /// The same, but equal for two scenarios that differ only in keys that they do not use.
@@ -68,8 +68,8 @@ impl<S: Study> AnyScenario for Bound<S> {
         self.study.implied(&self.scenario)
     }
 
-    fn run(&self, run: Run<'_>) -> Result<Outcome> {
-        self.study.run(&self.scenario, run)
+    fn start(&self, run: Run) -> Result<Box<dyn Running>> {
+        self.study.start(&self.scenario, run)
     }
 
     fn keys(&self) -> Value {

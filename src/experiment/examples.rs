@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use toml::Value;
 
+use super::example_names::{ending_in, path};
 use super::keys;
 use super::template::Template;
 use crate::input::{self, bundled};
@@ -16,24 +17,6 @@ use crate::{InputError, Result};
 
 /// Says where the maps come from, and on what terms.
 const MAP_CREDITS: &str = "maps/README.md";
-
-/// Each example's name, and the content of the file that ends its name with `suffix`.
-fn ending_in(suffix: &str) -> impl Iterator<Item = (&'static str, &'static [u8])> {
-    bundled::FILES.iter().filter_map(move |(file, content)| {
-        let name = file.strip_prefix("scenarios/")?.strip_suffix(suffix)?;
-        (!name.contains('/')).then_some((name, *content))
-    })
-}
-
-/// The names of the bundled scenarios.
-pub(super) fn scenarios() -> impl Iterator<Item = &'static str> {
-    ending_in(".toml").map(|(name, _)| name)
-}
-
-/// The path of the bundled scenario with this name, if there is one.
-pub(super) fn path(name: &str) -> Option<PathBuf> {
-    scenarios().any(|known| known == name).then(|| bundled::path(&format!("scenarios/{name}.toml")))
-}
 
 /// The first line of each example, by its name.
 pub(crate) fn descriptions() -> BTreeMap<&'static str, String> {

@@ -9,10 +9,9 @@ use std::path::{Path, PathBuf};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use toml::{Table, Value};
+use toml::Value;
 
 use super::keys;
-use super::scenario::Scenario;
 use crate::InputError;
 use crate::input::bundled;
 use crate::report::{FORMAT, VERSION};
@@ -67,23 +66,6 @@ impl Provenance {
             }
         }
         Ok(warnings)
-    }
-
-    /// The content of `scenario.toml`.
-    pub(super) fn resolved(&mut self, scenario: &Scenario<'_>, sweep: Option<Value>) -> Table {
-        let mut own = scenario.own.keys();
-        self.record("", &mut own, scenario.study().path_keys());
-        let mut root = Table::new();
-        root.insert("kind".into(), scenario.study().kind().into());
-        root.insert("name".into(), scenario.name().into());
-        root.insert("seed".into(), (scenario.shared.seed as i64).into());
-        root.extend(own.as_table().cloned().unwrap_or_default());
-        root.extend(sweep.map(|sweep| ("sweep".into(), sweep)));
-        root.insert(
-            "provenance".into(),
-            Value::try_from(&*self).expect("provenance is plain data"),
-        );
-        root
     }
 }
 

@@ -1,39 +1,14 @@
 //! A scenario that can run: the keys that all kinds share, and its study's own.
 
-use schemars::JsonSchema;
-use serde::Deserialize;
+use toml::{Table, Value};
 
 use super::catalogue::{AnyScenario, AnyStudy};
 use super::provenance::Provenance;
-use super::sweep::SweepKeys;
+use super::shared_keys::SharedKeys;
 use super::template::{Setting, Template};
-use crate::report::Outcome;
-use crate::studies::Run;
+use crate::input::fold;
+use crate::studies::{Run, Running};
 use crate::{Error, InputError, Result};
-
-/// The keys that scenarios of every kind share.
-#[derive(Deserialize, JsonSchema)]
-pub(super) struct SharedKeys {
-    /// The study to run.
-    pub(super) kind: String,
-    /// The title of the report, and the start of the result folder's name. Left out: the file's name.
-    pub(super) name: Option<String>,
-    /// Fixes every random draw. A sweep's replications take this seed and those that follow it.
-    #[serde(default = "first_seed")]
-    pub(super) seed: u64,
-    /// What `flotille sweep` varies and charts.
-    pub(super) sweep: Option<SweepKeys>,
-    /// Written into a result's scenario: what the result was made with.
-    pub(super) provenance: Option<Provenance>,
-}
-
-impl SharedKeys {
-    pub(super) const NAMES: [&str; 5] = ["kind", "name", "seed", "sweep", "provenance"];
-}
-
-fn first_seed() -> u64 {
-    1
-}
 
 /// A scenario whose keys are all known and of the right type.
 pub(super) struct Scenario<'a> {
@@ -41,6 +16,27 @@ pub(super) struct Scenario<'a> {
     pub(super) settings: Vec<Setting>,
     pub(super) shared: SharedKeys,
     pub(super) own: Box<dyn AnyScenario>,
+}
+
+impl Template {
+    /// The scenario with `more` settings laid over the template's own.
+    pub(super) fn scenario(&self, more: &[Setting]) -> Result<Scenario<'_>, InputError> {
+        let settings = [&self.settings, more].concat();
+        let is_shared = |name: &str| SharedKeys::NAMES.contains(&name);
+        let shared: SharedKeys = self.read(&settings, |name| is_shared(name) && name != "sweep")?;
+        if fold(&shared.kind) != self.study.kind() {
+            let error = InputError::new(
+                "a scenario cannot change its kind",
+                "start from one of the other kind",
+            );
+            return Err(self.locate(error.at("kind"), &settings));
+        }
+        let own = self
+            .part(&settings, |name| !is_shared(name))
+            .and_then(|own| self.study.clone().read(own));
+        let own = own.map_err(|error| self.locate(error, &settings))?;
+        Ok(Scenario { template: self, settings, shared, own })
+    }
 }
 
 impl Scenario<'_> {
@@ -64,12 +60,34 @@ impl Scenario<'_> {
         changes.unwrap_or(Ok(Vec::new())).map_err(|error| self.locate(error))
     }
 
+    /// Both kinds of warning.
+    pub(super) fn warnings(&self) -> Result<Vec<String>, InputError> {
+        Ok([self.changes()?, self.check()?].concat())
+    }
+
+    /// The content of `scenario.toml`. Its inputs are added to `provenance`.
+    pub(super) fn resolved(&self, provenance: &mut Provenance, sweep: Option<Value>) -> Table {
+        let mut own = self.own.keys();
+        provenance.record("", &mut own, self.study().path_keys());
+        let mut root = Table::new();
+        root.insert("kind".into(), self.study().kind().into());
+        root.insert("name".into(), self.name().into());
+        root.insert("seed".into(), (self.shared.seed as i64).into());
+        root.extend(own.as_table().cloned().unwrap_or_default());
+        root.extend(sweep.map(|sweep| ("sweep".into(), sweep)));
+        root.insert(
+            "provenance".into(),
+            Value::try_from(&*provenance).expect("provenance is plain data"),
+        );
+        root
+    }
+
     fn locate(&self, error: InputError) -> InputError {
         self.template.locate(error, &self.settings)
     }
 
-    pub(super) fn run(&self, run: Run<'_>) -> Result<Outcome> {
-        self.own.run(run).map_err(|error| match error {
+    pub(super) fn start(&self, run: Run) -> Result<Box<dyn Running>> {
+        self.own.start(run).map_err(|error| match error {
             Error::Input(error) => self.locate(error).into(),
             other => other,
         })

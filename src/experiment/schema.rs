@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::catalogue::{self, AnyStudy};
 use super::keys;
-use super::scenario::SharedKeys;
+use super::shared_keys::SharedKeys;
 use crate::input::nearest;
 
 /// A key of a scenario.

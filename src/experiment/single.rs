@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 use super::provenance::Provenance;
 use super::scenario::Scenario;
+use super::simulation::Simulation;
 use super::template::Template;
 use crate::report::outcome::Table;
 use crate::report::{self, Destination, Folder, Outcome, SCENARIO, SUMMARY};
@@ -33,29 +34,29 @@ pub(crate) struct Finished {
 }
 
 pub(super) fn run(scenario: &Scenario<'_>, options: RunOptions<'_>) -> Result<Finished> {
-    let warnings = [scenario.changes()?, scenario.check()?].concat();
+    let warnings = scenario.warnings()?;
     let claim = |destination| Folder::claim(&destination, &scenario.name());
     let mut folder = options.destination.map(claim).transpose()?;
     let (seed, progress) = (scenario.shared.seed, options.progress);
     let detail = if folder.is_some() { Detail::Full } else { Detail::Metrics };
 
     let start = Instant::now();
-    let mut outcome = match folder.as_mut().filter(|_| options.trace) {
-        Some(folder) => folder.stream(TRACE, |trace| {
-            scenario.run(Run { seed, detail, trace: Some(trace), progress })
-        })?,
-        None => scenario.run(Run { seed, detail, trace: None, progress })?,
+    let traced = folder.as_mut().filter(|_| options.trace);
+    let simulation =
+        Simulation::new(scenario, warnings, Run { seed, detail, traces: traced.is_some() })?;
+    let mut outcome = match traced {
+        Some(folder) => folder.stream(TRACE, |trace| simulation.run(Some(trace), progress))?,
+        None => simulation.run(None, progress)?,
     };
     let elapsed = start.elapsed();
 
-    complete(&mut outcome, scenario, warnings);
     let summary = summary(scenario, &outcome);
     let Some(mut folder) = folder else { return Ok(Finished { outcome, summary, report: None }) };
 
     let mut timing = Table::new("timing", &["seed", "computing_s"]);
     timing.rows.push(vec![seed.into(), (elapsed.as_micros() as f64 / 1e6).into()]);
     report::write_table(&mut folder, &timing)?;
-    outcome.scenario = Provenance::new().resolved(scenario, None).to_string();
+    outcome.scenario = scenario.resolved(&mut Provenance::new(), None).to_string();
     let report = Some(report::store(folder, &outcome, &summary)?);
     Ok(Finished { outcome, summary, report })
 }
@@ -73,11 +74,8 @@ pub(crate) fn redraw(path: &Path) -> Result<Finished> {
         serde_json::from_str(&input::read_text(&path.join(SUMMARY))?).unwrap_or_default();
     let template = Template::open(path)?;
     let scenario = template.scenario(&[])?;
-    let warnings = [scenario.changes()?, scenario.check()?].concat();
-    let run =
-        Run { seed: scenario.shared.seed, detail: Detail::Full, trace: None, progress: &|_| {} };
-    let mut outcome = scenario.run(run)?;
-    complete(&mut outcome, &scenario, warnings);
+    let run = Run { detail: Detail::Full, ..Run::plain(scenario.shared.seed) };
+    let mut outcome = Simulation::new(&scenario, scenario.warnings()?, run)?.finish()?;
     let (summary, page) = (summary(&scenario, &outcome), path.join(report::PAGE));
     // A later version may add metrics.
     let is_same =
@@ -102,13 +100,6 @@ pub(crate) fn redraw(path: &Path) -> Result<Finished> {
         _ => return Err(Error::Failed(cause)),
     }
     Ok(Finished { outcome, summary: stored, report: Some(page) })
-}
-
-/// Adds what the study does not know: the scenario's name, and the warnings of its check.
-fn complete(outcome: &mut Outcome, scenario: &Scenario<'_>, mut warnings: Vec<String>) {
-    warnings.retain(|warning| !outcome.warnings.contains(warning));
-    outcome.warnings.splice(..0, warnings);
-    outcome.name = scenario.name();
 }
 
 fn summary(scenario: &Scenario<'_>, outcome: &Outcome) -> Value {

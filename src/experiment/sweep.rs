@@ -13,7 +13,6 @@ mod journal;
 mod plan;
 mod publish;
 mod results;
-mod settings;
 mod slurm;
 mod store;
 mod tables;
@@ -28,7 +27,6 @@ use design::Design;
 use journal::{Journal, Stored};
 use plan::RunId;
 pub(crate) use plan::Shard;
-pub(super) use settings::SweepKeys;
 pub(crate) use slurm::quote;
 use store::Store;
 pub(crate) use store::holds_sweep;
@@ -37,7 +35,7 @@ use super::Experiment;
 use crate::Result;
 use crate::report::Destination;
 use crate::report::outcome::Table;
-use crate::studies::{Detail, Run};
+use crate::studies::Run;
 
 /// The most warnings, or notes, that a sweep keeps of all that its runs give.
 const MOST_SENTENCES: usize = 10;
@@ -80,8 +78,7 @@ pub(super) fn check(Experiment { template, variations, .. }: &Experiment) -> Res
     if template.sweep()?.is_some() || !variations.is_empty() {
         return Ok(Design::new(template, variations)?.validate()?.1.warnings);
     }
-    let scenario = template.scenario(&[])?;
-    Ok([scenario.changes()?, scenario.check()?].concat())
+    Ok(template.scenario(&[])?.warnings()?)
 }
 
 /// Computes the runs that the folder lacks.
@@ -104,15 +101,8 @@ pub(super) fn run(experiment: &Experiment, options: SweepOptions<'_>) -> Result<
     let mut queue = Vec::from_iter(to_compute);
     queue.sort_by_key(|run| (run.replication, run.combination));
     let (mut journal, mut done) = (Journal::open(&store.path, plan, shard)?, 0);
-    let compute = |run: RunId| {
-        let request = Run {
-            seed: plan.seed_of(run),
-            detail: Detail::Metrics,
-            trace: None,
-            progress: &|_| {},
-        };
-        scenarios[run.combination].run(request)
-    };
+    let compute =
+        |run: RunId| scenarios[run.combination].start(Run::plain(plan.seed_of(run)))?.finish();
     let jobs = jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     workers::compute(&queue, jobs, compute, |run, result| {
         done += 1;

@@ -7,9 +7,9 @@ use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
 use super::catalogue::{self, AnyStudy};
-use super::scenario::{Scenario, SharedKeys};
-use super::sweep::SweepKeys;
-use super::{examples, keys, schema};
+use super::shared_keys::SharedKeys;
+use super::sweep_keys::SweepKeys;
+use super::{example_names, keys, schema};
 use crate::InputError;
 use crate::input::{self, Document, bundled, did_you_mean, fold, quoted};
 use crate::report::SCENARIO;
@@ -86,31 +86,12 @@ impl Template {
         self.study.path_keys().contains(&keys::without_positions(key).as_str())
     }
 
-    /// The scenario with `more` settings laid over the template's own.
-    pub(super) fn scenario(&self, more: &[Setting]) -> Result<Scenario<'_>, InputError> {
-        let settings = [&self.settings, more].concat();
-        let is_shared = |name: &str| SharedKeys::NAMES.contains(&name);
-        let shared: SharedKeys = self.read(&settings, |name| is_shared(name) && name != "sweep")?;
-        if fold(&shared.kind) != self.study.kind() {
-            let error = InputError::new(
-                "a scenario cannot change its kind",
-                "start from one of the other kind",
-            );
-            return Err(self.locate(error.at("kind"), &settings));
-        }
-        let own = self
-            .part(&settings, |name| !is_shared(name))
-            .and_then(|own| self.study.clone().read(own));
-        let own = own.map_err(|error| self.locate(error, &settings))?;
-        Ok(Scenario { template: self, settings, shared, own })
-    }
-
     /// The `[sweep]` table, if there is one.
     pub(super) fn sweep(&self) -> Result<Option<SweepKeys>, InputError> {
         Ok(self.read::<SharedKeys>(&self.settings, |name| name == "kind" || name == "sweep")?.sweep)
     }
 
-    fn read<T: DeserializeOwned>(
+    pub(super) fn read<T: DeserializeOwned>(
         &self,
         settings: &[Setting],
         is_wanted: impl Fn(&str) -> bool,
@@ -121,7 +102,7 @@ impl Template {
     }
 
     /// Some of the top-level keys and tables, with the settings applied.
-    fn part(
+    pub(super) fn part(
         &self,
         settings: &[Setting],
         is_wanted: impl Fn(&str) -> bool,
@@ -197,9 +178,9 @@ fn find(name: &Path) -> Result<PathBuf, InputError> {
         return Ok(name.to_owned());
     }
     let stored = Some(name.join(SCENARIO)).filter(|path| path.exists());
-    stored.or_else(|| examples::path(&word)).ok_or_else(|| {
+    stored.or_else(|| example_names::path(&word)).ok_or_else(|| {
         let cause = "this is neither a scenario file nor a bundled example";
-        InputError::new(cause, did_you_mean(&word, examples::scenarios())).in_file(name)
+        InputError::new(cause, did_you_mean(&word, example_names::scenarios())).in_file(name)
     })
 }
 

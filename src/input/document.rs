@@ -66,9 +66,9 @@ impl Document {
         let key = error.place().filter(|_| error.file().is_none());
         let key = key.filter(|key| shown_at(&self.table, key) == shown_at(edited, key));
         match key.and_then(|key| Some((self.line_of(key)?, key))) {
-            Some((line, key)) => {
-                InputError::new(error.cause(), error.remedy()).at(format!("line {line}, {key}"))
-            }
+            Some((line, key)) => InputError::new(error.cause(), error.remedy())
+                .at(format!("line {line}, {key}"))
+                .showing(line, self.text.lines().nth(line - 1).unwrap_or_default()),
             None => error,
         }
         .in_file(&self.file)

@@ -12,7 +12,7 @@ mod snap;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use self::snap::Grid;
+use super::Grid;
 use super::travel::check_speed;
 use super::{Lists, OsmMap, Travel};
 use crate::InputError;
@@ -61,7 +61,7 @@ pub struct Streets {
     names: Vec<Box<str>>,
     dropped: Dropped,
     generated: bool,
-    grid: OnceLock<Grid>,
+    grid: OnceLock<Grid<(Point, NodeId)>>,
 }
 
 /// What a map holds for this way of travelling that its graph does not.

@@ -10,7 +10,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use rustc_hash::FxHashSet;
 
 pub use self::difference::{Description, Selection};
-use self::difference::{Portrait, select};
+use self::difference::{RouteSummary, select};
 use super::paths::{Iea, Path, Rea, Yen};
 use super::planner::Question;
 use super::{Graph, Itinerary, Place, Planner, Query};
@@ -142,11 +142,11 @@ impl Planner {
             let steps =
                 graph.replay(&path.nodes, start).filter(|steps| query.limits().allow(steps))?;
             let route = question.itinerary(&path);
-            let portrait =
-                || Portrait::of(choice.selection, &route, &steps, |node| question.base(node));
+            let summary =
+                || RouteSummary::of(choice.selection, &route, &steps, |node| question.base(node));
             seen.insert(fingerprint(&route))
-                .then(portrait)
-                .map(|portrait| (path.time, route, portrait))
+                .then(summary)
+                .map(|summary| (path.time, route, summary))
         });
         let mut kept = select(acceptable, choice.count, |kept, new| {
             kept.2.differs_from(&new.2, choice.selection)

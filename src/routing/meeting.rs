@@ -3,14 +3,16 @@
 
 mod draw;
 mod last_legs;
+mod problem;
+mod rules;
 mod search;
 #[cfg(test)]
 mod tests;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use self::search::{Plan, Problem};
+pub use self::problem::Carpool;
+use self::problem::{Person, Problem};
+pub use self::rules::{Dominance, Rules};
+use self::search::Plan;
 use super::{Direction, Itinerary, Modes, Place, Planner, Query, Sources, Timing};
 use crate::limits::carpool::SEATS;
 use crate::network::{NodeId, Travel};
@@ -26,39 +28,6 @@ pub struct Traveller {
     pub to: Place,
     /// Its travel time counts from the departure, or up to the arrival, that is given here.
     pub timing: Timing,
-}
-
-/// When one way of reaching a node makes another needless.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Dominance {
-    /// Only when it is no worse whatever follows.
-    #[default]
-    Exact,
-    /// When it is no worse so far. Quicker, and may miss the best answer.
-    Heuristic,
-}
-
-/// The limits on a carpool, and how it is sought.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Rules {
-    /// The most driving time beyond that of the direct route.
-    pub max_detour: Option<Seconds>,
-    /// The longest that a passenger may take to get to the pick-up.
-    pub max_access: Option<Seconds>,
-    /// Exact or heuristic.
-    pub dominance: Dominance,
-    /// How far a place may be from the node that it snaps to.
-    pub snap_within: Metres,
-}
-
-impl Default for Rules {
-    fn default() -> Self {
-        let (dominance, snap_within) = (Dominance::Exact, Place::USUAL_REACH);
-        Self { max_detour: None, max_access: None, dominance, snap_within }
-    }
 }
 
 /// The best carpool.
@@ -95,16 +64,6 @@ pub struct Party {
     pub time: Seconds,
     /// The travel time without the carpool.
     pub alone: Seconds,
-}
-
-/// A map's roads, beside its footways and timetables.
-#[derive(Debug)]
-pub struct Carpool {
-    driving: Planner,
-    walking: Planner,
-    /// For each node of the roads, the same node of the footways; people meet only at these.
-    footway_at: Vec<Option<NodeId>>,
-    road_at: Vec<Option<NodeId>>,
 }
 
 impl Meeting {
@@ -256,7 +215,7 @@ impl Carpool {
             };
             let (near, far) = direction.order(node(one.from, "from")?, node(one.to, "to")?);
             let (Timing::Depart(time) | Timing::Arrive(time)) = one.timing;
-            Ok::<_, InputError>(search::Person { near, far, time: direction.clock(time) })
+            Ok::<_, InputError>(Person { near, far, time: direction.clock(time) })
         };
         Ok(Problem {
             carpool: self,

@@ -12,8 +12,7 @@ mod links;
 
 use std::sync::Arc;
 
-use self::express::Junctions;
-use self::links::{Link, Links};
+use self::links::{Junctions, Link, Links};
 use super::{Direction, Graph, Reading, Step};
 use crate::network::{NodeId, Streets, Timetable, Travel};
 use crate::units::{LatLon, Seconds};

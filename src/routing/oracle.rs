@@ -12,7 +12,7 @@ mod turns;
 use std::sync::{Arc, OnceLock};
 
 use self::labels::Labels;
-pub(crate) use self::landmarks::{Bearings, Landmarks};
+pub(crate) use self::landmarks::{LandmarkTimes, Landmarks};
 use self::turns::{Turn, Turns};
 use super::{Graph, Search};
 use crate::InputError;
@@ -224,7 +224,7 @@ mod tests {
                     let time = Seconds::new(expected[from.index()][to.index()]);
                     let route: Vec<_> = labelled.route(from, to).collect();
                     prop_assert_eq!([labelled.time(from, to), tabled.time(from, to), route.iter().map(|arc| arc.time).sum()], [time; 3]);
-                    prop_assert!(landmarks.floor(&landmarks.bearings(from), &landmarks.bearings(to)) <= time);
+                    prop_assert!(landmarks.floor(&landmarks.landmark_times(from), &landmarks.landmark_times(to)) <= time);
                     prop_assert_eq!(route.last().map_or(from, |arc| arc.node), to);
                     prop_assert_eq!(route, tabled.route(from, to).collect::<Vec<_>>());
                 }

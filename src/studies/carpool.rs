@@ -17,12 +17,13 @@ use std::sync::Arc;
 
 pub(crate) use self::detours::Detours;
 use self::scenario::{Pairing, Scenario};
-use self::world::Morning;
-use super::{Registry, Run, Study};
-use crate::engine::{Setup, simulate};
+use self::world::CarpoolWorld;
+use super::running::running;
+use super::{Registry, Run, Running, Study};
+use crate::engine::{Engine, Setup};
 use crate::input::Memo;
 use crate::limits::simulation::MAX_DURATION;
-use crate::report::Outcome;
+
 use crate::routing::{Carpool, LocalTime, Modes, Sources};
 use crate::units::Seconds;
 use crate::{InputError, Result};
@@ -57,8 +58,7 @@ impl Market {
         })
     }
 
-    /// Lives through the morning.
-    fn morning<'a>(&self, scenario: &'a Scenario, run: Run<'a>) -> Result<Morning<'a>> {
+    fn engine(&self, scenario: &Scenario, run: Run) -> Result<Engine<CarpoolWorld>> {
         let carpool = self.network(scenario)?;
         let (people, _) = people::gather(scenario, &carpool, run.seed)?;
         let setup = Setup {
@@ -71,12 +71,9 @@ impl Market {
             radio: &scenario.radio,
             cellular: &scenario.cellular,
             projection: Some(carpool.walking().streets().projection()),
-            trace: run.trace,
-            progress: &|_| (),
+            traces: run.traces,
         };
-        let mut morning = Morning::new(scenario, carpool, people, run.seed, run.progress)?;
-        morning.traffic = simulate(&mut morning, setup)?;
-        Ok(morning)
+        Engine::new(CarpoolWorld::new(scenario, carpool, people, run.seed)?, setup)
     }
 }
 
@@ -100,9 +97,9 @@ impl Study for Market {
         }
     }
 
-    fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
-        let detail = run.detail;
-        let run = Run { trace: run.trace.map(|trace| trace as _), ..run };
-        Ok(self.morning(scenario, run)?.outcome(detail))
+    fn start(&self, scenario: &Scenario, run: Run) -> Result<Box<dyn Running>> {
+        Ok(running(self.engine(scenario, run)?, move |world, traffic| {
+            world.outcome(traffic, run.detail)
+        }))
     }
 }

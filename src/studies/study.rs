@@ -1,13 +1,12 @@
 //! What a study must provide to be run, checked, swept and reported like the others.
 
 use std::collections::BTreeSet;
-use std::io::Write;
 
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::report::Outcome;
+use super::Running;
 use crate::{InputError, Result};
 
 /// One kind of scenario. A value lives for a whole command and is shared by a sweep's threads, so
@@ -36,18 +35,24 @@ pub(crate) trait Study: Send + Sync + 'static {
         Vec::new()
     }
 
-    /// Runs a scenario that passed `check`.
-    fn run(&self, scenario: &Self::Scenario, run: Run<'_>) -> Result<Outcome>;
+    /// Sets up a run of a scenario that passed `check`.
+    fn start(&self, scenario: &Self::Scenario, run: Run) -> Result<Box<dyn Running>>;
 }
 
 /// What one run is asked for, beside its scenario.
-pub(crate) struct Run<'a> {
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Run {
     pub(crate) seed: u64,
     pub(crate) detail: Detail,
-    /// Where to write every event and message, as JSON lines.
-    pub(crate) trace: Option<&'a mut (dyn Write + Send)>,
-    /// Told the share done, from 0 to 1, now and then.
-    pub(crate) progress: &'a (dyn Fn(f64) + Sync),
+    /// Whether to keep every event and message, as JSON lines.
+    pub(crate) traces: bool,
+}
+
+impl Run {
+    /// For the metrics alone.
+    pub(crate) fn plain(seed: u64) -> Self {
+        Self { seed, detail: Detail::Metrics, traces: false }
+    }
 }
 
 /// How much of an outcome is wanted. The metrics are the same either way.

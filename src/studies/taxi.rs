@@ -1,75 +1,67 @@
 //! Taxis that share out requests over a lossy radio, or through a centre.
 //!
 //! After Picard, Balbo and Boissier, *Approches multiagents pour l'allocation de courses à une
-//! flotte de taxis autonomes* (2018). To try a way of your own, implement [`Allocator`] and add it
-//! to [`Taxis`].
+//! flotte de taxis autonomes* (2018).
+//!
+//! To try a policy of your own, implement one of three traits and add it to [`Taxis`]:
+//!
+//! | trait | decides | runs | sees |
+//! | --- | --- | --- | --- |
+//! | [`Allocator`] | which request one taxi takes | in each taxi, over the radio | a [`Cab`] |
+//! | [`Dispatch`] | every taxi's list of stops | at a centre | a [`Centre`] |
+//! | [`Rebalance`] | where an idle taxi goes | in each taxi, or at its centre | an [`IdleTaxi`] |
 
-mod allocators;
-mod beliefs;
+mod agents;
+mod cab;
+mod catalogue;
 mod city;
-mod cost;
 mod demand;
-mod driver;
-mod events;
+mod model;
 mod plan;
-mod protocol;
-mod recent_rides;
-mod replay;
-mod request;
+mod policies;
 mod results;
-mod rules;
 mod scenario;
-mod source;
-mod spread;
 #[cfg(test)]
 mod tests;
-mod vehicle;
 mod world;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use self::allocators::Allocator;
-use self::allocators::Scheme;
+pub use self::cab::Cab;
+use self::catalogue::{AllocatorSpec, Catalogue};
 use self::city::City;
-pub use self::cost::Offer;
 use self::demand::TripFiles;
-pub use self::driver::Cab;
-use self::plan::{Plan, find_scheme};
-pub use self::protocol::Parcel;
-use self::replay::Recorder;
-pub use self::request::{Request, RequestId};
-use self::results::{Gallery, Ledger};
+pub use self::model::{
+    Activity, Claim, FleetConfig, Location, Offer, Parcel, Parking, Refusal, Request, RequestId,
+    Stop, StopKind, Zones,
+};
+use self::plan::RunPlan;
+pub use self::policies::allocate::{Allocator, Peers};
+pub use self::policies::dispatch::{Centre, Dispatch, IncrementalMatcher, KnownTaxi, Plan};
+pub use self::policies::rebalance::{IdleTaxi, Rebalance, Timing};
+use self::results::Results;
+pub use self::results::{RequestState, RequestStatus, TaxiStatus};
+pub(crate) use self::results::{metrics_so_far, requests, taxis};
 use self::scenario::{AllocatorSettings, Scenario, SolverKind};
-use super::{Detail, Goal, Implied, Registry, Run, Study};
+use super::running::running;
+use super::{Detail, Goal, Implied, Registry, Run, Running, Study};
 use crate::engine::CellularSettings;
 use crate::input::Memo;
 use crate::network::{MapSettings, Maps, Travel};
-use crate::report::Outcome;
 use crate::{InputError, Result};
 
 pub(super) fn register(registry: &mut impl Registry) {
     registry.add(Taxis::default());
 }
 
-/// The taxi study, with the allocators that a scenario can name.
+/// The taxi study, with the policies that a scenario can name. By default those are the built-in ones.
+#[derive(Default)]
 pub struct Taxis {
-    schemes: Vec<Scheme>,
+    catalogue: Catalogue,
     maps: Maps,
     cities: Memo<(PathBuf, Option<u64>), City>,
     trips: TripFiles,
-}
-
-impl Default for Taxis {
-    /// With the built-in allocators.
-    fn default() -> Self {
-        Self {
-            schemes: allocators::built_in(),
-            maps: Maps::default(),
-            cities: Memo::default(),
-            trips: TripFiles::default(),
-        }
-    }
 }
 
 impl Taxis {
@@ -81,8 +73,31 @@ impl Taxis {
         name: &str,
         make: impl Fn() -> A + Send + Sync + 'static,
     ) -> Self {
-        self.schemes.retain(|scheme| scheme.name != name);
-        self.schemes.push(Scheme::new(name, make));
+        self.catalogue.add_allocator(AllocatorSpec::by_radio(name, move |_| make()));
+        self
+    }
+
+    /// Adds a dispatcher for `allocator.kind` to name, in place of any other of that name.
+    /// `make` is called once for each run. Its taxis have the cellular link, like those of `central`.
+    #[must_use]
+    pub fn with_dispatcher<D: Dispatch + 'static>(
+        mut self,
+        name: &str,
+        make: impl Fn() -> D + Send + Sync + 'static,
+    ) -> Self {
+        self.catalogue.add_allocator(AllocatorSpec::dispatched(name, move |_| Box::new(make())));
+        self
+    }
+
+    /// Adds an idle policy for `fleet.idle` to name, in place of any other of that name.
+    /// `make` is called once for each taxi, and once for a centre.
+    #[must_use]
+    pub fn with_rebalancer<R: Rebalance + 'static>(
+        mut self,
+        name: &str,
+        make: impl Fn() -> R + Send + Sync + 'static,
+    ) -> Self {
+        self.catalogue.add_rebalancer(name, move |_| make());
         self
     }
 
@@ -93,17 +108,14 @@ impl Taxis {
         })
     }
 
-    fn plan<'a>(
-        &'a self,
-        scenario: &'a Scenario,
-        seed: u64,
-        detail: Detail,
-    ) -> Result<Plan<'a>, InputError> {
+    fn plan(&self, scenario: &Scenario, seed: u64, detail: Detail) -> Result<RunPlan, InputError> {
         scenario.check()?;
-        find_scheme(&self.schemes, &scenario.allocator.kind)
+        self.catalogue
+            .allocator(&scenario.allocator.kind)
             .map_err(|error| error.at("allocator.kind"))?;
+        self.catalogue.rebalancer(&scenario.fleet.idle).map_err(|error| error.at("fleet.idle"))?;
         let city = self.city(&scenario.map)?;
-        Plan::new(scenario, seed, city, &self.schemes, &self.trips, detail == Detail::Full)
+        RunPlan::new(scenario, seed, city, &self.catalogue, &self.trips, detail == Detail::Full)
     }
 }
 
@@ -121,18 +133,18 @@ impl Study for Taxis {
 
     fn forget_unused(&self, scenario: &mut Scenario) {
         let fleets = scenario.each_fleet();
-        let schemes: Vec<_> = fleets
+        let specs: Vec<_> = fleets
             .iter()
-            .filter_map(|(_, _, allocator)| find_scheme(&self.schemes, &allocator.kind).ok())
+            .filter_map(|(_, _, allocator)| self.catalogue.allocator(&allocator.kind).ok())
             .collect();
-        if !schemes.iter().any(|scheme| scheme.has_radio) {
+        if !specs.iter().any(|spec| spec.has_radio) {
             scenario.radio.forget_short_range();
         }
-        if schemes.iter().all(|scheme| scheme.centre.is_none()) {
+        if specs.iter().all(|spec| spec.centre.is_none()) {
             scenario.cellular = CellularSettings::default();
             scenario.faults.centre_down_s.clear();
         }
-        if schemes.iter().all(|scheme| scheme.name != "dcop") {
+        if specs.iter().all(|spec| spec.name != "dcop") {
             scenario.allocator.solver = SolverKind::Leader;
         }
     }
@@ -140,20 +152,16 @@ impl Study for Taxis {
     fn implied(&self, scenario: &Scenario) -> Vec<Implied> {
         let city = self.city(&scenario.map).expect("the scenario was checked");
         let of_fleet = |(_, fleet, allocator): (_, _, AllocatorSettings)| {
-            let scheme = find_scheme(&self.schemes, &allocator.kind).expect("it was checked");
-            plan::implied(scenario, &city, scheme, &fleet, &allocator)
+            let spec = self.catalogue.allocator(&allocator.kind).expect("it was checked");
+            plan::implied(scenario, &city, spec, &fleet, &allocator)
         };
         scenario.each_fleet().into_iter().flat_map(of_fleet).collect()
     }
 
-    fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
-        let plan = self.plan(scenario, run.seed, run.detail)?;
+    fn start(&self, scenario: &Scenario, run: Run) -> Result<Box<dyn Running>> {
+        let plan = Arc::new(self.plan(scenario, run.seed, run.detail)?);
         plan.prepare_ends();
-        let mut ledger = Ledger::new(&plan);
-        let mut gallery = (run.detail == Detail::Full).then(|| Gallery::new(&plan));
-        let mut recorder = (run.detail == Detail::Full).then(|| Recorder::new(&plan));
-        let traffic = world::simulate(&plan, vec![&mut ledger, &mut gallery, &mut recorder], run)?;
-        let panels = recorder.map(Recorder::into_panel).into_iter().collect();
-        Ok(Outcome { panels, ..results::outcome(&plan, &ledger, gallery.as_ref(), traffic) })
+        let engine = world::engine(&plan, Results::new(&plan, run.detail), run.traces)?;
+        Ok(running(engine, |world, traffic| world.observer.outcome(traffic)))
     }
 }

@@ -4,7 +4,7 @@ use crate::engine::Traffic;
 use crate::report::outcome::Metric;
 
 /// Messages sent, which is a headline, then read and lost, and bytes sent.
-pub(super) fn metrics(traffic: Traffic) -> [Metric; 4] {
+pub(crate) fn metrics(traffic: Traffic) -> [Metric; 4] {
     [
         Metric::count("messages_sent", "Messages sent", traffic.sent).headline(),
         Metric::count("messages_read", "Messages read", traffic.read),

@@ -129,8 +129,13 @@ fn the_example_on_streets_stores_its_schedule_and_both_pictures() {
 #[test]
 fn a_lossy_market_pays_each_task_once_and_repeats_under_its_seed() {
     let folder = TempDir::new().unwrap();
-    let settings =
-        ["coordination.kind=radio", "radio.loss=0.5", "workers.count=10", "duration_s=7200", "cooldown_s=0"];
+    let settings = [
+        "coordination.kind=radio",
+        "radio.loss=0.5",
+        "workers.count=10",
+        "duration_s=7200",
+        "cooldown_s=0",
+    ];
     let run = |output: &[&str]| {
         let flags: Vec<&str> = settings.iter().flat_map(|setting| ["--set", setting]).collect();
         flotille(&folder, &[&["run", "crowd", "--json"], &flags[..], output].concat()).json()

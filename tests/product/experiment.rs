@@ -2,8 +2,10 @@
 
 mod fairness;
 mod formats;
+mod layers;
 mod project;
 mod runs;
+mod stepping;
 mod storage;
 mod sweeps;
 

@@ -9,3 +9,6 @@ mod roster;
 mod routing;
 mod support;
 mod taxi;
+
+// The built-in policies are compiled here too, and find the public API under these names.
+use flotille::{assignment, engine, studies, units};

@@ -2,6 +2,7 @@
 
 mod claims;
 mod input;
+mod policies;
 mod results;
 
 use std::collections::HashMap;

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use toml::Value;
 
-use super::settings::{self, Case, SweepKeys};
 use crate::InputError;
 use crate::experiment::keys;
-use crate::experiment::scenario::SharedKeys;
+use crate::experiment::shared_keys::SharedKeys;
+use crate::experiment::sweep_keys::{self, Case, SweepKeys};
 use crate::experiment::template::{Origin, Setting, Template};
 use crate::input::{did_you_mean, quoted};
 use crate::limits::experiment::{MAX_AXES, MAX_COMBINATIONS};
@@ -49,7 +49,7 @@ pub(super) fn read(
         if !sweep.cases.is_empty() {
             add(of_cases(sweep.cases.iter().enumerate(), Origin::File("sweep.cases".into())))?;
         }
-        for (key, values) in settings::leaves("", &sweep.vary) {
+        for (key, values) in sweep_keys::leaves("", &sweep.vary) {
             if !template.settings.iter().any(|setting| keys::overlap(&setting.key, &key)) {
                 let items = if let Value::Array(items) = values { items } else { vec![values] };
                 add(of_key(template, &key, items, Origin::File(format!("sweep.vary.{key}")))?)?;
@@ -86,7 +86,7 @@ fn of_cases<'a>(cases: impl IntoIterator<Item = (usize, &'a Case)>, origin: Orig
             key,
             value,
         };
-        let settings = settings::leaves("", &case.set).into_iter().map(setting).collect();
+        let settings = sweep_keys::leaves("", &case.set).into_iter().map(setting).collect();
         Choice { value: case.name.clone().into(), label: case.label.clone(), settings }
     };
     Dimension { key: CASE.into(), choices: cases.into_iter().map(choice).collect(), origin }
@@ -98,7 +98,7 @@ fn of_key(
     items: Vec<Value>,
     origin: Origin,
 ) -> Result<Dimension, InputError> {
-    let values = settings::expand(items).map_err(|error| template.blame(&origin, key, &error))?;
+    let values = sweep_keys::expand(items).map_err(|error| template.blame(&origin, key, &error))?;
     let choice = |value: Value| {
         let setting = Setting { key: key.to_owned(), value: value.clone(), origin: origin.clone() };
         Choice { value, label: None, settings: vec![setting] }
@@ -118,11 +118,15 @@ impl Dimension {
 
     fn validate(&self, earlier: &[Self]) -> Result<(), InputError> {
         if earlier.len() >= MAX_AXES {
-            return Err(settings::too_many(earlier.len() as f64 + 1.0, "axes or more", MAX_AXES));
+            return Err(sweep_keys::too_many(earlier.len() as f64 + 1.0, "axes or more", MAX_AXES));
         }
         let combinations: f64 = earlier.iter().map(|axis| axis.choices.len() as f64).product();
         if combinations > MAX_COMBINATIONS as f64 {
-            return Err(settings::too_many(combinations, "combinations or more", MAX_COMBINATIONS));
+            return Err(sweep_keys::too_many(
+                combinations,
+                "combinations or more",
+                MAX_COMBINATIONS,
+            ));
         }
         let mut seen = HashSet::new();
         if let Some(twice) = self.choices.iter().find(|choice| !seen.insert(text(&choice.value))) {

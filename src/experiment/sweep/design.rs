@@ -6,11 +6,11 @@ use toml::{Table, Value};
 
 use super::axes::{self, CASE, Dimension, Variation};
 use super::plan::{Plan, Target};
-use super::settings::{self, Case, SweepKeys};
 use super::wording;
 use crate::InputError;
 use crate::experiment::provenance::{self, Provenance};
 use crate::experiment::scenario::Scenario;
+use crate::experiment::sweep_keys::{self, Case, SweepKeys};
 use crate::experiment::template::{Setting, Template};
 use crate::experiment::{keys, schema};
 use crate::input::{did_you_mean, quoted};
@@ -37,7 +37,7 @@ impl<'a> Design<'a> {
         let firsts: Vec<_> =
             plain_axes().flat_map(|axis| axis.choices[0].settings.clone()).collect();
         let overridden =
-            !asked.is_empty() || plain_axes().count() < settings::leaves("", &sweep.vary).len();
+            !asked.is_empty() || plain_axes().count() < sweep_keys::leaves("", &sweep.vary).len();
         let design = Self { template, base: template.scenario(&firsts)?, sweep, axes, overridden };
         design.check_size()?;
         Ok(design)
@@ -47,9 +47,9 @@ impl<'a> Design<'a> {
         let combinations: f64 = self.axes.iter().map(|axis| axis.choices.len() as f64).product();
         let runs = combinations * self.sweep.replications as f64;
         if runs > MAX_RUNS as f64 {
-            Err(settings::too_many(runs, "runs", MAX_RUNS).in_file(self.template.path()))
+            Err(sweep_keys::too_many(runs, "runs", MAX_RUNS).in_file(self.template.path()))
         } else if combinations > MAX_COMBINATIONS as f64 {
-            Err(settings::too_many(combinations, "combinations", MAX_COMBINATIONS)
+            Err(sweep_keys::too_many(combinations, "combinations", MAX_COMBINATIONS)
                 .in_file(self.template.path()))
         } else if runs == 0.0 {
             Err(self
@@ -234,7 +234,7 @@ impl<'a> Design<'a> {
         sweep.x.take_if(|_| matches!(self.x(), Ok(None)));
         sweep.target.take_if(|_| matches!(self.target(), Ok(None)));
         let sweep = Value::try_from(sweep).expect("a sweep's keys are plain data");
-        (provenance.resolved(&self.base, Some(sweep)), provenance.inputs)
+        (self.base.resolved(&mut provenance, Some(sweep)), provenance.inputs)
     }
 
     /// The fingerprint that a stored scenario has under this version, with its inputs as they were.

@@ -2,7 +2,7 @@
 
 use crate::experiment::scenario::Scenario;
 use crate::experiment::{Experiment, schema};
-use crate::studies::{Detail, Run};
+use crate::studies::Run;
 
 /// Whichever of these a key accepts are tried, beside its own choices.
 const VALUES: [&str; 5] = ["0.4", "1", "77", "[[100, 400]]", "[{ start_s = 100, end_s = 400 }]"];
@@ -12,8 +12,7 @@ fn assert_reused_runs_are_equal(example: &str, settings: &[(&str, &str)]) {
     let open = Experiment::open(example).unwrap();
     let mut experiment = settings.iter().fold(open, |it, (key, value)| it.set(key, value));
     let figures = |scenario: &Scenario<'_>| {
-        let run = Run { seed: 1, detail: Detail::Metrics, trace: None, progress: &|_| {} };
-        scenario.run(run).unwrap().metrics_as_json()
+        scenario.start(Run::plain(1)).unwrap().finish().unwrap().metrics_as_json()
     };
     let base = experiment.template.scenario(&[]).unwrap();
     let (keys, used, expected) = (base.own.keys(), base.own.used_keys(), figures(&base));

@@ -13,7 +13,8 @@ use crate::experiment::template::Template;
 use crate::input::Document;
 use crate::report::Outcome;
 use crate::report::outcome::{Metric, Unit};
-use crate::studies::{Goal, Study};
+use crate::studies::{Clock, Goal, Running, Study};
+use crate::units::Seconds;
 use crate::{Error, InputError};
 
 /// Scores `size + seed` when `far`, and `size + range_m * seed` when `near`.
@@ -61,7 +62,7 @@ impl Study for Toy {
         }
     }
 
-    fn run(&self, keys: &Keys, run: Run<'_>) -> Result<Outcome> {
+    fn start(&self, keys: &Keys, run: Run) -> Result<Box<dyn Running>> {
         self.runs.fetch_add(1, Ordering::Relaxed);
         let is_near = keys.method == Method::Near;
         assert!(!is_near || run.seed != keys.fatal_seed, "out of luck");
@@ -73,7 +74,30 @@ impl Study for Toy {
                 Metric::new("odd", "Odd", Unit::Plain, (run.seed % 2 == 1).then_some(7.0))
             }),
         );
-        Ok(Outcome { metrics, ..Outcome::default() })
+        Ok(Box::new(Outcome { metrics, ..Outcome::default() }))
+    }
+}
+
+/// A run that is over as soon as it starts.
+impl Running for Outcome {
+    fn clock(&self) -> Clock {
+        Clock { now: Seconds::ZERO, tick: Seconds::ZERO, progress: 1.0, is_over: true }
+    }
+
+    fn step_to(&mut self, _: Seconds) -> Result<()> {
+        Ok(())
+    }
+
+    fn take_trace(&mut self) -> Vec<u8> {
+        Vec::new()
+    }
+
+    fn state(&self) -> (&dyn std::any::Any, crate::engine::Traffic) {
+        (self, Default::default())
+    }
+
+    fn finish(self: Box<Self>) -> Result<Outcome> {
+        Ok(*self)
     }
 }
 

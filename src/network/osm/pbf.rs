@@ -4,12 +4,11 @@
 //! here, because its own iterators panic on a truncated file and put no bound on unpacking.
 
 use std::io::Read;
-use std::num::NonZero;
-use std::thread;
 
 use flate2::read::ZlibDecoder;
 use osmpbfreader::fileformat::Blob;
 use osmpbfreader::osmformat::{self, PrimitiveBlock};
+use rayon::prelude::*;
 
 use super::{Key, Node, OsmMap, Way, damaged};
 use crate::InputError;
@@ -32,12 +31,9 @@ pub(super) fn parse(mut bytes: &[u8]) -> Result<OsmMap, InputError> {
             _ => return Err(damaged("it holds a block of an unknown kind")),
         }
     }
-    let threads = thread::available_parallelism().map_or(1, NonZero::get);
-    let parts: Vec<_> = thread::scope(|scope| {
-        let shares = blobs.chunks(blobs.len().div_ceil(threads).max(1));
-        let workers: Vec<_> = shares.map(|share| scope.spawn(|| read_blocks(share))).collect();
-        workers.into_iter().map(|worker| worker.join().expect("decoding does not panic")).collect()
-    });
+    // A share for each thread, since each has an allowance for unpacking.
+    let share = blobs.len().div_ceil(rayon::current_num_threads()).max(1);
+    let parts: Vec<_> = blobs.par_chunks(share).map(read_blocks).collect();
     let mut map = OsmMap::default();
     for part in parts {
         let mut part = part?;

@@ -1,19 +1,9 @@
-//! Finding the node nearest to a place, through a grid of square cells.
+//! Finding the node nearest to a place.
 
 use super::{NodeId, Streets};
 use crate::InputError;
-use crate::network::Lists;
+use crate::network::Grid;
 use crate::units::{LatLon, Metres, Point};
-
-/// The nodes of each cell, row by row from the south-west.
-#[derive(Debug)]
-pub(super) struct Grid {
-    corner: Point,
-    side: f64,
-    columns: i64,
-    rows: i64,
-    cells: Lists<(Point, NodeId)>,
-}
 
 impl Streets {
     /// The node nearest to `place`, unless none is `within` that distance.
@@ -23,7 +13,17 @@ impl Streets {
 
     /// Like [`Self::snap`], for a point of the flat map.
     pub(crate) fn snap_point(&self, point: Point, within: Metres) -> Option<NodeId> {
-        self.grid.get_or_init(|| Grid::of(self)).nearest(point, within.as_f64())
+        let grid = self.grid.get_or_init(|| {
+            let corners = self.bounds().map(|place| self.projection.point(place));
+            Grid::new(
+                corners,
+                self.nodes().map(|node| (self.point(node), (self.point(node), node))),
+            )
+        });
+        let distance = |near: &(Point, NodeId)| Some(near.0.squared_distance_to(point).sqrt());
+        let nearest =
+            grid.nearest(point, (within.as_f64(), 0.0), distance, |one, other| one.1.cmp(&other.1));
+        nearest.map(|(_, (_, node))| node)
     }
 
     /// Like [`Self::snap`], with an error that says how far off the place is, and why it may be.
@@ -61,58 +61,6 @@ impl Streets {
             within.as_f64(),
         );
         InputError::new(cause, remedy)
-    }
-}
-
-impl Grid {
-    fn of(streets: &Streets) -> Self {
-        let [corner, far] = streets.bounds().map(|place| streets.projection.point(place));
-        let (width, height) = (far.x - corner.x, far.y - corner.y);
-        let count = streets.node_count() as f64;
-        // About one cell a node, even if all nodes lie on a line.
-        let side = (width * height / count).sqrt().max(width.max(height) / count).max(1.0);
-        let (columns, rows) = ((width / side) as i64 + 1, (height / side) as i64 + 1);
-        let empty = Self { corner, side, columns, rows, cells: Lists::default() };
-        let entries = streets.nodes().map(|node| {
-            let (column, row) = empty.cell(streets.point(node));
-            ((row * columns + column) as usize, (streets.point(node), node))
-        });
-        Self { cells: Lists::new((columns * rows) as usize, entries), ..empty }
-    }
-
-    /// The column and row of the cell nearest to a point.
-    fn cell(&self, point: Point) -> (i64, i64) {
-        let along = |offset: f64, count: i64| ((offset / self.side) as i64).clamp(0, count - 1);
-        (along(point.x - self.corner.x, self.columns), along(point.y - self.corner.y, self.rows))
-    }
-
-    /// Looks in ever wider squares until one holds a node nearer than its own edge.
-    fn nearest(&self, point: Point, within: f64) -> Option<NodeId> {
-        let mut reach = within.min(self.side / 2.0);
-        loop {
-            let found = self.nearest_in_square(point, reach);
-            match found {
-                Some((squared, node)) if squared <= reach * reach => return Some(node),
-                _ if reach >= within => return None,
-                Some((squared, _)) => reach = within.min(squared.sqrt() + 1e-6),
-                None => reach = within.min(reach * 2.0),
-            }
-        }
-    }
-
-    fn nearest_in_square(&self, centre: Point, reach: f64) -> Option<(f64, NodeId)> {
-        let (west, south) = self.cell(Point { x: centre.x - reach, y: centre.y - reach });
-        let (east, north) = self.cell(Point { x: centre.x + reach, y: centre.y + reach });
-        let mut best = None;
-        for row in (south..=north).map(|row| row * self.columns) {
-            for &(point, node) in self.cells.span((row + west) as usize..=(row + east) as usize) {
-                let candidate = (point.squared_distance_to(centre), node);
-                if best.is_none_or(|best| candidate < best) {
-                    best = Some(candidate);
-                }
-            }
-        }
-        best
     }
 }
 

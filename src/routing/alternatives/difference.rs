@@ -52,7 +52,7 @@ enum Letter {
 
 /// What a selection needs to know of a route.
 #[derive(Default)]
-pub(super) struct Portrait {
+pub(super) struct RouteSummary {
     arcs: FxHashMap<(NodeId, NodeId), Metres>,
     word: Vec<Letter>,
 }
@@ -61,7 +61,7 @@ impl Selection {
     pub(crate) const USUAL_OVERLAP: f64 = 0.7;
 }
 
-impl Portrait {
+impl RouteSummary {
     pub(super) fn of(
         selection: Selection,
         route: &Itinerary,

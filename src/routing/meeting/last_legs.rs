@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Dominance;
-use super::search::{Person, Problem};
+use super::problem::{Person, Problem};
+use super::rules::Dominance;
 use crate::network::NodeId;
 use crate::routing::{Direction, Fronts, Graph, Multimodal, Queue, Search};
 use crate::units::Seconds;

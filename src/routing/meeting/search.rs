@@ -13,29 +13,11 @@
 //! bound goes next. The score is the sum of the travel times, plus a constant.
 
 use super::last_legs::{Apart, LastLegs, Parting, Together};
-use super::{Carpool, Dominance, Rules};
+use super::problem::{Person, Problem};
+use super::rules::Dominance;
 use crate::network::{NodeId, Streets};
-use crate::routing::{Direction, Fronts, Graph, LabelId, Search, Step};
+use crate::routing::{Fronts, Graph, LabelId, Search, Step};
 use crate::units::Seconds;
-
-/// Someone's two ends, in the order of the search, and their known time on its clock.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Person {
-    pub(super) near: NodeId,
-    pub(super) far: NodeId,
-    pub(super) time: Seconds,
-}
-
-#[derive(Clone)]
-pub(super) struct Problem<'a> {
-    pub(super) carpool: &'a Carpool,
-    pub(super) direction: Direction,
-    pub(super) driver: Person,
-    /// Whether the driver's time is at the far end. Such a driver keeps to it, and never waits.
-    pub(super) driver_has_deadline: bool,
-    pub(super) passengers: Vec<Person>,
-    pub(super) rules: Rules,
-}
 
 /// A carpool, in real time and on the nodes of the roads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::changes::{Access, Changes};
-use super::links::Columns;
+use super::links::{Columns, Draft};
 use super::{Junctions, Layer, Link, Links, Multimodal};
 use crate::InputError;
 use crate::network::feed::Stop;
@@ -13,9 +13,6 @@ use crate::units::{LatLon, Metres};
 
 /// How far from the streets a stop may be and still be walked to. Others are only ridden through.
 const STOP_REACH: Metres = Metres::new(300);
-
-/// Arcs, each with the node that it leaves.
-pub(super) type Draft = Vec<(NodeId, Link)>;
 
 impl Multimodal {
     /// Joins street graphs and a timetable. If that has any stop, the first graph is for walking.

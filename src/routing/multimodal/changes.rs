@@ -7,7 +7,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::build::Draft;
+use super::links::Draft;
 use super::{Link, Multimodal};
 use crate::network::feed::TransferRule;
 use crate::network::{Lists, Mode, NodeId, walking_time};

@@ -7,19 +7,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::build::Draft;
-use super::links::Columns;
+use super::links::{Columns, Draft, Junctions};
 use super::{Link, Links, Multimodal};
 use crate::network::{Mode, NodeId, Travel};
 use crate::routing::{Graph, Reading, Step};
 use crate::units::Seconds;
-
-/// The arcs between the nodes that are kept.
-#[derive(Debug)]
-pub(super) struct Junctions {
-    is_kept: Vec<bool>,
-    links: Links,
-}
 
 /// The network for journeys to one destination. Unlike other graphs it may have parallel arcs, so
 /// its paths cannot be replayed.

@@ -11,6 +11,9 @@ const MODE_BITS: u32 = 4;
 const SCHEDULED: u32 = 1 << MODE_BITS;
 const NUMBER_SHIFT: u32 = MODE_BITS + 1;
 
+/// Arcs, each with the node that it leaves.
+pub(super) type Draft = Vec<(NodeId, Link)>;
+
 /// An arc, as it is laid out.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Link {
@@ -182,4 +185,11 @@ impl Links {
             }
         }
     }
+}
+
+/// The arcs between the nodes that a search for one destination keeps.
+#[derive(Debug)]
+pub(super) struct Junctions {
+    pub(super) is_kept: Vec<bool>,
+    pub(super) links: Links,
 }

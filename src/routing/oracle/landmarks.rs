@@ -10,11 +10,11 @@ const LANDMARKS: usize = 16;
 
 /// For each landmark, the time from it to a node, and minus the time back, in whole units.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Bearings([i16; 2 * LANDMARKS]);
+pub(crate) struct LandmarkTimes([i16; 2 * LANDMARKS]);
 
 pub(crate) struct Landmarks {
     /// By node.
-    bearings: Vec<Bearings>,
+    landmark_times: Vec<LandmarkTimes>,
     unit_ms: i32,
 }
 
@@ -29,22 +29,22 @@ impl Landmarks {
         }
         let longest = columns.iter().flat_map(|column| column.1.iter().copied()).max();
         let unit_ms = longest.unwrap_or(0) / i32::from(i16::MAX) + 1;
-        let bearings = |node: usize| {
-            Bearings(std::array::from_fn(|column| {
+        let landmark_times = |node: usize| {
+            LandmarkTimes(std::array::from_fn(|column| {
                 (columns[column].1[node] / unit_ms) as i16 * columns[column].0
             }))
         };
-        Self { bearings: (0..streets.node_count()).map(bearings).collect(), unit_ms }
+        Self { landmark_times: (0..streets.node_count()).map(landmark_times).collect(), unit_ms }
     }
 
-    pub(crate) fn bearings(&self, node: NodeId) -> Bearings {
-        self.bearings[node.index()]
+    pub(crate) fn landmark_times(&self, node: NodeId) -> LandmarkTimes {
+        self.landmark_times[node.index()]
     }
 
-    /// No drive between two nodes with these bearings is quicker.
+    /// No drive between two nodes with these times is quicker.
     // Inlined, it is not compiled to vector instructions.
     #[inline(never)]
-    pub(crate) fn floor(&self, from: &Bearings, to: &Bearings) -> Seconds {
+    pub(crate) fn floor(&self, from: &LandmarkTimes, to: &LandmarkTimes) -> Seconds {
         let units = from.0.iter().zip(&to.0).map(|(from, to)| to - from).fold(1, i16::max);
         // One unit may come from rounding.
         Seconds::from_millis(i64::from(units - 1) * i64::from(self.unit_ms))

@@ -1,8 +1,8 @@
 //! Travel times between many places, a search for each on every core.
 
-use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
+
+use rayon::prelude::*;
 
 use super::Planner;
 use crate::InputError;
@@ -90,25 +90,10 @@ impl Planner {
 pub(crate) fn in_parallel<T: Sync, R: Send>(
     items: &[T],
     progress: &(dyn Fn(f64) + Sync),
-    work: impl Fn(&T) -> R + Sync,
+    work: impl Fn(&T) -> R + Send + Sync,
 ) -> Vec<R> {
-    let next = AtomicUsize::new(0);
-    let take = || {
-        let index = next.fetch_add(1, Ordering::Relaxed);
-        let result = work(items.get(index)?);
-        progress((index + 1) as f64 / items.len() as f64);
-        Some((index, result))
-    };
-    let threads = thread::available_parallelism().map_or(1, NonZero::get).min(items.len());
-    let mut results: Vec<_> = thread::scope(|scope| {
-        let workers: Vec<_> = (0..threads)
-            .map(|_| scope.spawn(|| std::iter::from_fn(take).collect::<Vec<_>>()))
-            .collect();
-        workers
-            .into_iter()
-            .flat_map(|worker| worker.join().expect("searches do not panic"))
-            .collect()
-    });
-    results.sort_by_key(|result| result.0);
-    results.into_iter().map(|result| result.1).collect()
+    let done = AtomicUsize::new(0);
+    let count =
+        |_: &R| progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / items.len() as f64);
+    items.par_iter().map(&work).inspect(count).collect()
 }

@@ -3,7 +3,7 @@
 //! However a passenger hears of a ride, it is booked with the driver, who alone counts the seats.
 //! The driver expects whoever was sent a confirmation; a passenger comes only on receiving one.
 
-use super::deal::{Alarm, Arrived, Move, Note, Noticeboard, Offer, Ride, Sharing, Trip};
+use super::deal::{Alarm, Arrived, KnownOffers, Move, Note, Offer, Ride, Sharing, Trip};
 use super::scenario::Terms;
 use crate::engine::{Agent, AgentId, Context};
 use crate::units::Seconds;
@@ -115,12 +115,12 @@ enum Booking {
 
 pub(super) struct Passenger {
     own: Commuter,
-    board: Noticeboard,
+    board: KnownOffers,
     booking: Booking,
 }
 
 impl Passenger {
-    pub(super) fn new(own: Commuter, board: Noticeboard) -> Self {
+    pub(super) fn new(own: Commuter, board: KnownOffers) -> Self {
         Self { own, board, booking: Booking::None }
     }
 

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::deal::{Alarm, Deal, Note, Noticeboard, Sharing, Trip};
+use super::deal::{Alarm, Deal, KnownOffers, Note, Sharing, Trip};
 use crate::assignment::{Bid, solve};
 use crate::engine::{Agent, AgentId, Context};
 use crate::units::Seconds;
 
 /// Answers each request at once with the best offer.
-pub(super) struct Portal(pub(super) Noticeboard);
+pub(super) struct Portal(pub(super) KnownOffers);
 
 impl Agent<Sharing> for Portal {
     fn handle_message(&mut self, from: AgentId, note: &Note, context: &mut Context<'_, Sharing>) {
@@ -26,13 +26,13 @@ impl Agent<Sharing> for Portal {
 
 /// Collects requests for a round, then matches as many as it can, and saves the most time that it can.
 pub(super) struct Matcher {
-    board: Noticeboard,
+    board: KnownOffers,
     round: Seconds,
     requests: BTreeMap<AgentId, Trip>,
 }
 
 impl Matcher {
-    pub(super) fn new(board: Noticeboard, round: Seconds) -> Self {
+    pub(super) fn new(board: KnownOffers, round: Seconds) -> Self {
         Self { board, round, requests: BTreeMap::new() }
     }
 }
@@ -70,7 +70,7 @@ impl Agent<Sharing> for Matcher {
 }
 
 fn suggest(
-    board: &mut Noticeboard,
+    board: &mut KnownOffers,
     passenger: AgentId,
     deal: Deal,
     context: &mut Context<'_, Sharing>,

@@ -84,14 +84,14 @@ pub(super) struct Deal {
 }
 
 /// The offers that one agent has heard lately, and what it has worked out about them.
-pub(super) struct Noticeboard {
+pub(super) struct KnownOffers {
     carpool: Arc<Carpool>,
     terms: Terms,
     offers: BTreeMap<AgentId, (Seconds, Offer)>,
     appraised: FxHashMap<(AgentId, AgentId, Option<Ride>), Option<Deal>>,
 }
 
-impl Noticeboard {
+impl KnownOffers {
     pub(super) fn new(carpool: Arc<Carpool>, terms: Terms) -> Self {
         Self { carpool, terms, offers: BTreeMap::new(), appraised: FxHashMap::default() }
     }

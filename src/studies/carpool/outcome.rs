@@ -1,7 +1,8 @@
-//! What the stories of a morning add up to.
+//! What the logs of a morning add up to.
 
 use super::scenario::Pairing;
-use super::world::{Morning, Story};
+use super::world::{CarpoolWorld, TripLog};
+use crate::engine::Traffic;
 use crate::report::Outcome;
 use crate::report::figure::{Axis, Colour, Figure, Layer, Plot, Series, Shapes};
 use crate::report::outcome::{Metric, Table, Unit};
@@ -9,7 +10,7 @@ use crate::routing::Leg;
 use crate::studies::{Detail, traffic};
 use crate::units::{Metres, Seconds};
 
-impl Story {
+impl TripLog {
     fn duration(&self) -> Seconds {
         self.arrival.expect("everybody arrives") - self.person.departure
     }
@@ -39,8 +40,8 @@ fn mean(values: impl Iterator<Item = f64>) -> f64 {
     sum / count
 }
 
-impl Morning<'_> {
-    pub(super) fn outcome(&self, detail: Detail) -> Outcome {
+impl CarpoolWorld {
+    pub(super) fn outcome(&self, traffic: Traffic, detail: Detail) -> Outcome {
         let pairing = match self.terms.pairing {
             Pairing::Central => "by a central matcher",
             Pairing::Portal => "through a portal",
@@ -49,7 +50,7 @@ impl Morning<'_> {
         let [drivers, passengers] = [true, false].map(|drives| self.role(drives).count());
         let mut outcome = Outcome {
             title: format!("{drivers} drivers and {passengers} passengers, paired {pairing}"),
-            metrics: self.metrics().into_iter().chain(traffic::metrics(self.traffic)).collect(),
+            metrics: self.metrics().into_iter().chain(traffic::metrics(traffic)).collect(),
             notes: vec![self.carpool.walking().streets().credit().into()],
             ..Outcome::default()
         };
@@ -60,23 +61,20 @@ impl Morning<'_> {
         outcome
     }
 
-    fn role(&self, drives: bool) -> impl Iterator<Item = &Story> {
-        self.stories.iter().filter(move |story| story.person.drives == drives)
+    fn role(&self, drives: bool) -> impl Iterator<Item = &TripLog> {
+        self.logs.iter().filter(move |log| log.person.drives == drives)
     }
 
     fn metrics(&self) -> Vec<Metric> {
         let (drivers, passengers) = (|| self.role(true), || self.role(false));
-        let rode = |story: &Story| f64::from(story.shared.is_some());
-        let carried = || passengers().filter(|story| story.shared.is_some());
-        let saved: Seconds = self.stories.iter().map(Story::saved).sum();
-        let driven: Metres = drivers().map(Story::length).sum();
-        let direct: Metres = drivers().map(|story| story.alone.length()).sum();
-        let waits = self
-            .stories
-            .iter()
-            .filter(|story| story.appointment.is_some())
-            .map(|story| story.waited.as_f64());
-        let detours = drivers().filter_map(Story::detour).map(Seconds::as_f64);
+        let rode = |log: &TripLog| f64::from(log.shared.is_some());
+        let carried = || passengers().filter(|log| log.shared.is_some());
+        let saved: Seconds = self.logs.iter().map(TripLog::saved).sum();
+        let driven: Metres = drivers().map(TripLog::length).sum();
+        let direct: Metres = drivers().map(|log| log.alone.length()).sum();
+        let waits =
+            self.logs.iter().filter(|log| log.appointment.is_some()).map(|log| log.waited.as_f64());
+        let detours = drivers().filter_map(TripLog::detour).map(Seconds::as_f64);
         vec![
             Metric::count("drivers", "Drivers", drivers().count() as u64),
             Metric::count("passengers", "Passengers", passengers().count() as u64),
@@ -99,7 +97,7 @@ impl Morning<'_> {
                 "mean_saved_s",
                 "Saved by a passenger carried",
                 Unit::Seconds,
-                mean(carried().map(|story| story.saved().as_f64())),
+                mean(carried().map(|log| log.saved().as_f64())),
             ),
             Metric::new("mean_detour_s", "Mean detour", Unit::Seconds, mean(detours)).headline(),
             Metric::new("mean_wait_s", "Mean wait at the pick-up", Unit::Seconds, mean(waits)),
@@ -113,7 +111,7 @@ impl Morning<'_> {
             Metric::count(
                 "missed_meetings",
                 "Missed meetings",
-                self.stories.iter().map(Story::missed).sum::<usize>() as u64,
+                self.logs.iter().map(TripLog::missed).sum::<usize>() as u64,
             )
             .headline(),
         ]
@@ -133,23 +131,23 @@ impl Morning<'_> {
             "driver",
             "missed",
         ];
-        let row = |story: &Story| {
-            let driver = story.rode_with.first().filter(|_| !story.person.drives);
+        let row = |log: &TripLog| {
+            let driver = log.rode_with.first().filter(|_| !log.person.drives);
             vec![
-                story.person.id.as_str().into(),
-                if story.person.drives { "driver" } else { "passenger" }.into(),
-                story.person.departure.into(),
-                story.arrival.into(),
-                story.alone.duration().into(),
-                story.saved().into(),
-                story.waited.into(),
-                story.detour().into(),
-                story.length().into(),
-                driver.map(|&driver| self.stories[driver].person.id.as_str()).into(),
-                story.missed().into(),
+                log.person.id.as_str().into(),
+                if log.person.drives { "driver" } else { "passenger" }.into(),
+                log.person.departure.into(),
+                log.arrival.into(),
+                log.alone.duration().into(),
+                log.saved().into(),
+                log.waited.into(),
+                log.detour().into(),
+                log.length().into(),
+                driver.map(|&driver| self.logs[driver].person.id.as_str()).into(),
+                log.missed().into(),
             ]
         };
-        Table { rows: self.stories.iter().map(row).collect(), ..Table::new("people", &columns) }
+        Table { rows: self.logs.iter().map(row).collect(), ..Table::new("people", &columns) }
     }
 
     fn map(&self) -> Figure {
@@ -158,14 +156,14 @@ impl Morning<'_> {
             |leg: &Leg| leg.path.iter().map(|&place| streets.projection().point(place)).collect();
         let rides = self
             .role(true)
-            .flat_map(|story| &story.shared)
+            .flat_map(|log| &log.shared)
             .flat_map(|ride| &ride.legs)
             .map(flat)
             .collect();
         let homes = |carried: bool| {
-            let passengers = self.role(false).filter(|story| story.shared.is_some() == carried);
-            let places = passengers
-                .map(|story| (streets.projection().point(story.person.from), String::new()));
+            let passengers = self.role(false).filter(|log| log.shared.is_some() == carried);
+            let places =
+                passengers.map(|log| (streets.projection().point(log.person.from), String::new()));
             Shapes::Marks { places: places.collect(), radius: 4 }
         };
         let layer = |label: &str, colour, shapes| Layer {
@@ -187,11 +185,11 @@ impl Morning<'_> {
     fn gains(&self) -> Figure {
         let minutes = |time: Seconds| time.as_f64() / 60.0;
         let dots = |label, colour, drives| {
-            let met = self.role(drives).filter(|story| story.appointment.is_some());
+            let met = self.role(drives).filter(|log| log.appointment.is_some());
             Series::new(
                 label,
                 Colour::Series(colour),
-                met.map(|story| (minutes(story.alone.duration()), minutes(story.saved()))),
+                met.map(|log| (minutes(log.alone.duration()), minutes(log.saved()))),
             )
         };
         let series = vec![dots("Passengers", 2, false), dots("Drivers", 0, true)];

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::engine::Runtime;
 use crate::input::bundled;
-use crate::studies::Detail;
+
 use crate::units::Metres;
 
 static MARKET: LazyLock<Market> = LazyLock::new(Market::default);
@@ -23,10 +23,8 @@ fn rush(pairing: Pairing, loss: f64) -> Scenario {
     scenario
 }
 
-fn live_through(scenario: &Scenario, seed: u64) -> Morning<'_> {
-    MARKET
-        .morning(scenario, Run { seed, detail: Detail::Metrics, trace: None, progress: &|_| () })
-        .unwrap()
+fn live_through(scenario: &Scenario, seed: u64) -> CarpoolWorld {
+    MARKET.engine(scenario, Run::plain(seed)).unwrap().finish().unwrap().0
 }
 
 proptest! {
@@ -44,13 +42,13 @@ proptest! {
         let mut scenario = Scenario { runtime, ..rush(pairing, loss) };
         (scenario.market.seats, scenario.market.patience_s) = (seats, Seconds::new(patience));
         (scenario.radio.duplication, scenario.radio.jitter_s) = (0.2, Seconds::new(20));
-        let stories = live_through(&scenario, seed).stories;
-        for (who, story) in stories.iter().enumerate() {
-            let cars = stories.iter().filter(|other| other.person.drives && other.rode_with.contains(&who));
-            let most = if story.person.drives { seats } else { 1 };
-            prop_assert!(cars.count() <= 1 && story.rode_with.len() <= most);
-            prop_assert!(story.arrival >= Some(story.legs.last().map_or(story.person.departure, |leg| leg.arrival)));
-            for pair in story.legs.windows(2) {
+        let logs = live_through(&scenario, seed).logs;
+        for (who, log) in logs.iter().enumerate() {
+            let cars = logs.iter().filter(|other| other.person.drives && other.rode_with.contains(&who));
+            let most = if log.person.drives { seats } else { 1 };
+            prop_assert!(cars.count() <= 1 && log.rode_with.len() <= most);
+            prop_assert!(log.arrival >= Some(log.legs.last().map_or(log.person.departure, |leg| leg.arrival)));
+            for pair in log.legs.windows(2) {
                 prop_assert!(pair[0].arrival <= pair[1].departure);
                 prop_assert_eq!(pair[0].path.last(), pair[1].path.first());
             }
@@ -61,8 +59,9 @@ proptest! {
 #[test]
 fn without_loss_every_meeting_is_kept_and_saves_time_and_with_total_loss_none_is_made() {
     for pairing in [Pairing::Central, Pairing::Portal, Pairing::Radio] {
-        let [clear, deaf] =
-            [0.0, 1.0].map(|loss| live_through(&rush(pairing, loss), 1).outcome(Detail::Metrics));
+        let [clear, deaf] = [0.0, 1.0].map(|loss| {
+            MARKET.start(&rush(pairing, loss), Run::plain(1)).unwrap().finish().unwrap()
+        });
         assert!(
             clear.metric("matched_share") > Some(0.0) && clear.metric("time_saved_h") > Some(0.0)
         );
@@ -79,11 +78,11 @@ fn without_loss_every_meeting_is_kept_and_saves_time_and_with_total_loss_none_is
 fn a_driver_whose_confirmation_was_lost_waits_and_then_goes_on_alone() {
     let scenario = rush(Pairing::Portal, 0.6);
     let stood_up = (0..20).find_map(|seed| {
-        let mut stories = live_through(&scenario, seed).stories.into_iter();
-        stories.find(|story| story.appointment.is_some() && story.rode_with.is_empty())
+        let mut logs = live_through(&scenario, seed).logs.into_iter();
+        logs.find(|log| log.appointment.is_some() && log.rode_with.is_empty())
     });
-    let story = stood_up.expect("some confirmation is lost");
-    let (ride, _) = story.appointment.unwrap();
-    assert!(story.person.drives && story.waited >= scenario.market.patience_s);
-    assert_eq!(story.legs.last().unwrap().departure, ride.start + scenario.market.patience_s);
+    let log = stood_up.expect("some confirmation is lost");
+    let (ride, _) = log.appointment.unwrap();
+    assert!(log.person.drives && log.waited >= scenario.market.patience_s);
+    assert_eq!(log.legs.last().unwrap().departure, ride.start + scenario.market.patience_s);
 }

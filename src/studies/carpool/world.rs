@@ -6,16 +6,16 @@ use serde_json::json;
 
 use super::agents::{Commuter, Driver, Passenger};
 use super::broker::{Matcher, Portal};
-use super::deal::{Arrived, Move, Noticeboard, Ride, Sharing, Trip};
+use super::deal::{Arrived, KnownOffers, Move, Ride, Sharing, Trip};
 use super::people::{self, Person};
 use super::scenario::{Pairing, Scenario, Terms};
 use crate::Result;
-use crate::engine::{Agent, AgentId, Radio, Role, Stage, Traffic, World};
+use crate::engine::{Agent, AgentId, Radio, Role, World, WorldContext};
 use crate::routing::{Carpool, Itinerary, Leg, Place, Query, Timing};
 use crate::units::{Metres, Point, Seconds};
 
 /// One person's morning.
-pub(super) struct Story {
+pub(super) struct TripLog {
     pub(super) person: Person,
     pub(super) alone: Itinerary,
     /// All that they have set out on, the shared ride included.
@@ -32,11 +32,11 @@ pub(super) struct Story {
     agent: Option<AgentId>,
 }
 
-pub(super) struct Morning<'a> {
-    pub(super) terms: &'a Terms,
+pub(super) struct CarpoolWorld {
+    pub(super) terms: Terms,
     pub(super) carpool: Arc<Carpool>,
-    pub(super) stories: Vec<Story>,
-    pub(super) traffic: Traffic,
+    pub(super) logs: Vec<TripLog>,
+
     range: Metres,
     broker: Option<AgentId>,
     /// The order in which people appear, if they do so at one instant.
@@ -44,7 +44,6 @@ pub(super) struct Morning<'a> {
     /// The person that each agent is.
     cast: Vec<Option<usize>>,
     arrived: usize,
-    progress: &'a (dyn Fn(f64) + Sync),
 }
 
 pub(super) enum Event {
@@ -53,19 +52,16 @@ pub(super) enum Event {
     Arrives(usize),
 }
 
-type Scene<'a, 'b, 'c> = &'a mut Stage<'b, Morning<'c>>;
-
-impl<'a> Morning<'a> {
+impl CarpoolWorld {
     pub(super) fn new(
-        scenario: &'a Scenario,
+        scenario: &Scenario,
         carpool: Arc<Carpool>,
         people: Vec<Person>,
         seed: u64,
-        progress: &'a (dyn Fn(f64) + Sync),
     ) -> Result<Self> {
-        let story = |person: Person| {
+        let log = |person: Person| {
             let query = Query::new(Timing::Depart(person.departure));
-            Ok(Story {
+            Ok(TripLog {
                 alone: carpool.planner(person.drives).route(
                     Place::Near(person.from),
                     Place::Near(person.to),
@@ -84,31 +80,30 @@ impl<'a> Morning<'a> {
             })
         };
         let turns = people::turns(&people, seed);
-        let stories = people.into_iter().map(story).collect::<Result<_>>()?;
-        let traffic = Traffic::default();
+        let logs = people.into_iter().map(log).collect::<Result<_>>()?;
+
         Ok(Self {
-            terms: &scenario.market,
+            terms: scenario.market,
             carpool,
-            stories,
-            traffic,
+            logs,
+
             range: scenario.radio.range_m,
             turns,
             broker: None,
             cast: Vec::new(),
             arrived: 0,
-            progress,
         })
     }
 
-    fn board(&self) -> Noticeboard {
-        Noticeboard::new(self.carpool.clone(), *self.terms)
+    fn board(&self) -> KnownOffers {
+        KnownOffers::new(self.carpool.clone(), self.terms)
     }
 
-    fn appear(&mut self, who: usize, stage: Scene<'_, '_, 'a>) {
-        let Story { person: Person { from, to, departure, drives, .. }, alone, .. } =
-            &self.stories[who];
+    fn appear(&mut self, who: usize, context: &mut WorldContext<Self>) {
+        let TripLog { person: Person { from, to, departure, drives, .. }, alone, .. } =
+            &self.logs[who];
         let trip = Trip { from: *from, to: *to, departure: *departure, alone: alone.duration() };
-        let own = Commuter { trip, terms: *self.terms, broker: self.broker };
+        let own = Commuter { trip, terms: self.terms, broker: self.broker };
         let agent: Box<dyn Agent<Sharing>> = match drives {
             true => Box::new(Driver::new(own)),
             false => Box::new(Passenger::new(own, self.board())),
@@ -118,15 +113,15 @@ impl<'a> Morning<'a> {
             role: Role::Relay,
             channel: None,
         });
-        self.stories[who].agent = Some(stage.spawn(agent, radio));
+        self.logs[who].agent = Some(context.spawn(agent, radio));
         self.cast.push(Some(who));
-        self.trace("appears", who, stage);
+        self.trace("appears", who, context);
     }
 
     /// Sends someone on their own way, and tells when they get there.
     fn travel(&mut self, who: usize, from: Place, to: Place, time: Seconds) -> Seconds {
-        let route = self.route(self.stories[who].person.drives, from, to, time);
-        self.stories[who].legs.extend(route.legs);
+        let route = self.route(self.logs[who].person.drives, from, to, time);
+        self.logs[who].legs.extend(route.legs);
         route.arrival
     }
 
@@ -135,21 +130,17 @@ impl<'a> Morning<'a> {
         route.expect("streets are connected, and people's places were checked")
     }
 
-    fn finish(&mut self, who: usize, from: Place, time: Seconds, stage: Scene<'_, '_, 'a>) {
-        let arrival = self.travel(who, from, Place::Near(self.stories[who].person.to), time);
-        let story = &mut self.stories[who];
-        story.waited =
-            story.waiting_since.take().map_or(Seconds::ZERO, |since| stage.now() - since);
-        stage.schedule(arrival, Event::Arrives(who));
+    fn finish(&mut self, who: usize, from: Place, time: Seconds, context: &mut WorldContext<Self>) {
+        let arrival = self.travel(who, from, Place::Near(self.logs[who].person.to), time);
+        let log = &mut self.logs[who];
+        log.waited = log.waiting_since.take().map_or(Seconds::ZERO, |since| context.now() - since);
+        context.schedule(arrival, Event::Arrives(who));
     }
 
     /// Those whom `who` expects, and who are waiting for `who` and the same ride.
     fn company(&self, who: usize) -> Vec<usize> {
         let waits_for = |one: usize| {
-            self.stories[one]
-                .appointment
-                .as_ref()
-                .filter(|_| self.stories[one].waiting_since.is_some())
+            self.logs[one].appointment.as_ref().filter(|_| self.logs[one].waiting_since.is_some())
         };
         let Some((ride, expected)) = waits_for(who) else { return Vec::new() };
         let is_there = |other: &usize| {
@@ -159,113 +150,112 @@ impl<'a> Morning<'a> {
     }
 
     /// The car leaves as soon as all whom its driver expects are there.
-    fn reach_pickup(&mut self, who: usize, stage: Scene<'_, '_, 'a>) {
-        self.stories[who].waiting_since = Some(stage.now());
-        self.trace("reaches-pickup", who, stage);
-        let driver =
-            if self.stories[who].person.drives { Some(who) } else { self.company(who).pop() };
+    fn reach_pickup(&mut self, who: usize, context: &mut WorldContext<Self>) {
+        self.logs[who].waiting_since = Some(context.now());
+        self.trace("reaches-pickup", who, context);
+        let driver = if self.logs[who].person.drives { Some(who) } else { self.company(who).pop() };
         if let Some(driver) = driver
-            && let Some((ride, expected)) = &self.stories[driver].appointment
+            && let Some((ride, expected)) = &self.logs[driver].appointment
             && self.company(driver).len() == expected.len()
         {
-            self.leave_pickup(driver, *ride, stage);
+            self.leave_pickup(driver, *ride, context);
         }
     }
 
-    fn leave_pickup(&mut self, who: usize, ride: Ride, stage: Scene<'_, '_, 'a>) {
+    fn leave_pickup(&mut self, who: usize, ride: Ride, context: &mut WorldContext<Self>) {
         let (pickup, dropoff, mut riders) =
             (Place::Node(ride.pickup), Place::Node(ride.dropoff), self.company(who));
         if riders.is_empty() {
-            self.trace("goes-on-alone", who, stage);
-            return self.finish(who, pickup, stage.now(), stage);
+            self.trace("goes-on-alone", who, context);
+            return self.finish(who, pickup, context.now(), context);
         }
         riders.truncate(self.terms.seats);
-        let shared = self.route(true, pickup, dropoff, stage.now());
+        let shared = self.route(true, pickup, dropoff, context.now());
         for one in riders.iter().copied().chain([who]) {
-            let story = &mut self.stories[one];
-            story.rode_with.extend(if one == who {
-                &riders[..]
-            } else {
-                std::slice::from_ref(&who)
-            });
-            story.legs.extend(shared.legs.iter().cloned());
-            story.shared = Some(shared.clone());
-            self.trace("rides", one, stage);
-            self.finish(one, dropoff, shared.arrival, stage);
+            let log = &mut self.logs[one];
+            log.rode_with.extend(if one == who { &riders[..] } else { std::slice::from_ref(&who) });
+            log.legs.extend(shared.legs.iter().cloned());
+            log.shared = Some(shared.clone());
+            self.trace("rides", one, context);
+            self.finish(one, dropoff, shared.arrival, context);
         }
     }
 
-    fn trace(&self, event: &str, who: usize, stage: Scene<'_, '_, 'a>) {
-        let Story { person, agent, .. } = &self.stories[who];
-        stage.trace(&json!({ "event": event, "person": person.id, "agent": agent }));
+    fn trace(&self, event: &str, who: usize, context: &mut WorldContext<Self>) {
+        let TripLog { person, agent, .. } = &self.logs[who];
+        context.trace(&json!({ "event": event, "person": person.id, "agent": agent }));
     }
 }
 
-impl<'a> World for Morning<'a> {
+impl World for CarpoolWorld {
     type Protocol = Sharing;
     type Event = Event;
 
-    fn handle_start(&mut self, stage: Scene<'_, '_, 'a>) {
+    fn handle_start(&mut self, context: &mut WorldContext<Self>) {
         let broker: Option<Box<dyn Agent<Sharing>>> = match self.terms.pairing {
             Pairing::Central => Some(Box::new(Matcher::new(self.board(), self.terms.round_s))),
             Pairing::Portal => Some(Box::new(Portal(self.board()))),
             Pairing::Radio => None,
         };
-        self.broker = broker.map(|broker| stage.spawn(broker, None));
+        self.broker = broker.map(|broker| context.spawn(broker, None));
         self.cast.extend(self.broker.map(|_| None));
         for &who in &self.turns {
-            stage.schedule(
-                self.stories[who].person.departure - self.terms.notice_s,
+            context.schedule(
+                self.logs[who].person.departure - self.terms.notice_s,
                 Event::Appears(who),
             );
         }
     }
 
-    fn handle_event(&mut self, event: Event, stage: Scene<'_, '_, 'a>) {
+    fn handle_event(&mut self, event: Event, context: &mut WorldContext<Self>) {
         match event {
-            Event::Appears(who) => self.appear(who, stage),
-            Event::ReachesPickup(who) => self.reach_pickup(who, stage),
+            Event::Appears(who) => self.appear(who, context),
+            Event::ReachesPickup(who) => self.reach_pickup(who, context),
             Event::Arrives(who) => {
-                self.stories[who].arrival = Some(stage.now());
-                self.trace("arrives", who, stage);
-                stage.tell(self.stories[who].agent.expect("it has appeared"), Arrived);
+                self.logs[who].arrival = Some(context.now());
+                self.trace("arrives", who, context);
+                context.tell(self.logs[who].agent.expect("it has appeared"), Arrived);
                 self.arrived += 1;
-                (self.progress)(self.arrived as f64 / self.stories.len() as f64);
-                if self.arrived == self.stories.len() {
-                    stage.stop();
+
+                if self.arrived == self.logs.len() {
+                    context.stop();
                 }
             }
         }
     }
 
-    fn handle_action(&mut self, agent: AgentId, action: Move, stage: Scene<'_, '_, 'a>) {
+    fn handle_action(&mut self, agent: AgentId, action: Move, context: &mut WorldContext<Self>) {
         let Some(who) = self.cast[agent.index()] else { return };
-        let story = &mut self.stories[who];
+        let log = &mut self.logs[who];
         let (home, was_at_home) =
-            (Place::Near(story.person.from), !std::mem::replace(&mut story.has_left, true));
+            (Place::Near(log.person.from), !std::mem::replace(&mut log.has_left, true));
         let waits_for =
-            story.waiting_since.and(story.appointment.as_ref()).map(|appointment| appointment.0);
-        let drives = story.person.drives;
+            log.waiting_since.and(log.appointment.as_ref()).map(|appointment| appointment.0);
+        let drives = log.person.drives;
         match (action, waits_for) {
-            (Move::GoOn, _) if was_at_home => self.finish(who, home, stage.now(), stage),
+            (Move::GoOn, _) if was_at_home => self.finish(who, home, context.now(), context),
             (Move::Meet(ride, others), _) if was_at_home => {
-                story.appointment = Some((
+                log.appointment = Some((
                     ride,
                     others.iter().filter_map(|other| self.cast[other.index()]).collect(),
                 ));
-                let arrival = self.travel(who, home, Place::Node(ride.pickup), stage.now());
-                stage.schedule(arrival, Event::ReachesPickup(who));
+                let arrival = self.travel(who, home, Place::Node(ride.pickup), context.now());
+                context.schedule(arrival, Event::ReachesPickup(who));
             }
             // A passenger whose driver has come is sitting in the car, and stays there.
             (Move::GoOn, Some(ride)) if drives || self.company(who).is_empty() => {
-                self.leave_pickup(who, ride, stage)
+                self.leave_pickup(who, ride, context)
             }
             _ => {}
         }
     }
 
+    fn progress(&self) -> Option<f64> {
+        Some(self.arrived as f64 / self.logs.len().max(1) as f64)
+    }
+
     fn position(&mut self, agent: AgentId, now: Seconds) -> Option<Point> {
-        let Story { person, legs, .. } = &self.stories[self.cast[agent.index()]?];
+        let TripLog { person, legs, .. } = &self.logs[self.cast[agent.index()]?];
         let place = legs
             .iter()
             .rfind(|leg| leg.departure <= now)

@@ -1,4 +1,4 @@
-//! A depth-first walk through all valid matchings, pruned by what a [`Quest`] is after. The exact
+//! A depth-first walk through all valid matchings, pruned by what a [`Visitor`] is after. The exact
 //! method and the tests of core stability and Pareto-optimality are quests.
 
 use std::ops::ControlFlow;
@@ -8,7 +8,7 @@ use super::problem::{Points, Problem, Standing};
 use crate::studies::budget::Budget;
 
 /// What a walk is looking for.
-pub(super) trait Quest {
+pub(super) trait Visitor {
     /// The choices to try for the next individual, the most promising first.
     fn choices(&self, partial: &Partial<'_>) -> Vec<Choice>;
 
@@ -83,33 +83,38 @@ impl<'a> Partial<'a> {
         (0..self.space.len()).filter(|&activity| self.space[activity] > 0).map(Some).chain([None])
     }
 
-    /// Walks until the quest stops, every matching was seen or ruled out, or the budget is spent.
-    pub(super) fn walk(&mut self, quest: &mut impl Quest, budget: &mut Budget) -> ControlFlow<()> {
+    /// Walks until the visitor stops, every matching was seen or ruled out, or the budget is spent.
+    pub(super) fn walk(
+        &mut self,
+        visitor: &mut impl Visitor,
+        budget: &mut Budget,
+    ) -> ControlFlow<()> {
         let (individuals, activities) = self.problem.size();
         if !budget.spend((100 + 4 * individuals * (activities + 3)) as u64) {
             return ControlFlow::Break(());
         }
         let may_be_content = |individual: usize| {
-            let allowed = |choice| quest.allows(individual, choice, self.hope(individual, choice));
+            let allowed =
+                |choice| visitor.allows(individual, choice, self.hope(individual, choice));
             match self.choices.get(individual) {
                 Some(&choice) => allowed(choice),
                 None => self.open_choices().any(allowed),
             }
         };
-        if !(0..individuals).all(may_be_content) || !quest.is_promising(self) {
+        if !(0..individuals).all(may_be_content) || !visitor.is_promising(self) {
             return ControlFlow::Continue(());
         }
         if self.choices.len() == individuals {
-            return if quest.stops_at(self) {
+            return if visitor.stops_at(self) {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
             };
         }
-        for choice in quest.choices(self) {
+        for choice in visitor.choices(self) {
             self.count_next(choice, 1);
             self.choices.push(choice);
-            let flow = self.walk(quest, budget);
+            let flow = self.walk(visitor, budget);
             self.choices.pop();
             self.count_next(choice, -1);
             flow?;

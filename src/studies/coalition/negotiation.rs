@@ -1,6 +1,6 @@
 //! The paper's section 5: a solver, individuals and activities that negotiate by messages.
 //!
-//! The paper assumes that each message arrives exactly once, in any order. [`desk`] builds that on
+//! The paper assumes that each message arrives exactly once, in any order. [`peer`] builds that on
 //! a link that loses and duplicates, and the three agents are written on top of it.
 //!
 //! # Why the end is never called too soon
@@ -13,8 +13,8 @@
 //! The negotiation does end, because an individual applies to each activity at most once.
 
 mod activity;
-mod desk;
 mod individual;
+mod peer;
 mod referee;
 mod scenario;
 mod solver;
@@ -27,18 +27,18 @@ pub(super) use self::scenario::{CoalitionStudy, Scenario};
 use super::group::Applicant;
 use super::{Choice, Matching};
 use crate::engine::{AgentId, Message, Protocol};
-use crate::studies::post::{Mail, Serial};
+use crate::studies::reliable::{Datagram, Serial};
 
 struct Negotiation;
 
 impl Protocol for Negotiation {
-    type Message = Mail<Letter>;
+    type Message = Datagram<Letter>;
     type Timer = Serial;
     type Percept = std::convert::Infallible;
     type Action = Event;
 }
 
-impl Message for Mail<Letter> {
+impl Message for Datagram<Letter> {
     fn bytes(&self) -> usize {
         match self {
             Self::Letter { letter: Letter::Propose(who), .. } => 16 + who.affinities.bytes(),

@@ -114,7 +114,10 @@ impl Bench {
             move |problem: &Problem, seed| milliseconds(|| matching(method, problem, seed))
         };
         let agents = |runtime| {
-            move |problem: &Problem, _| milliseconds(|| Scenario::rehearse(runtime, problem))
+            move |problem: &Problem, _| {
+                let problem = std::sync::Arc::new(problem.clone());
+                milliseconds(|| Scenario::rehearse(runtime, problem.clone()))
+            }
         };
         let measures: [Measure<'_>; 4] = [
             ("central", &central(Method::Approximate)),

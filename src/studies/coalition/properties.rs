@@ -1,6 +1,6 @@
 //! The properties of any matching, with a witness for each that fails.
 
-use super::enumeration::{Partial, Quest};
+use super::enumeration::{Partial, Visitor};
 use super::problem::Standing;
 use super::{Choice, Matching, Problem};
 use crate::limits::coalition as limits;
@@ -161,9 +161,9 @@ impl Case<'_> {
         if !is_small || !budget.spend(8 * (individuals * (individuals + activities)) as u64) {
             return Verdict::NotChecked;
         }
-        let mut quest = Improvement { case: self, activity, found: None };
-        let finished = Partial::new(self.problem).walk(&mut quest, budget).is_continue();
-        match (quest.found, activity) {
+        let mut visitor = Improvement { case: self, activity, found: None };
+        let finished = Partial::new(self.problem).walk(&mut visitor, budget).is_continue();
+        match (visitor.found, activity) {
             (Some(better), Some(activity)) => {
                 let group = better.groups(self.problem).swap_remove(activity);
                 Verdict::Fails(Witness::Coalition(activity, group))
@@ -175,7 +175,7 @@ impl Case<'_> {
     }
 }
 
-/// The quest for a matching that is as good for all who count, and better for one of them.
+/// The visitor for a matching that is as good for all who count, and better for one of them.
 struct Improvement<'a> {
     case: &'a Case<'a>,
     /// If given, only this activity is used, and only its members count.
@@ -189,7 +189,7 @@ impl Improvement<'_> {
     }
 }
 
-impl Quest for Improvement<'_> {
+impl Visitor for Improvement<'_> {
     fn choices(&self, partial: &Partial<'_>) -> Vec<Choice> {
         let present = self.case.matching.0[partial.choices.len()];
         let usable =

@@ -7,8 +7,8 @@
 mod claims;
 mod demand;
 mod details;
-mod ledger;
 mod leg;
+mod log;
 mod planner;
 mod platform;
 mod scenario;
@@ -86,7 +86,7 @@ struct Trip {
 
 /// Where and when a worker can next change course, and where it must end up.
 #[derive(Debug, Clone, Copy)]
-struct Outlook {
+struct TripLeft {
     node: NodeId,
     free_at: Seconds,
     trip: Trip,
@@ -116,7 +116,7 @@ struct Enquiry {
     plan: Vec<Posting>,
     declined: Vec<TaskId>,
     #[serde(skip)]
-    outlook: Outlook,
+    trip_left: TripLeft,
     #[serde(skip)]
     tastes: Tastes,
 }
@@ -136,7 +136,7 @@ impl engine::Message for Message {
         let (posting, id) = (size_of::<Posting>(), size_of::<TaskId>());
         match self {
             Self::Enquiry(asked) => {
-                size_of::<Outlook>()
+                size_of::<TripLeft>()
                     + id * (asked.plan.len() + asked.declined.len() + asked.tastes.0.len())
             }
             Self::Answer {

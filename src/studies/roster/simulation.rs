@@ -5,7 +5,7 @@
 
 mod agenda;
 mod coordinator;
-mod ledger;
+mod log;
 mod market;
 mod mishaps;
 mod outcome;
@@ -18,7 +18,6 @@ mod world;
 
 use std::sync::Arc;
 
-use self::ledger::Ledger;
 use self::mishaps::Mishaps;
 use self::scenario::{Allocator, Scenario};
 use self::world::Town;
@@ -27,11 +26,11 @@ use super::read::{Hints, MEASURING_KMH, Week, read_roster, read_week};
 use super::rules::hours;
 use super::search::{Gaps, Resources, search};
 use super::solve::Solution;
-use crate::engine::{Setup, Traffic, simulate};
+use crate::engine::{Engine, Setup};
 use crate::input::Memo;
 use crate::network::{MapSettings, Maps, Travel};
-use crate::report::Outcome;
-use crate::studies::{Goal, Run, Study};
+use crate::studies::running::running;
+use crate::studies::{Goal, Run, Running, Study};
 use crate::{InputError, Result};
 
 /// The weeks and the plans that a command has made, each under the settings that made it.
@@ -74,24 +73,25 @@ impl Study for RosterStudy {
         }
     }
 
-    fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
+    fn start(&self, scenario: &Scenario, run: Run) -> Result<Box<dyn Running>> {
         let source = self.source(scenario)?;
         let plan = self.plan(scenario, &source)?;
         let mishaps = Mishaps::draw(&source.problem, &scenario.mishaps, run.seed);
-        let detail = run.detail;
-        let (ledger, traffic) = play(source.problem.clone(), &plan.roster, scenario, mishaps, run)?;
-        Ok(outcome::of(&source.problem, &plan, &ledger, traffic, scenario, detail))
+        let engine = engine(source.problem.clone(), plan.roster.clone(), scenario, mishaps, run)?;
+        let scenario = scenario.clone();
+        Ok(running(engine, move |town, traffic| {
+            outcome::of(&source.problem, &plan, &town.into_ledger(), traffic, &scenario, run.detail)
+        }))
     }
 }
 
-fn play(
+fn engine(
     problem: Arc<Problem>,
-    plan: &Roster,
+    plan: Roster,
     scenario: &Scenario,
     mishaps: Mishaps,
-    run: Run<'_>,
-) -> Result<(Ledger, Traffic)> {
-    let mut town = Town::new(problem, plan, scenario, mishaps, run.seed);
+    run: Run,
+) -> Result<Engine<Town>> {
     let setup = Setup {
         seed: run.seed,
         runtime: scenario.runtime,
@@ -102,11 +102,9 @@ fn play(
         radio: &scenario.radio,
         cellular: &scenario.cellular,
         projection: None,
-        trace: run.trace,
-        progress: run.progress,
+        traces: run.traces,
     };
-    let traffic = simulate(&mut town, setup)?;
-    Ok((town.into_ledger(), traffic))
+    Engine::new(Town::new(problem, plan, scenario, mishaps, run.seed), setup)
 }
 
 impl RosterStudy {

@@ -4,7 +4,7 @@ use super::check::assess;
 use super::diagnose::causes;
 use super::generate::uniform_week;
 use super::objective::Wasted;
-use super::search::{Crew, Model, Opening, Resources, opening_work};
+use super::search::{Model, Opening, Resources, Threads, opening_work};
 use crate::engine::Random;
 use crate::report::Outcome;
 use crate::report::figure::{Axis, Figure, Plot};
@@ -38,9 +38,10 @@ const RATES: [(&str, &str, Test); 5] = [
 pub(crate) fn success_rates(trials: usize, resources: Resources) -> Outcome {
     let size = |cell: usize| (WORKERS[cell / MISSIONS.len()], MISSIONS[cell % MISSIONS.len()]);
     let count = WORKERS.len() * MISSIONS.len() * trials;
-    let all = Crew::new(resources, count).each(count, "roster trial", |index, budget, random| {
-        trial(size(index / trials), budget, random)
-    });
+    let all =
+        Threads::new(resources, count).each(count, "roster trial", |index, budget, random| {
+            trial(size(index / trials), budget, random)
+        });
     let share = |trials: &[Trial], test: Test| {
         trials.iter().filter(|trial| test(trial)).count() as f64 / trials.len() as f64
     };

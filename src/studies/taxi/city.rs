@@ -6,8 +6,8 @@ mod speeds;
 
 use std::sync::{Arc, OnceLock};
 
-pub(super) use self::catchment::Catchment;
-pub(super) use self::speeds::Speeds;
+pub(crate) use self::catchment::Catchment;
+pub(crate) use self::speeds::Speeds;
 use super::scenario::Places;
 use crate::InputError;
 use crate::engine::Random;
@@ -19,17 +19,17 @@ use crate::units::{Metres, Point};
 /// How many nodes are drawn in search of one within a radius, before all are listed.
 const DRAWS: usize = 200;
 
-pub(super) struct City {
-    pub(super) oracle: Oracle,
+pub(crate) struct City {
+    pub(crate) oracle: Oracle,
     /// No arc is faster than this many metres a second, by its length or on the flat map.
-    pub(super) top_speed: f64,
+    pub(crate) top_speed: f64,
     west_to_east: OnceLock<Vec<(Point, NodeId)>>,
     districts: OnceLock<Vec<NodeId>>,
     placed_sources: Memo<usize, Vec<NodeId>>,
 }
 
 impl City {
-    pub(super) fn new(streets: Arc<Streets>) -> Result<Self, InputError> {
+    pub(crate) fn new(streets: Arc<Streets>) -> Result<Self, InputError> {
         let mut top_speed: f64 = 0.0;
         for from in streets.nodes() {
             for arc in streets.arcs_from(from) {
@@ -48,16 +48,16 @@ impl City {
         })
     }
 
-    pub(super) fn streets(&self) -> &Streets {
+    pub(crate) fn streets(&self) -> &Streets {
         self.oracle.streets()
     }
 
-    pub(super) fn random_node(&self, random: &mut Random) -> NodeId {
+    pub(crate) fn random_node(&self, random: &mut Random) -> NodeId {
         NodeId::new(random.below(self.streets().node_count()))
     }
 
     /// Draws evenly among the nodes within a straight-line `radius` of `centre`, but not `except`.
-    pub(super) fn random_node_near(
+    pub(crate) fn random_node_near(
         &self,
         centre: NodeId,
         radius: Metres,
@@ -84,7 +84,7 @@ impl City {
     }
 
     /// The nodes of the sources, the busy one first.
-    pub(super) fn sources(&self, places: &Places, snap: Metres) -> Result<Vec<NodeId>, InputError> {
+    pub(crate) fn sources(&self, places: &Places, snap: Metres) -> Result<Vec<NodeId>, InputError> {
         self.locate(places, snap, |count| {
             self.placed_sources
                 .get(count, || Ok(places::sources(self.streets(), count)))
@@ -93,7 +93,7 @@ impl City {
     }
 
     /// The nodes of the chargers. Given a number: the sources first, then far from each other.
-    pub(super) fn chargers(
+    pub(crate) fn chargers(
         &self,
         places: &Places,
         snap: Metres,
@@ -107,7 +107,7 @@ impl City {
     }
 
     /// A node in the middle of each square kilometre that has streets.
-    pub(super) fn districts(&self) -> &[NodeId] {
+    pub(crate) fn districts(&self) -> &[NodeId] {
         self.districts.get_or_init(|| places::districts(self.streets()))
     }
 

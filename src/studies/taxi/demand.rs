@@ -6,8 +6,9 @@ mod records;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use self::records::Records;
+use self::records::TripRecords;
 use super::city::City;
+use super::model::{Request, RequestId};
 use super::scenario::{Columns, DemandKind, DemandSettings, Scenario};
 use crate::InputError;
 use crate::engine::Random;
@@ -17,37 +18,47 @@ use crate::units::{LatLon, Seconds};
 
 /// One request, with what only the world knows of it. Its index is its id.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Trip {
-    pub(super) issued: Seconds,
-    pub(super) deadline: Seconds,
+pub(crate) struct Trip {
+    pub(crate) issued: Seconds,
+    pub(crate) deadline: Seconds,
     /// The origin and the destination as they were given.
-    pub(super) places: [LatLon; 2],
+    pub(crate) places: [LatLon; 2],
     /// Their nodes, or why the trip is rejected.
-    pub(super) ends: Result<[NodeId; 2], &'static str>,
+    pub(crate) ends: Result<[NodeId; 2], &'static str>,
 }
 
-pub(super) struct Demand {
+impl Trip {
+    /// The trip as agents know it, or why it is rejected.
+    pub(crate) fn request(&self, id: RequestId) -> Result<Request, &'static str> {
+        let [origin, destination] = self.ends?;
+        Ok(Request { id, origin, destination, issued: self.issued, deadline: self.deadline })
+    }
+}
+
+pub(crate) struct Demand {
     /// In order of time.
-    pub(super) trips: Vec<Trip>,
-    pub(super) skipped: Skipped,
+    pub(crate) trips: Vec<Trip>,
+    pub(crate) skipped: Skipped,
 }
 
 /// The tables of trips that have been read.
 #[derive(Default)]
-pub(super) struct TripFiles(Memo<(PathBuf, Columns, Option<DateOrder>, Option<String>), Records>);
+pub(crate) struct TripFiles(
+    Memo<(PathBuf, Columns, Option<DateOrder>, Option<String>), TripRecords>,
+);
 
 impl TripFiles {
-    fn get(&self, demand: &DemandSettings) -> Result<Arc<Records>, InputError> {
+    fn get(&self, demand: &DemandSettings) -> Result<Arc<TripRecords>, InputError> {
         let file = demand.file.clone().expect("checked with the scenario");
         self.0.get(
             (file.clone(), demand.columns.clone(), demand.date_order, demand.date.clone()),
-            || Records::read(&file, demand),
+            || TripRecords::read(&file, demand),
         )
     }
 }
 
 impl Demand {
-    pub(super) fn draw(
+    pub(crate) fn draw(
         scenario: &Scenario,
         seed: u64,
         city: &City,

@@ -3,20 +3,15 @@
 use std::collections::BTreeSet;
 use std::f64::consts::PI;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::allocators::Scheme;
+use super::catalogue::{AllocatorSpec, Catalogue, MakeRebalancer};
 use super::city::{Catchment, City, Speeds};
-use super::cost::Cooperative;
 use super::demand::{Demand, Trip, TripFiles};
-use super::rules::{Battery, Rules};
-use super::scenario::{
-    AllocatorSettings, Commit, DemandKind, FleetSettings, Idle, Scenario, Start,
-};
-use super::spread::Zones;
+use super::model::{Battery, Cooperative, FleetConfig};
+use super::scenario::{AllocatorSettings, Commit, DemandKind, FleetSettings, Scenario, Start};
 use crate::InputError;
 use crate::engine::AgentId;
-use crate::input::{did_you_mean, quoted};
 use crate::limits::simulation::{MAX_RADIO_TAXIS, MAX_RADIO_TAXIS_AT_A_SOURCE};
 use crate::network::NodeId;
 use crate::studies::Implied;
@@ -29,34 +24,35 @@ const FEW_ENDS: usize = 32;
 /// So it costs the same gossip in a fleet of any size.
 const TAXIS_WITHIN_HORIZON: f64 = 32.0;
 
-pub(super) struct Plan<'a> {
-    pub(super) scenario: &'a Scenario,
-    pub(super) seed: u64,
-    pub(super) city: Arc<City>,
+pub(crate) struct RunPlan {
+    pub(crate) scenario: Scenario,
+    pub(crate) seed: u64,
+    pub(crate) city: Arc<City>,
     /// The busy one first. None when demand goes from door to door.
-    pub(super) sources: Vec<NodeId>,
-    pub(super) battery: Option<Arc<Battery>>,
-    pub(super) demand: Demand,
-    pub(super) fleets: Vec<Fleet<'a>>,
+    pub(crate) sources: Vec<NodeId>,
+    pub(crate) battery: Option<Arc<Battery>>,
+    pub(crate) demand: Demand,
+    pub(crate) fleets: Vec<Fleet>,
 }
 
-pub(super) struct Fleet<'a> {
+pub(crate) struct Fleet {
     /// Empty for a fleet without rivals.
-    pub(super) name: &'a str,
-    pub(super) scheme: &'a Scheme,
-    pub(super) rules: Arc<Rules>,
+    pub(crate) name: String,
+    pub(crate) spec: AllocatorSpec,
+    pub(crate) rebalancer: MakeRebalancer,
+    pub(crate) config: Arc<FleetConfig>,
     /// Its taxis' numbers. Taxis are the first agents, and the centres come next.
-    pub(super) taxis: Range<usize>,
+    pub(crate) taxis: Range<usize>,
 }
 
-impl<'a> Plan<'a> {
-    pub(super) fn new(
-        scenario: &'a Scenario,
+impl RunPlan {
+    pub(crate) fn new(
+        scenario: &Scenario,
         seed: u64,
         city: Arc<City>,
-        schemes: &'a [Scheme],
+        catalogue: &Catalogue,
         files: &TripFiles,
-        confides: bool,
+        records_beliefs: bool,
     ) -> Result<Self, InputError> {
         let sources = match scenario.demand.kind {
             DemandKind::Sources => city
@@ -70,27 +66,35 @@ impl<'a> Plan<'a> {
             .map(|range| battery(scenario, range, &city, &sources))
             .transpose()?;
         let demand = Demand::draw(scenario, seed, &city, &sources, files)?;
-        let mut plan = Self { scenario, seed, city, sources, battery, demand, fleets: Vec::new() };
-        plan.fleets = plan.muster(schemes, confides)?;
+        let mut plan = Self {
+            scenario: scenario.clone(),
+            seed,
+            city,
+            sources,
+            battery,
+            demand,
+            fleets: Vec::new(),
+        };
+        plan.fleets = plan.build_fleets(catalogue, records_beliefs)?;
         Ok(plan)
     }
 
-    pub(super) fn taxi_count(&self) -> usize {
+    pub(crate) fn taxi_count(&self) -> usize {
         self.fleets.last().map_or(0, |fleet| fleet.taxis.end)
     }
 
-    pub(super) fn fleet_of(&self, taxi: AgentId) -> &Fleet<'a> {
+    pub(crate) fn fleet_of(&self, taxi: AgentId) -> &Fleet {
         &self.fleets[self.fleets.partition_point(|fleet| fleet.taxis.end <= taxi.index())]
     }
 
     /// The trips of the warm-up, and those that count.
-    pub(super) fn trips_before_cooldown(&self) -> &[Trip] {
+    pub(crate) fn trips_before_cooldown(&self) -> &[Trip] {
         let trips = &self.demand.trips;
         &trips[..trips.partition_point(|trip| trip.issued < self.scenario.duration_s)]
     }
 
     /// Speeds up the travel times to the ends of trips, if there are few.
-    pub(super) fn prepare_ends(&self) {
+    pub(crate) fn prepare_ends(&self) {
         let mut ends = BTreeSet::new();
         if self
             .demand
@@ -105,8 +109,8 @@ impl<'a> Plan<'a> {
     }
 
     /// What is odd about the input, though it can be run.
-    pub(super) fn warnings(&self) -> Vec<String> {
-        let Scenario { demand, radio, tick_s, .. } = self.scenario;
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let Scenario { demand, radio, tick_s, .. } = &self.scenario;
         let mut warnings =
             Vec::from_iter(demand.file.as_ref().and_then(|file| self.demand.skipped.warning(file)));
         let trips = self.trips_before_cooldown();
@@ -116,21 +120,22 @@ impl<'a> Plan<'a> {
             let snap = demand.trip_snap().as_f64();
             warnings.push(format!("{rejected} of {trips} trips are rejected: an end lies more than {snap} m from the map's roads"));
         }
-        let is_slow = |fleet: &Fleet<'_>| {
-            let allocator = &fleet.rules.allocator;
+        let is_slow = |fleet: &Fleet| {
+            let allocator = &fleet.config.allocator;
             allocator.kind == "dcop"
                 && (radio.latency_s + radio.jitter_s) * allocator.exchanges() > *tick_s
         };
         if self.fleets.iter().any(is_slow) {
             warnings.push("a round of the solver is shorter than one hop can take, so its messages will be late: lower `allocator.rounds` or lengthen `tick_s`".to_owned());
         }
-        if self.sources.is_empty() && self.fleets.iter().any(|it| !it.rules.allocator.cost.is_given)
+        if self.sources.is_empty()
+            && self.fleets.iter().any(|it| !it.config.allocator.cost.is_given)
         {
             warnings.push("`allocator.cost` is left at `cooperative`, which is made for a few sources. From door to door it is many times slower, and can serve several points fewer: set it to `pickup-time`, or to `cooperative` to keep it.".to_owned());
         }
-        let rivals = self.fleets.iter().flat_map(|Fleet { name, scheme, rules, .. }| {
+        let rivals = self.fleets.iter().flat_map(|Fleet { name, spec, config, .. }| {
             let implied =
-                implied(self.scenario, &self.city, scheme, &rules.fleet, &rules.allocator);
+                implied(&self.scenario, &self.city, spec, &config.fleet, &config.allocator);
             implied.into_iter().map(|implied| (name.to_string(), implied))
         });
         warnings.extend(Implied::warnings("fleets", &rivals.collect::<Vec<_>>()));
@@ -156,21 +161,21 @@ impl<'a> Plan<'a> {
         Ok(())
     }
 
-    fn muster(&self, schemes: &'a [Scheme], confides: bool) -> Result<Vec<Fleet<'a>>, InputError> {
-        let (scenario, settings) = (self.scenario, self.scenario.each_fleet());
-        let rebalances = settings.iter().any(|(_, fleet, _)| fleet.idle == Idle::Rebalance);
-        let zones = rebalances.then(|| Arc::new(Zones::new(&self.city, &self.sources)));
+    fn build_fleets(
+        &self,
+        catalogue: &Catalogue,
+        records_beliefs: bool,
+    ) -> Result<Vec<Fleet>, InputError> {
+        let (scenario, settings) = (&self.scenario, self.scenario.each_fleet());
         let mut centres =
             (settings.iter().map(|(_, fleet, _)| fleet.size as usize).sum()..).map(AgentId::new);
         let (mut fleets, mut first_taxi) = (Vec::new(), 0);
         for (name, fleet, allocator) in settings {
-            let key = if allocator.kind == scenario.allocator.kind {
-                "allocator.kind".to_owned()
-            } else {
-                format!("fleets.{name}.allocator")
-            };
-            let scheme = find_scheme(schemes, &allocator.kind).map_err(|error| error.at(key))?;
-            if scheme.has_radio {
+            // Those of `[allocator]` and `[fleet]` were looked up already.
+            let at = |key| move |error: InputError| error.at(format!("fleets.{name}.{key}"));
+            let spec = catalogue.allocator(&allocator.kind).map_err(at("allocator"))?;
+            let rebalancer = catalogue.rebalancer(&fleet.idle).map_err(at("idle"))?.clone();
+            if spec.has_radio {
                 let table =
                     if name.is_empty() { "fleet".to_owned() } else { format!("fleets.{name}") };
                 self.check_crowding(&fleet).map_err(|error| error.at(format!("{table}.size")))?;
@@ -178,11 +183,11 @@ impl<'a> Plan<'a> {
             let taxis = first_taxi..first_taxi + fleet.size as usize;
             first_taxi = taxis.end;
             let speeds = Speeds::new(&scenario.traffic.speed_by_hour, scenario.start());
-            let rules = Rules {
+            let config = FleetConfig {
                 city: self.city.clone(),
                 top_pace: 1000.0 / (self.city.top_speed * speeds.highest_factor()),
                 speeds,
-                horizon: scheme
+                horizon: spec
                     .has_radio
                     .then(|| {
                         fleet
@@ -192,20 +197,27 @@ impl<'a> Plan<'a> {
                     .flatten(),
                 cooperative: Cooperative::new(allocator.alpha),
                 commit: allocator.commit(fleet.seats),
-                lookahead: scheme.lookahead(&allocator, fleet.seats),
+                lookahead: spec.lookahead(&allocator, fleet.seats),
                 battery: self.battery.clone(),
-                zones: zones.clone().filter(|_| fleet.idle == Idle::Rebalance),
+                sources: self.sources.clone(),
+                zones: OnceLock::new(),
                 tick: scenario.tick_s,
                 crossing: scenario.radio.crossing_time(),
                 latency: scenario.cellular.latency_s,
-                has_radio: scheme.has_radio,
+                has_radio: spec.has_radio,
                 relays: scenario.radio.allows_relaying(),
-                centre: scheme.centre.and_then(|_| centres.next()),
-                confides,
+                centre: spec.centre.as_ref().and_then(|_| centres.next()),
+                records_beliefs,
                 fleet,
                 allocator,
             };
-            fleets.push(Fleet { name, scheme, rules: Arc::new(rules), taxis });
+            fleets.push(Fleet {
+                name: name.to_owned(),
+                spec: spec.clone(),
+                rebalancer,
+                config: Arc::new(config),
+                taxis,
+            });
         }
         Ok(fleets)
     }
@@ -220,10 +232,10 @@ fn default_horizon(scenario: &Scenario, city: &City, taxis: u32) -> Option<Metre
 }
 
 /// The keys that one fleet leaves out, and whose defaults depend on its other keys.
-pub(super) fn implied(
+pub(crate) fn implied(
     scenario: &Scenario,
     city: &City,
-    scheme: &Scheme,
+    spec: &AllocatorSpec,
     fleet: &FleetSettings,
     allocator: &AllocatorSettings,
 ) -> Vec<Implied> {
@@ -233,21 +245,14 @@ pub(super) fn implied(
         Commit::AtPickup => "at-pickup",
         Commit::AtAssignment => "at-assignment",
     };
-    let lookahead = || or_no_limit(scheme.lookahead(allocator, fleet.seats).map(|it| it.as_f64()));
+    let lookahead = || or_no_limit(spec.lookahead(allocator, fleet.seats).map(|it| it.as_f64()));
     let horizon = || or_no_limit(default_horizon(scenario, city, fleet.size).map(Metres::as_f64));
     let values = [
         ("allocator.commit", allocator.commit.is_none().then(|| commit.to_owned())),
         ("allocator.lookahead_s", allocator.lookahead_s.is_none().then(lookahead)),
-        ("fleet.horizon_m", (scheme.has_radio && fleet.horizon_m.is_none()).then(horizon)),
+        ("fleet.horizon_m", (spec.has_radio && fleet.horizon_m.is_none()).then(horizon)),
     ];
     values.into_iter().filter_map(|(key, value)| Some(Implied { key, value: value? })).collect()
-}
-
-pub(super) fn find_scheme<'a>(schemes: &'a [Scheme], kind: &str) -> Result<&'a Scheme, InputError> {
-    schemes.iter().find(|scheme| scheme.name == kind).ok_or_else(|| {
-        let remedy = did_you_mean(kind, schemes.iter().map(|scheme| scheme.name.as_str()));
-        InputError::new(format!("there is no allocator called {}", quoted(kind)), remedy)
-    })
 }
 
 fn battery(

@@ -1,39 +1,105 @@
-//! From the events of a run to its numbers, tables and charts.
+//! From the events of a run to its numbers, tables, charts and replay.
 
+mod figure_data;
 mod figures;
-mod gallery;
-mod ledger;
+mod log;
 mod metrics;
+mod replay;
+mod status;
 mod tables;
 
-pub(super) use self::gallery::Gallery;
-pub(super) use self::ledger::Ledger;
-use super::plan::Plan;
-use crate::engine::Traffic;
-use crate::report::Outcome;
+use std::sync::Arc;
 
-/// The metrics, and with a gallery also the tables and the charts.
-pub(super) fn outcome(
-    plan: &Plan<'_>,
-    ledger: &Ledger<'_>,
-    gallery: Option<&Gallery<'_>>,
-    traffic: Traffic,
-) -> Outcome {
-    let streets = plan.city.streets();
-    let describe = |fleet: &super::plan::Fleet<'_>| {
-        format!("{} taxis under {}", fleet.taxis.len(), fleet.scheme.name)
-    };
-    let mut outcome = Outcome {
-        title: plan.fleets.iter().map(describe).collect::<Vec<_>>().join(" against "),
-        metrics: metrics::all(plan, ledger, traffic),
-        notes: streets.dropped_note().into_iter().chain([streets.credit().to_owned()]).collect(),
-        warnings: plan.warnings(),
-        ..Outcome::default()
-    };
-    outcome.warnings.extend(metrics::pending_warning(plan, ledger));
-    if let Some(gallery) = gallery {
-        outcome.tables = tables::all(plan, ledger);
-        outcome.figures = figures::all(plan, ledger, gallery, &outcome.metrics);
+use self::figure_data::FigureData;
+use self::log::RunLog;
+use self::replay::Recorder;
+pub use self::status::{RequestState, RequestStatus, TaxiStatus};
+use super::model::RequestId;
+use super::plan::{Fleet, RunPlan};
+use super::world::{Event, Observer, World};
+use crate::engine::{AgentId, Traffic};
+use crate::report::Outcome;
+use crate::report::outcome::Metric;
+use crate::studies::Detail;
+use crate::units::Seconds;
+
+/// All who listen to one run.
+pub(crate) struct Results {
+    plan: Arc<RunPlan>,
+    log: RunLog,
+    /// Only if more than the metrics is wanted.
+    details: Option<(FigureData, Recorder)>,
+}
+
+impl Observer for Results {
+    fn observe(&mut self, now: Seconds, event: &Event<'_>) {
+        (&mut self.log, &mut self.details).observe(now, event);
     }
-    outcome
+}
+
+impl Results {
+    pub(crate) fn new(plan: &Arc<RunPlan>, detail: Detail) -> Self {
+        let details = (detail == Detail::Full)
+            .then(|| (FigureData::new(plan.clone()), Recorder::new(plan.clone())));
+        Self { plan: plan.clone(), log: RunLog::new(plan.clone()), details }
+    }
+
+    pub(crate) fn outcome(self, traffic: Traffic) -> Outcome {
+        let (plan, log, streets) = (&*self.plan, &self.log, self.plan.city.streets());
+        let describe =
+            |fleet: &Fleet| format!("{} taxis under {}", fleet.taxis.len(), fleet.spec.name);
+        let mut outcome = Outcome {
+            title: plan.fleets.iter().map(describe).collect::<Vec<_>>().join(" against "),
+            metrics: metrics::all(plan, log, traffic),
+            notes: streets
+                .dropped_note()
+                .into_iter()
+                .chain([streets.credit().to_owned()])
+                .collect(),
+            warnings: plan.warnings(),
+            ..Outcome::default()
+        };
+        outcome.warnings.extend(metrics::pending_warning(plan, log));
+        outcome.warnings.extend(log.first_refusal.map(|(now, taxi, reason)| {
+            let (now, taxi) = (now.as_f64(), taxi.index());
+            format!("Plans of the dispatcher were refused. The first was for taxi {taxi} at {now} s: {reason}.")
+        }));
+        if let Some((figure_data, recorder)) = self.details {
+            outcome.tables = tables::all(plan, log);
+            outcome.figures = figures::all(plan, log, &figure_data, &outcome.metrics);
+            outcome.panels.push(recorder.into_panel());
+        }
+        outcome
+    }
+}
+
+/// The metrics as if the run ended now.
+pub(crate) fn metrics_so_far(
+    world: &World<Results>,
+    now: Seconds,
+    traffic: Traffic,
+) -> Vec<Metric> {
+    let mut log = world.observer.log.clone();
+    for (index, taxi) in world.taxis.iter().enumerate() {
+        log.observe(now, &Event::ActivitySpan(taxi.span(AgentId::new(index), &world.plan, now)));
+    }
+    metrics::all(&world.plan, &log, traffic)
+}
+
+pub(crate) fn taxis(world: &World<Results>, now: Seconds) -> Vec<TaxiStatus> {
+    let status = |index: usize| {
+        TaxiStatus::new(
+            world.taxis[index].span(AgentId::new(index), &world.plan, now),
+            &world.plan,
+            now,
+        )
+    };
+    (0..world.taxis.len()).map(status).collect()
+}
+
+pub(crate) fn requests(world: &World<Results>) -> Vec<RequestStatus> {
+    let parties = world.parties.iter().enumerate();
+    parties
+        .filter_map(|(id, &party)| RequestStatus::new(RequestId::new(id), party, &world.plan))
+        .collect()
 }

@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::demand::{Columns, DemandKind, DemandSettings};
-pub(super) use self::fleet::{
+pub(crate) use self::demand::{Columns, DemandKind, DemandSettings};
+pub(crate) use self::fleet::{
     AllocatorSettings, BatterySettings, Commit, Cost, FleetChanges, FleetSettings, Idle,
     SolverKind, Start,
 };
@@ -23,29 +23,29 @@ use crate::units::{LatLon, Seconds};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Scenario {
     /// The simulated time.
-    pub(super) duration_s: Seconds,
+    pub(crate) duration_s: Seconds,
     /// The time between two decisions.
-    pub(super) tick_s: Seconds,
+    pub(crate) tick_s: Seconds,
     /// The start of the run, which the results leave out.
-    pub(super) warmup_s: Seconds,
+    pub(crate) warmup_s: Seconds,
     /// How long the run goes on after `duration_s`, so that the requests made before can end.
-    pub(super) cooldown_s: Seconds,
+    pub(crate) cooldown_s: Seconds,
     /// The time of day at which the run starts, from 0 to 24.
-    pub(super) start_hour: f64,
-    pub(super) runtime: Runtime,
+    pub(crate) start_hour: f64,
+    pub(crate) runtime: Runtime,
     /// On `live`, the simulated seconds per real second. Left out: as fast as it goes.
-    pub(super) pace: Option<f64>,
-    pub(super) map: MapSettings,
-    pub(super) traffic: TrafficSettings,
-    pub(super) fleet: FleetSettings,
+    pub(crate) pace: Option<f64>,
+    pub(crate) map: MapSettings,
+    pub(crate) traffic: TrafficSettings,
+    pub(crate) fleet: FleetSettings,
     /// Competing fleets by name, in place of the one. Each is `[fleet]` and `[allocator]` with changes.
-    pub(super) fleets: BTreeMap<String, FleetChanges>,
-    pub(super) battery: BatterySettings,
-    pub(super) demand: DemandSettings,
-    pub(super) allocator: AllocatorSettings,
-    pub(super) radio: RadioSettings,
-    pub(super) cellular: CellularSettings,
-    pub(super) faults: FaultSettings,
+    pub(crate) fleets: BTreeMap<String, FleetChanges>,
+    pub(crate) battery: BatterySettings,
+    pub(crate) demand: DemandSettings,
+    pub(crate) allocator: AllocatorSettings,
+    pub(crate) radio: RadioSettings,
+    pub(crate) cellular: CellularSettings,
+    pub(crate) faults: FaultSettings,
 }
 
 impl Default for Scenario {
@@ -74,17 +74,17 @@ impl Default for Scenario {
 
 impl Scenario {
     /// The time of day at the start.
-    pub(super) fn start(&self) -> Seconds {
+    pub(crate) fn start(&self) -> Seconds {
         Seconds::from_f64(self.start_hour * 3600.0)
     }
 
     /// When the run ends, after the cool-down.
-    pub(super) fn end(&self) -> Seconds {
+    pub(crate) fn end(&self) -> Seconds {
         self.duration_s + self.cooldown_s
     }
 
     /// Each fleet's name, which is empty for a fleet without rivals, and its settings.
-    pub(super) fn each_fleet(&self) -> Vec<(&str, FleetSettings, AllocatorSettings)> {
+    pub(crate) fn each_fleet(&self) -> Vec<(&str, FleetSettings, AllocatorSettings)> {
         if self.fleets.is_empty() {
             return vec![("", self.fleet.clone(), self.allocator.clone())];
         }
@@ -99,21 +99,21 @@ impl Scenario {
 /// How fast the streets are.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct TrafficSettings {
+pub(crate) struct TrafficSettings {
     /// 24 factors on every street's speed, one for each hour from midnight. Left out: all 1.
-    pub(super) speed_by_hour: Vec<f64>,
+    pub(crate) speed_by_hour: Vec<f64>,
 }
 
 /// What breaks, beside the links.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct FaultSettings {
+pub(crate) struct FaultSettings {
     /// When the dispatcher or the portal is down: a list of `[start, end]`.
-    pub(super) centre_down_s: Vec<[Seconds; 2]>,
+    pub(crate) centre_down_s: Vec<[Seconds; 2]>,
     /// How often each working taxi breaks down.
-    pub(super) breakdowns_per_hour: f64,
+    pub(crate) breakdowns_per_hour: f64,
     /// How long it then stands still and silent.
-    pub(super) repair_s: Seconds,
+    pub(crate) repair_s: Seconds,
 }
 
 impl Default for FaultSettings {
@@ -131,7 +131,7 @@ pub(crate) enum Places {
 }
 
 impl Places {
-    pub(super) fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         match self {
             Self::Count(count) => *count,
             Self::List(places) => places.len(),
@@ -151,7 +151,7 @@ pub(crate) enum Interval<T> {
 }
 
 impl<T: Copy> Interval<T> {
-    pub(super) fn ends(self) -> [T; 2] {
+    pub(crate) fn ends(self) -> [T; 2] {
         match self {
             Self::Exactly(value) => [value; 2],
             Self::Between(ends) => ends,

@@ -8,17 +8,17 @@ mod one_street;
 
 use std::sync::Arc;
 
+use super::catalogue::Catalogue;
 use super::city::City;
 use super::demand::{Demand, Trip, TripFiles};
-use super::events::Observer;
-use super::plan::Plan;
-use super::results::{self, Ledger};
+use super::plan::RunPlan;
+use super::results::Results;
 use super::scenario::Scenario;
-use super::{allocators, world};
+use super::world::Observer;
 use crate::engine::Random;
 use crate::network::{NodeId, Streets};
 use crate::report::Outcome;
-use crate::studies::{Detail, Run};
+use crate::studies::Detail;
 use crate::units::{Point, Seconds};
 
 /// Each way of deciding, as the keys of `[allocator]`.
@@ -64,18 +64,27 @@ fn with_plan<T>(
     streets: &Arc<Streets>,
     keys: &str,
     seed: u64,
-    work: impl FnOnce(Plan<'_>) -> T,
+    work: impl FnOnce(Arc<RunPlan>) -> T,
 ) -> T {
     // Shown if the test fails.
     println!("seed = {seed}\n{keys}\n");
     let scenario: Scenario = toml::from_str(keys).unwrap();
     scenario.check().unwrap();
-    let (city, schemes) = (Arc::new(City::new(streets.clone()).unwrap()), allocators::built_in());
-    work(Plan::new(&scenario, seed, city, &schemes, &TripFiles::default(), true).unwrap())
+    let (city, catalogue) = (Arc::new(City::new(streets.clone()).unwrap()), Catalogue::default());
+    work(
+        RunPlan::new(&scenario, seed, city, &catalogue, &TripFiles::default(), true)
+            .unwrap()
+            .into(),
+    )
 }
 
-/// Puts trips of `(issued, deadline, origin, destination)` in place of those that were drawn.
-fn with_trips<'a>(plan: Plan<'a>, trips: &[(i64, i64, usize, usize)]) -> Plan<'a> {
+/// Puts trips of `(issued, deadline, origin, destination)` in place of those that were drawn, and
+/// starts the taxis at these nodes.
+fn with_trips(
+    plan: Arc<RunPlan>,
+    starts: &[usize],
+    trips: &[(i64, i64, usize, usize)],
+) -> Arc<RunPlan> {
     let trip = |&(issued, deadline, origin, destination): &(i64, i64, usize, usize)| {
         let ends = [origin, destination].map(NodeId::new);
         Trip {
@@ -86,12 +95,12 @@ fn with_trips<'a>(plan: Plan<'a>, trips: &[(i64, i64, usize, usize)]) -> Plan<'a
         }
     };
     let demand = Demand { trips: trips.iter().map(trip).collect(), skipped: Default::default() };
-    Plan { demand, ..plan }
+    let sources = starts.iter().copied().map(NodeId::new).collect();
+    Arc::new(RunPlan { demand, sources, ..Arc::into_inner(plan).unwrap() })
 }
 
-fn play(plan: &Plan<'_>, observer: &mut dyn Observer) -> Outcome {
-    let mut ledger = Ledger::new(plan);
-    let run = Run { seed: plan.seed, detail: Detail::Metrics, trace: None, progress: &|_| {} };
-    let traffic = world::simulate(plan, vec![&mut ledger, observer], run).unwrap();
-    results::outcome(plan, &ledger, None, traffic)
+fn play(plan: &Arc<RunPlan>, observer: &mut dyn Observer) -> Outcome {
+    let observers = (Results::new(plan, Detail::Metrics), observer);
+    let (world, traffic) = super::world::engine(plan, observers, false).unwrap().finish().unwrap();
+    world.observer.0.outcome(traffic)
 }

@@ -1,43 +1,42 @@
-//! The physical truth: who is waiting, where each taxi is, who is aboard. It referees pick-ups.
+//! The physical truth: who is waiting, where each taxi is, who is aboard. It moves the taxis, and
+//! settles pick-ups.
 
 mod contests;
+mod events;
 mod parties;
 mod taxis;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use self::parties::Party;
+pub(crate) use self::events::{ActivitySpan, Event, Observer};
+pub(crate) use self::parties::Party;
 use self::taxis::Taxi;
-use super::events::{Event, Observer};
-use super::plan::Plan;
-use super::protocol::{Action, Taxiing};
-use super::request::RequestId;
-use super::source::{Audience, Source};
+use super::agents::{Dispatcher, Portal, Recipients, Source};
+use super::catalogue::CentreKind;
+use super::model::{Action, RequestId, TaxiProtocol};
+use super::plan::{Fleet, RunPlan};
 use crate::Result;
-use crate::engine::{self, AgentId, Radio, Random, Role, Setup, Traffic};
-use crate::studies::Run;
+use crate::engine::{self, Agent, AgentId, Engine, Radio, Random, Role, Setup, WorldContext};
 use crate::units::{Point, Seconds};
 
-type Stage<'s, 'w> = engine::Stage<'s, World<'w>>;
-
-/// Plays a plan to its end before some observers.
-pub(super) fn simulate<'a>(
-    plan: &'a Plan<'a>,
-    observers: Vec<&'a mut dyn Observer>,
-    run: Run<'_>,
-) -> Result<Traffic> {
-    let scenario = plan.scenario;
-    let audience = Audience {
-        radio: plan.fleets.iter().any(|fleet| fleet.rules.has_radio),
-        centres: plan.fleets.iter().filter_map(|fleet| fleet.rules.centre).collect(),
+/// Sets up a run of a plan before an observer.
+pub(crate) fn engine<O: Observer>(
+    plan: &Arc<RunPlan>,
+    observer: O,
+    traces: bool,
+) -> Result<Engine<World<O>>> {
+    let scenario = &plan.scenario;
+    let recipients = Recipients {
+        radio: plan.fleets.iter().any(|fleet| fleet.config.has_radio),
+        centres: plan.fleets.iter().filter_map(|fleet| fleet.config.centre).collect(),
         round_trip: scenario.cellular.latency_s * 2,
     };
     let chargers = plan.battery.as_ref().map_or(0, |battery| battery.chargers.places.len());
-    let mut world = World {
-        plan,
-        observers,
-        audience: Arc::new(audience),
+    let world = World {
+        plan: plan.clone(),
+        observer,
+        recipients: Arc::new(recipients),
         taxis: Vec::new(),
         places: Vec::new(),
         sources: Vec::new(),
@@ -59,22 +58,21 @@ pub(super) fn simulate<'a>(
         radio: &scenario.radio,
         cellular: &scenario.cellular,
         projection: Some(plan.city.streets().projection()),
-        trace: run.trace,
-        progress: run.progress,
+        traces,
     };
-    engine::simulate(&mut world, setup)
+    Engine::new(world, setup)
 }
 
-struct World<'a> {
-    plan: &'a Plan<'a>,
-    observers: Vec<&'a mut dyn Observer>,
-    audience: Arc<Audience>,
-    taxis: Vec<Taxi>,
+pub(crate) struct World<O> {
+    pub(crate) plan: Arc<RunPlan>,
+    pub(crate) observer: O,
+    recipients: Arc<Recipients>,
+    pub(crate) taxis: Vec<Taxi>,
     /// Where the agents after the taxis are.
     places: Vec<Option<Point>>,
     sources: Vec<AgentId>,
     /// By id, the requests that have been made so far.
-    parties: Vec<Party>,
+    pub(crate) parties: Vec<Party>,
     chargers: Vec<Charger>,
     /// How many periods of downtime hold the centres just now.
     centre_faults: i32,
@@ -91,7 +89,7 @@ struct Charger {
 }
 
 /// What the world does by itself.
-enum Happening {
+pub(crate) enum WorldEvent {
     Requests,
     Expiry(usize),
     /// A party chooses among the taxis that have come for it.
@@ -108,104 +106,123 @@ enum Happening {
     End,
 }
 
-impl<'a> World<'a> {
-    fn emit(&mut self, event: &Event<'_>, stage: &mut Stage<'_, 'a>) {
-        stage.trace(event);
-        self.show(event, stage.now());
+impl<O: Observer> World<O> {
+    fn emit(&mut self, event: &Event<'_>, context: &mut WorldContext<Self>) {
+        context.trace(event);
+        self.observer.observe(context.now(), event);
     }
 
-    fn show(&mut self, event: &Event<'_>, now: Seconds) {
-        self.observers.iter_mut().for_each(|observer| observer.observe(now, event));
+    fn spawn_centres(&mut self, context: &mut WorldContext<Self>) {
+        for Fleet { spec, config, rebalancer, .. } in &self.plan.fleets {
+            let centre: Box<dyn Agent<TaxiProtocol>> = match &spec.centre {
+                Some(CentreKind::Dispatcher(make)) => {
+                    Box::new(Dispatcher::new(config.clone(), make(config), rebalancer(config)))
+                }
+                Some(CentreKind::Portal) => {
+                    Box::new(Portal::new(config.clone(), rebalancer(config)))
+                }
+                None => continue,
+            };
+            self.places.push(None);
+            assert_eq!(
+                Some(context.spawn(centre, None)),
+                config.centre,
+                "centres follow the taxis"
+            );
+        }
     }
 
     /// Adds a source that stays, or a phone.
-    fn spawn_source(&mut self, source: Source, at: Point, stage: &mut Stage<'_, 'a>) -> AgentId {
+    fn spawn_source(
+        &mut self,
+        source: Source,
+        at: Point,
+        context: &mut WorldContext<Self>,
+    ) -> AgentId {
         self.places.push(Some(at));
         let radio =
             Radio { range: self.plan.scenario.radio.range_m, role: Role::Beacon, channel: None };
-        stage.spawn(Box::new(source), self.audience.radio.then_some(radio))
+        context.spawn(Box::new(source), self.recipients.radio.then_some(radio))
     }
 }
 
-impl<'a> engine::World for World<'a> {
-    type Protocol = Taxiing;
-    type Event = Happening;
+impl<O: Observer> engine::World for World<O> {
+    type Protocol = TaxiProtocol;
+    type Event = WorldEvent;
 
-    fn handle_start(&mut self, stage: &mut Stage<'_, 'a>) {
-        let (plan, scenario) = (self.plan, self.plan.scenario);
-        self.spawn_taxis(stage);
-        for fleet in &plan.fleets {
-            if let Some(make) = fleet.scheme.centre {
-                self.places.push(None);
-                assert_eq!(
-                    Some(stage.spawn(make(fleet.rules.clone()), None)),
-                    fleet.rules.centre,
-                    "centres follow the taxis"
-                );
-            }
-        }
+    fn handle_start(&mut self, context: &mut WorldContext<Self>) {
+        let plan = self.plan.clone();
+        let scenario = &plan.scenario;
+        self.spawn_taxis(context);
+        self.spawn_centres(context);
         for &node in &plan.sources {
             let source = self.spawn_source(
-                Source::new(self.audience.clone(), Some(node)),
+                Source::new(self.recipients.clone(), Some(node)),
                 plan.city.streets().point(node),
-                stage,
+                context,
             );
             self.sources.push(source);
         }
         for &[start, end] in &scenario.faults.centre_down_s {
-            stage.schedule(start, Happening::CentreFault(1));
-            stage.schedule(end, Happening::CentreFault(-1));
+            context.schedule(start, WorldEvent::CentreFault(1));
+            context.schedule(end, WorldEvent::CentreFault(-1));
         }
         if scenario.warmup_s > Seconds::ZERO {
-            stage.schedule(scenario.warmup_s, Happening::WarmedUp);
+            context.schedule(scenario.warmup_s, WorldEvent::WarmedUp);
         }
-        stage.schedule(Seconds::ZERO, Happening::Requests);
+        context.schedule(Seconds::ZERO, WorldEvent::Requests);
         if scenario.cooldown_s > Seconds::ZERO {
-            stage.schedule(scenario.duration_s, Happening::CoolingDown);
+            context.schedule(scenario.duration_s, WorldEvent::CoolingDown);
         }
-        stage.schedule(scenario.end(), Happening::End);
+        context.schedule(scenario.end(), WorldEvent::End);
     }
 
-    fn handle_event(&mut self, happening: Happening, stage: &mut Stage<'_, 'a>) {
-        match happening {
-            Happening::Requests => self.issue_requests(stage),
-            Happening::Expiry(request) => self.expire(request, stage),
-            Happening::Choice(request) => self.settle_contest(request, stage),
-            Happening::Turn(charger) => self.serve_queue(charger, stage),
-            Happening::Breakdown(taxi) => self.break_down(taxi, stage),
-            Happening::Repair(taxi) => self.repair(taxi, stage),
-            Happening::Charged(taxi) => self.unplug(taxi, stage),
-            Happening::CentreFault(change) => {
+    fn handle_event(&mut self, event: WorldEvent, context: &mut WorldContext<Self>) {
+        match event {
+            WorldEvent::Requests => self.issue_requests(context),
+            WorldEvent::Expiry(request) => self.expire(request, context),
+            WorldEvent::Choice(request) => self.settle_contest(request, context),
+            WorldEvent::Turn(charger) => self.serve_queue(charger, context),
+            WorldEvent::Breakdown(taxi) => self.break_down(taxi, context),
+            WorldEvent::Repair(taxi) => self.repair(taxi, context),
+            WorldEvent::Charged(taxi) => self.unplug(taxi, context),
+            WorldEvent::CentreFault(change) => {
                 self.centre_faults += change;
-                self.audience
+                self.recipients
                     .centres
                     .iter()
-                    .for_each(|&centre| stage.set_online(centre, self.centre_faults == 0));
+                    .for_each(|&centre| context.set_online(centre, self.centre_faults == 0));
             }
-            Happening::WarmedUp => {
-                self.end_all_spells(stage);
-                self.emit(&Event::WarmedUp { traffic: stage.traffic() }, stage);
+            WorldEvent::WarmedUp => {
+                self.end_all_spans(context);
+                self.emit(&Event::WarmedUp { traffic: context.traffic() }, context);
             }
-            Happening::CoolingDown => {
-                self.end_all_spells(stage);
-                self.emit(&Event::CoolingDown { traffic: stage.traffic() }, stage);
+            WorldEvent::CoolingDown => {
+                self.end_all_spans(context);
+                self.emit(&Event::CoolingDown { traffic: context.traffic() }, context);
             }
-            Happening::End => self.end_all_spells(stage),
+            WorldEvent::End => self.end_all_spans(context),
         }
     }
 
-    fn handle_action(&mut self, taxi: AgentId, action: Action, stage: &mut Stage<'_, 'a>) {
+    fn handle_action(&mut self, taxi: AgentId, action: Action, context: &mut WorldContext<Self>) {
         match action {
-            Action::Drive(leg, activity) => self.drive(taxi, leg, activity, stage),
-            Action::PickUp(request) => self.hail(taxi, request, stage),
-            Action::DropOff(request) => self.drop_off(taxi, request, stage),
-            Action::PlugIn => self.queue_for_plug(taxi, stage),
-            Action::Negotiated { rounds, fell_back } => {
-                self.emit(&Event::Negotiated { taxi, rounds, fell_back }, stage)
+            Action::Drive(leg, activity, arrival) => {
+                self.drive(taxi, leg, activity, arrival, context)
             }
-            Action::Confide { requests, target, pickups } => {
+            Action::Refused { taxi, reason } => {
+                self.emit(&Event::Refused { taxi, reason }, context)
+            }
+            Action::PickUp(request) => self.hail(taxi, request, context),
+            Action::DropOff(request) => self.drop_off(taxi, request, context),
+            Action::PlugIn => self.queue_for_plug(taxi, context),
+            Action::Negotiated { rounds, fell_back } => {
+                self.emit(&Event::Negotiated { taxi, rounds, fell_back }, context)
+            }
+            Action::RecordBeliefs { requests, target, pickups } => {
                 let (requests, pickups) = (&requests[..], &pickups[..]);
-                self.show(&Event::Believes { taxi, requests, target, pickups }, stage.now())
+                self.observer
+                    .observe(context.now(), &Event::Believes { taxi, requests, target, pickups })
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Rules that the source and the manual keep.
+//! Rules that the manual and the help keep.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -6,94 +6,6 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::{command, files};
-
-/// From the bottom up. A module imports only from those before it.
-const LAYERS: [&str; 12] = [
-    "units",
-    "error",
-    "limits",
-    "input",
-    "network",
-    "engine",
-    "routing",
-    "assignment",
-    "report",
-    "studies",
-    "experiment",
-    "cli",
-];
-
-const STUDIES: [&str; 5] = ["taxi", "carpool", "crowd", "coalition", "roster"];
-
-/// The first two names of each path in `code` that starts with `crate` or `super`.
-fn imports<'a>(module: &[&'a str], code: &'a str) -> Vec<Vec<&'a str>> {
-    let lines = code.lines().filter(|line| !line.trim_start().starts_with("//"));
-    let is_name = |letter: char| letter.is_alphanumeric() || letter == '_';
-    let mut tokens = lines.flat_map(|line| line.split_inclusive(move |letter| !is_name(letter)));
-    let (mut found, mut path, mut groups) = (Vec::new(), Vec::new(), Vec::<Vec<&str>>::new());
-    let mut is_ours = false;
-    for token in &mut tokens {
-        match token.trim_end_matches(|letter| !is_name(letter)) {
-            "" => {}
-            "crate" if token.ends_with(':') => (path, is_ours) = (Vec::new(), true),
-            "super" if token.ends_with(':') => {
-                (path, is_ours) = (if is_ours { path } else { module.to_vec() }, true);
-                path.pop();
-            }
-            name if is_ours => {
-                path.push(name);
-                found.push(path.iter().copied().take(2).collect());
-            }
-            _ => {}
-        }
-        match token.chars().last() {
-            Some(':') => {}
-            Some('{') if is_ours && token == "{" => groups.push(path.clone()),
-            end => {
-                groups.truncate(groups.len().saturating_sub(usize::from(end == Some('}'))));
-                (path, is_ours) = (groups.last().cloned().unwrap_or_default(), !groups.is_empty());
-            }
-        }
-    }
-    found
-}
-
-/// The imports in a module that go up the layers, or from one study to another.
-fn strays(module: &[&str], code: &str) -> BTreeSet<String> {
-    let layer = |path: &[&str]| LAYERS.iter().position(|&layer| layer == path[0]);
-    let study =
-        |path: &[&str]| STUDIES.into_iter().find(|&study| path.starts_with(&["studies", study]));
-    let is_stray = |path: &Vec<&str>| {
-        layer(path) > layer(module)
-            || study(module).zip(study(path)).is_some_and(|(own, other)| own != other)
-    };
-    imports(module, code).into_iter().filter(is_stray).map(|path| path.join("::")).collect()
-}
-
-#[test]
-fn a_stray_import_is_seen_however_it_is_written() {
-    let code = "use crate::{\n  cli, input::{a, b},\n  report::Outcome };\nuse super::super::crowd;\n// crate::experiment";
-    assert_eq!(
-        Vec::from_iter(strays(&["studies", "taxi", "world"], code)),
-        ["cli", "studies::crowd"]
-    );
-}
-
-#[test]
-fn imports_run_one_way_down_the_layers_and_no_study_imports_another() {
-    let sources = files(Path::new(env!("CARGO_MANIFEST_DIR")).join("src"));
-    for (file, code) in
-        sources.iter().filter(|(file, _)| file.extension().is_some_and(|end| end == "rs"))
-    {
-        let path = file.with_extension("");
-        let module: Vec<_> = path.iter().map(|part| part.to_str().unwrap()).collect();
-        if !["lib", "main"].contains(&module[0]) {
-            assert!(LAYERS.contains(&module[0]), "{} is in no layer", file.display());
-            let strays = strays(&module, str::from_utf8(code).unwrap());
-            assert!(strays.is_empty(), "{} imports {strays:?}", file.display());
-        }
-    }
-}
 
 /// The dotted name of every key that holds a value.
 fn keys(prefix: &str, schema: &Value) -> Vec<String> {

@@ -40,7 +40,7 @@ fn a_mistake_is_placed_at_its_line_or_its_option_with_the_key_that_was_meant() {
     };
     check("kind = 'taxi'\n[fleet]\nsise = 3", "").fails(2, &["own.toml", "line 3", "`fleet.size`"]);
     check("kind = 'taxi'\n[fleet]\nrange_m = 3", "").fails(2, &["line 3", "`radio.range_m`"]);
-    check("kind = 'taxi'\n[radio]\nloss = 2", "").fails(2, &["line 3, radio.loss"]);
+    check("kind = 'taxi'\n[radio]\nloss = 2", "").fails(2, &["line 3, radio.loss", "3 | loss = 2"]);
     check("kind = 'taxi'\nsed = 2", "").fails(2, &["line 2", "`seed`"]);
     check("kind = 'taxis'", "").fails(2, &["line 1", "`taxi`"]);
     check("seed = 1", "").fails(2, &["own.toml", "kind"]);

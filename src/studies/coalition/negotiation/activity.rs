@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use super::desk::{Correspondent, Desk};
+use super::peer::{Outbox, Peer};
 use super::{Addresses, Event, Letter};
 use crate::engine::AgentId;
 use crate::studies::coalition::group::{Applicant, Group};
@@ -31,22 +31,22 @@ impl ActivityAgent {
         Self { activity, addresses, group, state: State::Available, waiting: VecDeque::new() }
     }
 
-    fn decide(&mut self, proposal: Applicant, desk: &mut Desk) -> State {
+    fn decide(&mut self, proposal: Applicant, outbox: &mut Outbox) -> State {
         let applicant = proposal.individual;
         let mut displaced = self.group.consider(proposal);
         let accepted = !displaced.contains(&applicant);
         displaced.retain(|&member| member != applicant);
         for &member in &displaced {
-            desk.send(self.addresses.of_individual(member), Letter::Withdraw);
+            outbox.send(self.addresses.of_individual(member), Letter::Withdraw);
         }
         State::Firing { applicant, accepted, unconfirmed: displaced.len() }
     }
 
-    fn answer(&self, applicant: usize, accepted: bool, desk: &mut Desk) -> State {
+    fn answer(&self, applicant: usize, accepted: bool, outbox: &mut Outbox) -> State {
         if accepted {
-            desk.announce(Event::Admits { activity: self.activity, individual: applicant });
+            outbox.announce(Event::Admits { activity: self.activity, individual: applicant });
         }
-        desk.send(
+        outbox.send(
             self.addresses.of_individual(applicant),
             if accepted { Letter::Accept } else { Letter::Reject },
         );
@@ -54,14 +54,14 @@ impl ActivityAgent {
     }
 }
 
-impl Correspondent for ActivityAgent {
-    fn handle_letter(&mut self, from: AgentId, letter: &Letter, desk: &mut Desk) {
+impl Peer for ActivityAgent {
+    fn handle_letter(&mut self, from: AgentId, letter: &Letter, outbox: &mut Outbox) {
         match (letter, &mut self.state) {
             (Letter::Propose(applicant), _) => self.waiting.push_back(applicant.clone()),
             (Letter::Confirm, State::Firing { unconfirmed, .. }) => {
                 *unconfirmed -= 1;
                 let individual = self.addresses.individual_at(from);
-                desk.announce(Event::Dismisses { activity: self.activity, individual });
+                outbox.announce(Event::Dismisses { activity: self.activity, individual });
             }
             _ => unreachable!(
                 "an activity is sent proposals, and the confirmations that it asked for"
@@ -70,11 +70,11 @@ impl Correspondent for ActivityAgent {
         loop {
             self.state = match self.state {
                 State::Firing { applicant, accepted, unconfirmed: 0 } => {
-                    self.answer(applicant, accepted, desk)
+                    self.answer(applicant, accepted, outbox)
                 }
                 State::Firing { .. } => return,
                 State::Available | State::Raising => match self.waiting.pop_front() {
-                    Some(proposal) => self.decide(proposal, desk),
+                    Some(proposal) => self.decide(proposal, outbox),
                     None => return,
                 },
             };

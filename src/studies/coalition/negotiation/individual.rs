@@ -1,7 +1,7 @@
 //! The individual agent. It applies to the activities that it likes, from the best down, and keeps
 //! the solver informed.
 
-use super::desk::{Correspondent, Desk};
+use super::peer::{Outbox, Peer};
 use super::{Addresses, Event, Letter, Status};
 use crate::engine::AgentId;
 use crate::studies::coalition::Problem;
@@ -40,46 +40,47 @@ impl IndividualAgent {
         Self { individual, addresses, wishes, state: State::Idle, reports: 0 }
     }
 
-    fn concede(&mut self, desk: &mut Desk) -> State {
+    fn concede(&mut self, outbox: &mut Outbox) -> State {
         let Some((activity, application)) = self.wishes.pop() else {
-            self.report(Status::Settled(None), desk);
+            self.report(Status::Settled(None), outbox);
             return State::AtHome;
         };
-        desk.send(self.addresses.of_activity(activity), Letter::Propose(application));
+        outbox.send(self.addresses.of_activity(activity), Letter::Propose(application));
         State::Applying(activity)
     }
 
-    fn withdraw(&mut self, activity: usize, desk: &mut Desk) -> State {
-        desk.send(self.addresses.of_activity(activity), Letter::Confirm);
-        self.concede(desk)
+    fn withdraw(&mut self, activity: usize, outbox: &mut Outbox) -> State {
+        outbox.send(self.addresses.of_activity(activity), Letter::Confirm);
+        self.concede(outbox)
     }
 
-    fn report(&mut self, status: Status, desk: &mut Desk) {
+    fn report(&mut self, status: Status, outbox: &mut Outbox) {
         self.reports += 1;
-        desk.send(Addresses::SOLVER, Letter::Report { number: self.reports, status });
-        desk.announce(Event::Believes { individual: self.individual, activity: status.activity() });
+        outbox.send(Addresses::SOLVER, Letter::Report { number: self.reports, status });
+        outbox
+            .announce(Event::Believes { individual: self.individual, activity: status.activity() });
     }
 }
 
-impl Correspondent for IndividualAgent {
-    fn handle_letter(&mut self, from: AgentId, letter: &Letter, desk: &mut Desk) {
+impl Peer for IndividualAgent {
+    fn handle_letter(&mut self, from: AgentId, letter: &Letter, outbox: &mut Outbox) {
         self.state = match (self.state, letter) {
             (State::Idle, Letter::Start) | (State::Applying(_), Letter::Reject) => {
-                self.concede(desk)
+                self.concede(outbox)
             }
             (State::Applying(activity), Letter::Accept)
                 if from == self.addresses.of_activity(activity) =>
             {
-                self.report(Status::Settled(Some(activity)), desk);
+                self.report(Status::Settled(Some(activity)), outbox);
                 State::Member(activity)
             }
             (State::Member(activity), Letter::Withdraw) => {
-                self.report(Status::Free, desk);
+                self.report(Status::Free, outbox);
                 State::Leaving(activity)
             }
             // A withdrawal can overtake its acceptance. Then the solver never heard of the place.
             (State::Leaving(activity), Letter::Noted)
-            | (State::Applying(activity), Letter::Withdraw) => self.withdraw(activity, desk),
+            | (State::Applying(activity), Letter::Withdraw) => self.withdraw(activity, outbox),
             (state, Letter::Accept) => state,
             _ => unreachable!("only an acceptance can be overtaken by what ends it"),
         };

@@ -3,21 +3,22 @@
 
 use std::collections::BTreeSet;
 use std::convert::Infallible;
+use std::sync::Arc;
 
 use super::activity::ActivityAgent;
-use super::desk::Office;
 use super::individual::IndividualAgent;
+use super::peer::ReliableAgent;
 use super::solver::SolverAgent;
 use super::{Addresses, Event, Negotiation};
-use crate::engine::{AgentId, Stage, World};
+use crate::engine::{AgentId, World, WorldContext};
 use crate::studies::coalition::group::{Group, Rule};
 use crate::studies::coalition::ties::Ties;
 use crate::studies::coalition::{Matching, Problem};
 use crate::units::{Point, Seconds};
 
-pub(super) struct Referee<'a> {
-    problem: &'a Problem,
-    rule: Rule,
+pub(super) struct Referee {
+    pub(super) problem: Arc<Problem>,
+    pub(super) rule: Rule,
     pub(super) ties: Ties,
     patience: Option<Seconds>,
     /// What each individual holds to be its activity.
@@ -34,25 +35,25 @@ pub(super) struct Referee<'a> {
     pub(super) history: Vec<(Seconds, usize)>,
 }
 
-impl<'a> Referee<'a> {
+impl Referee {
     pub(super) fn new(
-        problem: &'a Problem,
+        problem: Arc<Problem>,
         rule: Rule,
         ties: Ties,
         patience: Option<Seconds>,
     ) -> Self {
         Self {
             ties,
-            problem,
             rule,
             patience,
-            beliefs: Matching::all_at_home(problem),
+            beliefs: Matching::all_at_home(&problem),
             believers: vec![0; problem.activities.len()],
             lists: vec![BTreeSet::new(); problem.activities.len()],
             agreement: None,
             overfills: 0,
             withdrawals: 0,
             history: vec![(Seconds::ZERO, 0)],
+            problem,
         }
     }
 
@@ -75,26 +76,26 @@ impl<'a> Referee<'a> {
     }
 }
 
-impl World for Referee<'_> {
+impl World for Referee {
     type Protocol = Negotiation;
     type Event = Infallible;
 
-    fn handle_start(&mut self, stage: &mut Stage<'_, Self>) {
+    fn handle_start(&mut self, context: &mut WorldContext<Self>) {
         let (individuals, activities) = self.problem.size();
         let addresses = Addresses { activities };
-        stage.spawn(
-            Office::new(SolverAgent::new(self.ties.order(), addresses), self.patience),
+        context.spawn(
+            ReliableAgent::new(SolverAgent::new(self.ties.order(), addresses), self.patience),
             None,
         );
         for (index, activity) in self.problem.activities.iter().enumerate() {
             let agent =
                 ActivityAgent::new(index, addresses, Group::new(activity.capacity, self.rule));
-            stage.spawn(Office::new(agent, self.patience), None);
+            context.spawn(ReliableAgent::new(agent, self.patience), None);
         }
         for index in 0..individuals {
-            stage.spawn(
-                Office::new(
-                    IndividualAgent::new(self.problem, &self.ties, index, addresses),
+            context.spawn(
+                ReliableAgent::new(
+                    IndividualAgent::new(&self.problem, &self.ties, index, addresses),
                     self.patience,
                 ),
                 None,
@@ -102,12 +103,12 @@ impl World for Referee<'_> {
         }
     }
 
-    fn handle_event(&mut self, event: Infallible, _stage: &mut Stage<'_, Self>) {
+    fn handle_event(&mut self, event: Infallible, _stage: &mut WorldContext<Self>) {
         match event {}
     }
 
-    fn handle_action(&mut self, _agent: AgentId, event: Event, stage: &mut Stage<'_, Self>) {
-        stage.trace(&event);
+    fn handle_action(&mut self, _agent: AgentId, event: Event, context: &mut WorldContext<Self>) {
+        context.trace(&event);
         match event {
             Event::Believes { individual, activity } => {
                 let before = std::mem::replace(&mut self.beliefs.0[individual], activity);
@@ -118,7 +119,7 @@ impl World for Referee<'_> {
                 }
                 let placed = self.history.last().map_or(0, |last| last.1);
                 self.history
-                    .push((stage.now(), placed + activity.iter().len() - before.iter().len()));
+                    .push((context.now(), placed + activity.iter().len() - before.iter().len()));
             }
             Event::Admits { activity, individual } => {
                 self.lists[activity].insert(individual);
@@ -128,7 +129,9 @@ impl World for Referee<'_> {
                 self.lists[activity].remove(&individual);
                 self.withdrawals += 1;
             }
-            Event::Agreed { matching } => _ = self.agreement.get_or_insert((stage.now(), matching)),
+            Event::Agreed { matching } => {
+                _ = self.agreement.get_or_insert((context.now(), matching))
+            }
         }
     }
 

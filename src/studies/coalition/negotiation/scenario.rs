@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::referee::Referee;
 use crate::engine::{
-    CellularSettings, RadioSettings, Runtime, Setup, Traffic, check_clock, simulate,
+    CellularSettings, Engine, RadioSettings, Runtime, Setup, Traffic, check_clock,
 };
 use crate::input::Memo;
 use crate::report::Outcome;
@@ -18,7 +18,8 @@ use crate::studies::coalition::group::{Rule, Subgroups};
 use crate::studies::coalition::solve::select;
 use crate::studies::coalition::ties::Ties;
 use crate::studies::coalition::{Account, Objective, Problem, Reading};
-use crate::studies::{Detail, Implied, Run, Study, traffic};
+use crate::studies::running::running;
+use crate::studies::{Detail, Implied, Run, Running, Study, traffic};
 use crate::units::Seconds;
 use crate::{InputError, Result};
 
@@ -104,19 +105,15 @@ impl Scenario {
         (self.cellular.latency_s + self.cellular.jitter_s.unwrap_or(self.radio.jitter_s)) * 2
     }
 
-    /// Lets the agents negotiate until all is quiet.
-    pub(super) fn negotiate<'a>(
-        &self,
-        problem: &'a Problem,
-        run: Run<'_>,
-    ) -> Result<(Referee<'a>, Traffic)> {
+    /// Sets up a negotiation, which goes on until all is quiet.
+    pub(super) fn engine(&self, problem: Arc<Problem>, run: Run) -> Result<Engine<Referee>> {
         let patience = self.negotiation.retry_s.unwrap_or(self.round_trip());
         // A random problem is in a random order already.
         let ties = match self.problem.file {
-            Some(_) => Ties::drawn(problem, run.seed),
-            None => Ties::as_listed(problem),
+            Some(_) => Ties::drawn(&problem, run.seed),
+            None => Ties::as_listed(&problem),
         };
-        let mut referee =
+        let referee =
             Referee::new(problem, self.rule(), ties, self.negotiation.receipts.then_some(patience));
         let setup = Setup {
             seed: run.seed,
@@ -127,28 +124,25 @@ impl Scenario {
             radio: &self.radio,
             cellular: &self.cellular,
             projection: None,
-            trace: run.trace,
-            progress: run.progress,
+            traces: run.traces,
         };
-        let traffic = simulate(&mut referee, setup)?;
-        Ok((referee, traffic))
+        Engine::new(referee, setup)
     }
 
     /// A negotiation of which nothing is wanted but the time that it takes.
     pub(in crate::studies::coalition) fn rehearse(
         runtime: Runtime,
-        problem: &Problem,
+        problem: Arc<Problem>,
     ) -> Result<()> {
         let mut scenario = Self { runtime, ..Self::default() };
         scenario.negotiation.receipts = false;
-        let run = Run { seed: 1, detail: Detail::Metrics, trace: None, progress: &|_| {} };
-        scenario.negotiate(problem, run).map(drop)
+        scenario.engine(problem, Run::plain(1))?.finish().map(drop)
     }
 }
 
 #[derive(Default)]
 pub(crate) struct CoalitionStudy {
-    files: Memo<PathBuf, Reading<Problem>>,
+    files: Memo<PathBuf, Reading<Arc<Problem>>>,
 }
 
 impl CoalitionStudy {
@@ -156,13 +150,16 @@ impl CoalitionStudy {
         &self,
         settings: &ProblemSettings,
         seed: u64,
-    ) -> Result<Arc<Reading<Problem>>, InputError> {
+    ) -> Result<Arc<Reading<Arc<Problem>>>, InputError> {
         let Some(file) = &settings.file else {
             let value = Problem::random(settings.individuals, settings.activities, seed);
             let value = value.map_err(|error| error.at("problem.individuals"))?;
-            return Ok(Arc::new(Reading { value, warnings: Vec::new() }));
+            return Ok(Arc::new(Reading { value: Arc::new(value), warnings: Vec::new() }));
         };
-        self.files.get(file.clone(), || Problem::open(file))
+        self.files.get(file.clone(), || {
+            Problem::open(file)
+                .map(|Reading { value, warnings }| Reading { value: Arc::new(value), warnings })
+        })
     }
 }
 
@@ -201,34 +198,38 @@ impl Study for CoalitionStudy {
         )
     }
 
-    fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
-        let (problem, detail) = (&self.problem(&scenario.problem, run.seed)?.value, run.detail);
-        let (referee, traffic) = scenario.negotiate(problem, run)?;
-        let account = Account { problem, matching: &referee.beliefs };
-        let mut outcome = match detail {
-            Detail::Metrics => Outcome { metrics: account.metrics(), ..Outcome::default() },
-            Detail::Full => account.outcome(),
-        };
-        let (individuals, activities) = problem.size();
-        outcome.title = format!("{individuals} individuals negotiate with {activities} activities");
-        let lost = select(problem, scenario.rule(), &referee.ties).welfare(problem)
-            - referee.beliefs.welfare(problem);
-        outcome.metrics.extend(metrics(&referee, lost));
-        outcome.metrics.extend(traffic::metrics(traffic));
-        if detail == Detail::Full {
-            outcome.figures.push(progress(&referee.history));
-        }
-        if referee.agreement.is_none() {
-            outcome.warnings.push(
-                "The agents did not agree; the result is what the individuals believed last."
-                    .into(),
-            );
-        }
-        Ok(outcome)
+    fn start(&self, scenario: &Scenario, run: Run) -> Result<Box<dyn Running>> {
+        let engine =
+            scenario.engine(self.problem(&scenario.problem, run.seed)?.value.clone(), run)?;
+        Ok(running(engine, move |referee, traffic| outcome(&referee, traffic, run.detail)))
     }
 }
 
-fn metrics(referee: &Referee<'_>, welfare_lost: f64) -> [Metric; 6] {
+fn outcome(referee: &Referee, traffic: Traffic, detail: Detail) -> Outcome {
+    let problem = &*referee.problem;
+    let account = Account { problem, matching: &referee.beliefs };
+    let mut outcome = match detail {
+        Detail::Metrics => Outcome { metrics: account.metrics(), ..Outcome::default() },
+        Detail::Full => account.outcome(),
+    };
+    let (individuals, activities) = problem.size();
+    outcome.title = format!("{individuals} individuals negotiate with {activities} activities");
+    let lost = select(problem, referee.rule, &referee.ties).welfare(problem)
+        - referee.beliefs.welfare(problem);
+    outcome.metrics.extend(metrics(referee, lost));
+    outcome.metrics.extend(traffic::metrics(traffic));
+    if detail == Detail::Full {
+        outcome.figures.push(progress(&referee.history));
+    }
+    if referee.agreement.is_none() {
+        outcome.warnings.push(
+            "The agents did not agree; the result is what the individuals believed last.".into(),
+        );
+    }
+    outcome
+}
+
+fn metrics(referee: &Referee, welfare_lost: f64) -> [Metric; 6] {
     let agreed = referee.agreement.as_ref().map(|(time, _)| time.as_f64());
     [
         Metric::new("welfare_lost", "Welfare lost", Unit::Plain, welfare_lost).headline(),

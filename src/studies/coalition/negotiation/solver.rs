@@ -1,6 +1,6 @@
 //! The solver agent. It starts the individuals, records their reports, and calls the end.
 
-use super::desk::{Correspondent, Desk};
+use super::peer::{Outbox, Peer};
 use super::{Addresses, Event, Letter, Status};
 use crate::engine::AgentId;
 use crate::studies::coalition::Matching;
@@ -20,14 +20,14 @@ impl SolverAgent {
     }
 }
 
-impl Correspondent for SolverAgent {
-    fn handle_start(&mut self, desk: &mut Desk) {
+impl Peer for SolverAgent {
+    fn handle_start(&mut self, outbox: &mut Outbox) {
         self.order
             .iter()
-            .for_each(|&one| desk.send(self.addresses.of_individual(one), Letter::Start));
+            .for_each(|&one| outbox.send(self.addresses.of_individual(one), Letter::Start));
     }
 
-    fn handle_letter(&mut self, from: AgentId, letter: &Letter, desk: &mut Desk) {
+    fn handle_letter(&mut self, from: AgentId, letter: &Letter, outbox: &mut Outbox) {
         let &Letter::Report { number, status } = letter else {
             unreachable!("the solver is sent only reports")
         };
@@ -39,12 +39,12 @@ impl Correspondent for SolverAgent {
             self.free + usize::from(status == Status::Free) - usize::from(latest.1 == Status::Free);
         *latest = (number, status);
         if status == Status::Free {
-            desk.send(from, Letter::Noted);
+            outbox.send(from, Letter::Noted);
         }
         if self.free == 0 {
             let matching =
                 Matching(self.reports.iter().map(|(_, status)| status.activity()).collect());
-            desk.announce(Event::Agreed { matching });
+            outbox.announce(Event::Agreed { matching });
         }
     }
 }

@@ -1,15 +1,16 @@
 //! The protocol under loss, duplication and reordering.
 
 use super::Scenario;
+use super::referee::Referee;
 use crate::engine::{Random, Runtime};
+use crate::studies::Run;
 use crate::studies::coalition::group::Subgroups;
 use crate::studies::coalition::tests::awkward_problem;
 use crate::studies::coalition::{Method, Objective, Problem, solve};
-use crate::studies::{Detail, Run};
 use crate::units::Seconds;
 
-fn run(seed: u64) -> Run<'static> {
-    Run { seed, detail: Detail::Metrics, trace: None, progress: &|_| {} }
+fn negotiate(scenario: &Scenario, problem: &Problem, seed: u64) -> Referee {
+    scenario.engine(problem.clone().into(), Run::plain(seed)).unwrap().finish().unwrap().0
 }
 
 /// Up to half of all messages lost, up to half doubled, and delays of up to 20 times the latency.
@@ -30,7 +31,7 @@ fn agents_agree_in_any_weather(runtime: Runtime, cases: u64) {
     let mut withdrawals = 0;
     for seed in 0..cases {
         let problem = awkward_problem(1 + seed as usize % 14, 1 + seed as usize % 3, seed);
-        let (referee, _) = stormy(seed, runtime).negotiate(&problem, run(seed)).unwrap();
+        let referee = negotiate(&stormy(seed, runtime), &problem, seed);
         let (agreed_at, matching) = referee.agreement.as_ref().expect("the agents finish");
         assert_eq!((referee.overfills, referee.disagreements()), (0, 0), "seed {seed}");
         assert!(referee.history.iter().all(|(time, _)| time <= agreed_at), "seed {seed}");
@@ -55,7 +56,7 @@ fn agents_on_live_finish_within_capacity_and_of_one_mind() {
 fn with_one_activity_and_a_clear_link_the_agents_do_as_the_central_algorithm() {
     for seed in 0..50 {
         let problem = awkward_problem(12, 1, seed);
-        let (referee, _) = Scenario::default().negotiate(&problem, run(seed)).unwrap();
+        let referee = negotiate(&Scenario::default(), &problem, seed);
         assert_eq!(referee.beliefs, solve(&problem, &Method::Approximate.into()).unwrap().matching);
     }
 }
@@ -65,8 +66,8 @@ fn without_receipts_a_little_loss_stalls_the_negotiation() {
     let problem = Problem::random(100, 10, 1).unwrap();
     let mut scenario = Scenario::default();
     scenario.negotiation.receipts = false;
-    assert!(scenario.negotiate(&problem, run(1)).unwrap().0.agreement.is_some());
+    assert!(negotiate(&scenario, &problem, 1).agreement.is_some());
     scenario.radio.loss = 0.1;
-    let (referee, _) = scenario.negotiate(&problem, run(1)).unwrap();
+    let referee = negotiate(&scenario, &problem, 1);
     assert!(referee.agreement.is_none() && referee.disagreements() > 0);
 }

@@ -56,30 +56,30 @@ impl Annealing {
             let warmth = budget.left() as f64 / whole;
             let temperature = self.coldest * libm::pow(self.hottest / self.coldest, warmth);
             for _ in 0..TRIES_PER_TEMPERATURE {
-                self.try_one(seating, temperature, Dice(random.word()));
+                self.try_one(seating, temperature, RandomBits(random.word()));
             }
         }
     }
 
-    fn try_one(&self, seating: &mut Seating<'_>, temperature: f64, mut dice: Dice) {
-        let individual = dice.below(self.shortlists.len());
+    fn try_one(&self, seating: &mut Seating<'_>, temperature: f64, mut bits: RandomBits) {
+        let individual = bits.below(self.shortlists.len());
         let shortlist = &self.shortlists[individual];
-        let to = match dice.below(4) {
-            0 => dice.below(seating.home() + 1),
-            _ => shortlist[dice.below(shortlist.len())],
+        let to = match bits.below(4) {
+            0 => bits.below(seating.home() + 1),
+            _ => shortlist[bits.below(shortlist.len())],
         };
         let from = seating.room_of(individual);
         if from == to {
             return;
         }
-        let least = (-temperature * self.tolerances[dice.below(256)]) as Points;
+        let least = (-temperature * self.tolerances[bits.below(256)]) as Points;
         let gain = seating.gain_of_move(individual, to);
         let members = seating.members(to);
-        if seating.has_space(to) && (members.is_empty() || dice.below(2) == 0) {
+        if seating.has_space(to) && (members.is_empty() || bits.below(2) == 0) {
             if gain > least {
                 seating.attempt(&mut [(individual, to)], least);
             }
-        } else if let Some(&other) = members.get(dice.below(members.len())) {
+        } else if let Some(&other) = members.get(bits.below(members.len())) {
             let gain = gain + seating.gain_of_move(other, from);
             // Looking up the bond misses the cache, so first see whether any bond could help.
             if gain + Seating::MOST_MISSED > least
@@ -99,9 +99,9 @@ fn mean_size(values: impl Iterator<Item = Points>) -> f64 {
 }
 
 /// Several small choices out of one random word.
-struct Dice(u64);
+struct RandomBits(u64);
 
-impl Dice {
+impl RandomBits {
     fn below(&mut self, bound: usize) -> usize {
         let product = u128::from(self.0) * bound as u128;
         self.0 = product as u64;

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use super::{Goal, Rank};
 use crate::studies::budget::Budget;
-use crate::studies::coalition::enumeration::{Partial, Quest};
+use crate::studies::coalition::enumeration::{Partial, Visitor};
 use crate::studies::coalition::problem::{Points, Standing};
 use crate::studies::coalition::{Choice, Matching, Objective, Problem};
 
@@ -21,7 +21,7 @@ pub(super) fn prove(
     let everybody = 0..problem.individuals.len();
     let bond = |one, other| problem.affinity(one, other) + problem.affinity(other, one);
     let later = |one| (one + 1..everybody.end).map(|other| bond(one, other).max(0)).sum();
-    let mut quest = Optimum {
+    let mut visitor = Optimum {
         problem,
         goal,
         rank: goal.rank(best.least_and_total(problem)),
@@ -30,8 +30,8 @@ pub(super) fn prove(
         prices: vec![0; problem.activities.len()],
     };
     let mut start = Partial::new(problem);
-    quest.set_prices(&start);
-    start.walk(&mut quest, budget).is_continue()
+    visitor.set_prices(&start);
+    start.walk(&mut visitor, budget).is_continue()
 }
 
 struct Optimum<'a> {
@@ -97,7 +97,7 @@ impl Optimum<'_> {
     }
 }
 
-impl Quest for Optimum<'_> {
+impl Visitor for Optimum<'_> {
     fn choices(&self, partial: &Partial<'_>) -> Vec<Choice> {
         let mut choices: Vec<Choice> = partial.open_choices().collect();
         choices

@@ -27,9 +27,9 @@ impl Claims {
 
 /// The latest claims of each worker, one's own included.
 #[derive(Default)]
-pub(super) struct Hearsay(BTreeMap<AgentId, Arc<Claims>>);
+pub(super) struct KnownClaims(BTreeMap<AgentId, Arc<Claims>>);
 
-impl Hearsay {
+impl KnownClaims {
     /// Keeps the claims if they are the newest of their worker, and says whether they are.
     pub(super) fn learn(&mut self, claims: &Arc<Claims>) -> bool {
         let age = |claims: &Claims| (claims.issued_s, claims.version);

@@ -26,15 +26,15 @@ pub(super) struct Profile {
 
 impl Demand {
     pub(super) fn draw(scenario: &Scenario, oracle: &Oracle, seed: u64) -> Self {
-        let dice = |name, index: usize| Dice {
+        let sampler = |name, index: usize| Sampler {
             random: Random::new(seed, name, index as u64),
             scenario,
             oracle,
         };
         Self {
-            tasks: dice("tasks", 0).tasks(),
+            tasks: sampler("tasks", 0).tasks(),
             workers: (0..scenario.workers.count)
-                .map(|worker| dice("workers", worker).profile())
+                .map(|worker| sampler("workers", worker).profile())
                 .collect(),
         }
     }
@@ -46,13 +46,13 @@ impl Demand {
     }
 }
 
-struct Dice<'a> {
+struct Sampler<'a> {
     random: Random,
     scenario: &'a Scenario,
     oracle: &'a Oracle,
 }
 
-impl Dice<'_> {
+impl Sampler<'_> {
     /// A Poisson process, uniform over the nodes.
     fn tasks(mut self) -> Vec<Posting> {
         let settings = &self.scenario.tasks;

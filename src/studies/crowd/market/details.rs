@@ -2,7 +2,7 @@
 
 use super::Posting;
 use super::demand::Demand;
-use super::ledger::Ledger;
+use super::log::RunLog;
 use crate::network::Streets;
 use crate::report::figure::{Axis, Colour, Figure, Lane, Layer, Plot, Series, Shapes};
 use crate::report::outcome::Table;
@@ -13,7 +13,7 @@ const TIMELINE_ROWS: usize = 40;
 
 pub(super) struct Details<'a> {
     pub(super) demand: &'a Demand,
-    pub(super) ledger: &'a Ledger,
+    pub(super) log: &'a RunLog,
     pub(super) streets: &'a Streets,
     pub(super) end: Seconds,
 }
@@ -52,7 +52,7 @@ impl Details<'_> {
             "lon",
         ];
         let mut table = Table::new("tasks", &columns);
-        for (task, start) in self.demand.tasks.iter().zip(self.ledger.starts(self.demand)) {
+        for (task, start) in self.demand.tasks.iter().zip(self.log.starts(self.demand)) {
             let ((worker, time), place) = (start.unzip(), self.streets.lat_lon(task.node));
             table.rows.push(vec![
                 task.id.0.into(),
@@ -78,7 +78,7 @@ impl Details<'_> {
     fn trips(&self) -> Table {
         let mut table = Table::new("trips", &["worker", "depart_s", "deadline_s", "arrival_s"]);
         for (worker, (profile, record)) in
-            self.demand.workers.iter().zip(&self.ledger.workers).enumerate()
+            self.demand.workers.iter().zip(&self.log.workers).enumerate()
         {
             table.rows.extend(profile.trips.iter().enumerate().map(|(index, trip)| {
                 vec![
@@ -96,7 +96,7 @@ impl Details<'_> {
         let mut table =
             Table::new("workers", &["worker", "trips", "tasks_done", "wasted_trips", "utility"]);
         for (worker, (record, utility)) in
-            self.ledger.workers.iter().zip(self.ledger.utilities(self.demand)).enumerate()
+            self.log.workers.iter().zip(self.log.utilities(self.demand)).enumerate()
         {
             let (trips, done) = (record.arrivals.len(), record.payments.len());
             table.rows.push(vec![
@@ -111,7 +111,7 @@ impl Details<'_> {
     }
 
     fn map(&self) -> Figure {
-        let starts = self.ledger.starts(self.demand);
+        let starts = self.log.starts(self.demand);
         let tasks = |status: &str, label: &str, colour| {
             let chosen = self
                 .demand
@@ -146,7 +146,7 @@ impl Details<'_> {
             lane("On a trip", Colour::Series(3)),
             lane("At work", Colour::Series(0)),
         ];
-        let shown = self.demand.workers.iter().zip(&self.ledger.workers).take(TIMELINE_ROWS);
+        let shown = self.demand.workers.iter().zip(&self.log.workers).take(TIMELINE_ROWS);
         let rows = (0..shown.len()).map(|worker| format!("Worker {worker}")).collect();
         for (row, (profile, record)) in shown.enumerate() {
             let span =
@@ -169,7 +169,7 @@ impl Details<'_> {
     }
 
     fn lorenz_curve(&self) -> Figure {
-        let mut utilities = self.ledger.utilities(self.demand);
+        let mut utilities = self.log.utilities(self.demand);
         utilities.sort_by(f64::total_cmp);
         let (count, total) =
             (utilities.len() as f64, utilities.iter().sum::<f64>().max(f64::MIN_POSITIVE));

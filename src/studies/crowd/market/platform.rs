@@ -75,11 +75,11 @@ impl Platform {
         if self.planner.settings.kind == Kind::Central {
             let better = self
                 .planner
-                .improve(enquiry.outlook, plan, others, |task| gain(task).unwrap_or_default());
+                .improve(enquiry.trip_left, plan, others, |task| gain(task).unwrap_or_default());
             return better.map_or(Offer::Nothing, Offer::Trajectory);
         }
         Offer::Listing(
-            others.filter(|task| self.planner.start(enquiry.outlook, task).is_some()).collect(),
+            others.filter(|task| self.planner.start(enquiry.trip_left, task).is_some()).collect(),
         )
     }
 }

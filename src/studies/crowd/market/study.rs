@@ -5,17 +5,18 @@ use std::sync::Arc;
 
 use super::demand::Demand;
 use super::details::Details;
-use super::ledger::Ledger;
+
 use super::planner::Planner;
 use super::scenario::{Kind, Scenario};
 use super::world::Town;
-use crate::engine::{Setup, Traffic, simulate};
+use crate::engine::{Engine, Setup, Traffic};
 use crate::input::Memo;
 use crate::network::{Maps, Travel};
 use crate::report::Outcome;
 use crate::routing::oracle::Oracle;
 use crate::studies::pending::could_move_share;
-use crate::studies::{Detail, Goal, Run, Study, traffic};
+use crate::studies::running::running;
+use crate::studies::{Detail, Goal, Run, Running, Study, traffic};
 use crate::{InputError, Result};
 
 #[derive(Default)]
@@ -58,60 +59,52 @@ impl Study for CrowdStudy {
         }
     }
 
-    fn run(&self, scenario: &Scenario, run: Run<'_>) -> Result<Outcome> {
-        let (oracle, detail) = (self.oracle(scenario)?, run.detail);
-        let mut demand = Demand::draw(scenario, &oracle, run.seed);
-        let (mut ledger, traffic) = trade(scenario, &demand, &oracle, run)?;
-        demand.truncate(scenario.duration_s);
-        ledger.keep_to(&demand);
-        let how = match scenario.coordination.kind {
-            Kind::Central => "a central platform",
-            Kind::Portal => "reservations on a portal",
-            Kind::Radio => "claims by radio",
-            Kind::None => "no coordination",
-        };
-        let mut outcome = Outcome {
-            title: format!("{} crowd workers, with {how}", scenario.workers.count),
-            metrics: ledger.metrics(&demand, scenario.end()),
-            ..Outcome::default()
-        };
-        outcome.notes.push(oracle.streets().credit().to_owned());
-        outcome.metrics.extend(traffic::metrics(traffic));
-        if demand.workers.iter().all(|profile| profile.trips.is_empty()) {
-            outcome
-                .warnings
-                .push("No trip fits in the simulated time; raise `duration_s`.".to_owned());
-        }
-        let [done, expired, pending] = ["tasks_done", "tasks_expired", "tasks_pending"]
-            .map(|key| outcome.metric(key).unwrap_or_default() as u64);
-        if could_move_share(done, expired, pending) {
-            let life = (scenario.tasks.notice_s[1] + scenario.tasks.window_s[1]).as_f64();
-            outcome.warnings.push(format!(
-                "The tasks still pending at the end are left out, and could move the share done by more than a point. Set `cooldown_s` to at least {life}, the longest notice and window."
-            ));
-        }
-        if detail == Detail::Full {
-            let details = Details {
-                demand: &demand,
-                ledger: &ledger,
-                streets: oracle.streets(),
-                end: scenario.end(),
-            };
-            (outcome.tables, outcome.figures) = (details.tables(), details.figures());
-            outcome.notes.extend(oracle.streets().dropped_note());
-        }
-        Ok(outcome)
+    fn start(&self, scenario: &Scenario, run: Run) -> Result<Box<dyn Running>> {
+        let engine = engine(scenario, self.oracle(scenario)?, run)?;
+        Ok(running(engine, move |town, traffic| outcome(town, traffic, run.detail)))
     }
 }
 
-pub(super) fn trade(
-    scenario: &Scenario,
-    demand: &Demand,
-    oracle: &Arc<Oracle>,
-    run: Run<'_>,
-) -> Result<(Ledger, Traffic)> {
-    let planner = Planner { oracle: Arc::clone(oracle), settings: scenario.coordination };
-    let mut town = Town::new(demand, planner, scenario);
+fn outcome(town: Town, traffic: Traffic, detail: Detail) -> Outcome {
+    let Town { mut demand, mut log, scenario, planner: Planner { oracle, .. }, .. } = town;
+    let traffic = town.traffic_before_cooldown.unwrap_or(traffic);
+    demand.truncate(scenario.duration_s);
+    log.keep_to(&demand);
+    let how = match scenario.coordination.kind {
+        Kind::Central => "a central platform",
+        Kind::Portal => "reservations on a portal",
+        Kind::Radio => "claims by radio",
+        Kind::None => "no coordination",
+    };
+    let mut outcome = Outcome {
+        title: format!("{} crowd workers, with {how}", scenario.workers.count),
+        metrics: log.metrics(&demand, scenario.end()),
+        ..Outcome::default()
+    };
+    outcome.notes.push(oracle.streets().credit().to_owned());
+    outcome.metrics.extend(traffic::metrics(traffic));
+    if demand.workers.iter().all(|profile| profile.trips.is_empty()) {
+        outcome.warnings.push("No trip fits in the simulated time; raise `duration_s`.".to_owned());
+    }
+    let [done, expired, pending] = ["tasks_done", "tasks_expired", "tasks_pending"]
+        .map(|key| outcome.metric(key).unwrap_or_default() as u64);
+    if could_move_share(done, expired, pending) {
+        let life = (scenario.tasks.notice_s[1] + scenario.tasks.window_s[1]).as_f64();
+        outcome.warnings.push(format!(
+                "The tasks still pending at the end are left out, and could move the share done by more than a point. Set `cooldown_s` to at least {life}, the longest notice and window."
+            ));
+    }
+    if detail == Detail::Full {
+        let details =
+            Details { demand: &demand, log: &log, streets: oracle.streets(), end: scenario.end() };
+        (outcome.tables, outcome.figures) = (details.tables(), details.figures());
+        outcome.notes.extend(oracle.streets().dropped_note());
+    }
+    outcome
+}
+
+pub(super) fn engine(scenario: &Scenario, oracle: Arc<Oracle>, run: Run) -> Result<Engine<Town>> {
+    let demand = Demand::draw(scenario, &oracle, run.seed);
     let setup = Setup {
         seed: run.seed,
         runtime: scenario.runtime,
@@ -121,9 +114,8 @@ pub(super) fn trade(
         radio: &scenario.radio,
         cellular: &scenario.cellular,
         projection: Some(oracle.streets().projection()),
-        trace: run.trace,
-        progress: run.progress,
+        traces: run.traces,
     };
-    let traffic = simulate(&mut town, setup)?;
-    Ok((town.ledger, town.traffic_before_cooldown.unwrap_or(traffic)))
+    let planner = Planner { oracle, settings: scenario.coordination };
+    Engine::new(Town::new(demand, planner, scenario.clone()), setup)
 }

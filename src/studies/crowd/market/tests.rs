@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 
 use super::demand::Demand;
-use super::ledger::Ledger;
+use super::log::RunLog;
 use super::scenario::{Kind, Scenario};
-use super::study::{CrowdStudy, trade};
+use super::study::{CrowdStudy, engine};
 use crate::engine::{Random, Runtime};
 use crate::network::Travel;
 use crate::routing::oracle::Oracle;
+use crate::studies::Run;
 use crate::studies::crowd::Method;
-use crate::studies::{Detail, Run};
 use crate::units::{Metres, Seconds};
 
 const KINDS: [Kind; 4] = [Kind::Central, Kind::Portal, Kind::Radio, Kind::None];
@@ -23,19 +23,18 @@ fn crowded(kind: Kind) -> Scenario {
     scenario
 }
 
-fn play(scenario: &Scenario, study: &CrowdStudy, seed: u64) -> (Demand, Ledger) {
+fn play(scenario: &Scenario, study: &CrowdStudy, seed: u64) -> (Demand, RunLog) {
     let oracle = study.oracle(scenario).unwrap();
-    let demand = Demand::draw(scenario, &oracle, seed);
-    let run = Run { seed, detail: Detail::Metrics, trace: None, progress: &|_| {} };
-    let ledger = trade(scenario, &demand, &oracle, run).unwrap().0;
-    audit(&demand, &ledger, &oracle);
-    (demand, ledger)
+    let (town, _) = engine(scenario, oracle.clone(), Run::plain(seed)).unwrap().finish().unwrap();
+    let (demand, log) = (town.demand, town.log);
+    audit(&demand, &log, &oracle);
+    (demand, log)
 }
 
 /// Retraces every worker's day with the map alone.
-fn audit(demand: &Demand, ledger: &Ledger, oracle: &Oracle) {
+fn audit(demand: &Demand, log: &RunLog, oracle: &Oracle) {
     let mut paid = HashSet::new();
-    for (profile, record) in demand.workers.iter().zip(&ledger.workers) {
+    for (profile, record) in demand.workers.iter().zip(&log.workers) {
         assert_eq!(record.arrivals.len(), profile.trips.len(), "a trip never ended");
         let (mut payments, mut node) = (record.payments.iter().peekable(), profile.start);
         for (trip, &arrival) in profile.trips.iter().zip(&record.arrivals) {
@@ -105,10 +104,10 @@ fn workers_who_decline_everything_or_hear_nothing_go_straight_to_their_destinati
     (unwilling.workers.decline, deaf.radio.loss) = (1.0, 1.0);
     let oracle = study.oracle(&deaf).unwrap();
     for scenario in [unwilling, deaf] {
-        let (demand, ledger) = play(&scenario, &study, 1);
-        let (profile, record) = (&demand.workers[0], &ledger.workers[0]);
+        let (demand, log) = play(&scenario, &study, 1);
+        let (profile, record) = (&demand.workers[0], &log.workers[0]);
         let direct = oracle.time(profile.start, profile.trips[0].destination);
         assert_eq!(record.arrivals[0], profile.trips[0].window.opens + direct);
-        assert!(ledger.workers.iter().all(|record| record.payments.is_empty()));
+        assert!(log.workers.iter().all(|record| record.payments.is_empty()));
     }
 }

@@ -3,13 +3,13 @@
 
 use std::sync::Arc;
 
-use super::claims::{Claims, Hearsay};
+use super::claims::{Claims, KnownClaims};
 use super::leg::Leg;
 use super::planner::Planner;
 use super::scenario::{Kind, Scenario};
 use super::{
-    Action, Enquiry, Market, Message, Offer, Outlook, PLATFORM, Percept, Posting, TaskId, Tastes,
-    Trip,
+    Action, Enquiry, Market, Message, Offer, PLATFORM, Percept, Posting, TaskId, Tastes, Trip,
+    TripLeft,
 };
 use crate::engine::{Agent, AgentId, Context};
 use crate::network::NodeId;
@@ -31,7 +31,7 @@ pub(super) struct Worker {
     /// The tasks that it does not want to be offered again on this trip.
     declined: Vec<TaskId>,
     next_enquiry: Seconds,
-    hearsay: Hearsay,
+    known_claims: KnownClaims,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -63,7 +63,7 @@ impl Worker {
             version: 0,
             declined: Vec::new(),
             next_enquiry: Seconds::ZERO,
-            hearsay: Hearsay::default(),
+            known_claims: KnownClaims::default(),
         }
     }
 
@@ -72,10 +72,10 @@ impl Worker {
     }
 
     /// `None` between trips.
-    fn outlook(&self, now: Seconds) -> Option<Outlook> {
+    fn trip_left(&self, now: Seconds) -> Option<TripLeft> {
         let (node, reached) = self.leg.next_stop(now);
         let free_at = if let State::Working { until } = self.state { until } else { reached };
-        Some(Outlook { node, free_at, trip: self.trip? })
+        Some(TripLeft { node, free_at, trip: self.trip? })
     }
 
     /// Takes tasks out of the plan, and says whether there were any. The rest can only start sooner.
@@ -87,7 +87,7 @@ impl Worker {
     fn consider(
         &mut self,
         offer: &Offer,
-        outlook: Outlook,
+        trip_left: TripLeft,
         context: &mut Context<'_, Market>,
     ) -> bool {
         let proposed = match offer {
@@ -95,17 +95,17 @@ impl Worker {
             Offer::Trajectory(tasks) => Some(tasks.clone()),
             Offer::Listing(tasks) => {
                 let is_free = |task: &Posting| {
-                    !self.is_known(task.id) && !self.hearsay.is_claimed(task.id, context.id())
+                    !self.is_known(task.id) && !self.known_claims.is_claimed(task.id, context.id())
                 };
                 self.planner.improve(
-                    outlook,
+                    trip_left,
                     &self.plan,
                     tasks.iter().copied().filter(is_free),
                     |task| self.tastes.utility(task),
                 )
             }
         };
-        let timetable = self.planner.timetable(outlook, &proposed.unwrap_or_default());
+        let timetable = self.planner.timetable(trip_left, &proposed.unwrap_or_default());
         let proposed: Vec<Posting> = timetable.into_iter().map(|(task, _)| task).collect();
         let is_declined = |task: &Posting| self.declined.contains(&task.id);
         if self.tastes.total(&proposed) <= self.tastes.total(&self.plan)
@@ -151,12 +151,12 @@ impl Worker {
     }
 
     fn enquire(&mut self, context: &mut Context<'_, Market>) {
-        let Some(outlook) = self.outlook(context.now()) else { return };
+        let Some(trip_left) = self.trip_left(context.now()) else { return };
         let (plan, declined, tastes) =
             (self.plan.clone(), self.declined.clone(), self.tastes.clone());
         context.send(
             PLATFORM,
-            Message::Enquiry(Enquiry { version: self.version, plan, declined, outlook, tastes }),
+            Message::Enquiry(Enquiry { version: self.version, plan, declined, trip_left, tastes }),
         );
         self.enquire_after(self.planner.settings.retry_s, context);
     }
@@ -167,24 +167,27 @@ impl Worker {
     }
 
     fn renew_claims(&mut self, context: &Context<'_, Market>) -> Option<Arc<Claims>> {
-        let outlook = self.outlook(context.now()).filter(|_| self.uses_radio())?;
-        let timetable = self.planner.timetable(outlook, &self.plan);
+        let trip_left = self.trip_left(context.now()).filter(|_| self.uses_radio())?;
+        let timetable = self.planner.timetable(trip_left, &self.plan);
         let claims = Arc::new(Claims {
             worker: context.id(),
             issued_s: context.now(),
             version: self.version,
             starts_s: timetable.into_iter().map(|(task, start)| (task.id, start)).collect(),
         });
-        self.hearsay.forget_before(context.now() - self.planner.settings.lease_s);
-        self.hearsay.learn(&claims);
+        self.known_claims.forget_before(context.now() - self.planner.settings.lease_s);
+        self.known_claims.learn(&claims);
         Some(claims)
     }
 
     /// Learns claims, yields the tasks that others would start first, and says whether there were any.
     fn hear(&mut self, all: &[Arc<Claims>], own: AgentId) -> bool {
-        let news = all.iter().filter(|claims| self.hearsay.learn(claims)).count();
+        let news = all.iter().filter(|claims| self.known_claims.learn(claims)).count();
         news > 0
-            && self.plan.extract_if(.., |task| self.hearsay.is_forestalled(task.id, own)).count()
+            && self
+                .plan
+                .extract_if(.., |task| self.known_claims.is_forestalled(task.id, own))
+                .count()
                 > 0
     }
 }
@@ -221,11 +224,11 @@ impl Agent<Market> for Worker {
         message: &Message,
         context: &mut Context<'_, Market>,
     ) {
-        let Some(outlook) = self.outlook(context.now()) else { return };
+        let Some(trip_left) = self.trip_left(context.now()) else { return };
         let changed = match message {
             Message::Answer { version, lost, offer } if *version == self.version => {
                 self.enquire_after(self.planner.settings.update_s, context);
-                self.give_up(|task| lost.contains(&task)) | self.consider(offer, outlook, context)
+                self.give_up(|task| lost.contains(&task)) | self.consider(offer, trip_left, context)
             }
             Message::Reassigned(lost) => self.give_up(|task| task == *lost),
             Message::Claims(all) => self.hear(all, context.id()),
@@ -245,7 +248,7 @@ impl Agent<Market> for Worker {
     fn handle_tick(&mut self, context: &mut Context<'_, Market>) {
         let own = self.renew_claims(context);
         context.broadcast(Message::Claims(if self.relays {
-            self.hearsay.all()
+            self.known_claims.all()
         } else {
             Vec::from_iter(own)
         }));

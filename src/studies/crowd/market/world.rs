@@ -2,28 +2,28 @@
 //! a task goes to the first who stands at it within its window.
 
 use super::demand::Demand;
-use super::ledger::{Event, Ledger};
 use super::leg::Leg;
+use super::log::{Event, RunLog};
 use super::planner::Planner;
 use super::platform::Platform;
 use super::scenario::{Kind, Scenario};
 use super::worker::Worker;
 use super::{Action, Market, PLATFORM, Percept, TaskId};
-use crate::engine::{AgentId, Radio, Role, Stage, Traffic, World};
+use crate::engine::{AgentId, Radio, Role, Traffic, World, WorldContext};
 use crate::units::{Point, Seconds};
 
-pub(super) struct Town<'a> {
-    demand: &'a Demand,
-    planner: Planner,
-    scenario: &'a Scenario,
-    bodies: Vec<Body>,
+pub(super) struct Town {
+    pub(super) demand: Demand,
+    pub(super) planner: Planner,
+    pub(super) scenario: Scenario,
+    bodies: Vec<WorkerState>,
     is_taken: Vec<bool>,
-    pub(super) ledger: Ledger,
+    pub(super) log: RunLog,
     pub(super) traffic_before_cooldown: Option<Traffic>,
 }
 
 /// A worker as the world sees it.
-struct Body {
+struct WorkerState {
     leg: Leg,
     /// Counts its legs, so that the end of one that was left is ignored.
     legs: u64,
@@ -32,7 +32,7 @@ struct Body {
     may_move: bool,
 }
 
-pub(super) enum Happening {
+pub(super) enum WorldEvent {
     Posting(TaskId),
     CoolingDown,
     Departure {
@@ -53,130 +53,132 @@ fn address(worker: usize) -> AgentId {
     AgentId::new(worker + 1)
 }
 
-impl<'a> Town<'a> {
-    pub(super) fn new(demand: &'a Demand, planner: Planner, scenario: &'a Scenario) -> Self {
-        let body = |start| Body { leg: Leg::standing_at(start), legs: 0, trip: 0, may_move: false };
+impl Town {
+    pub(super) fn new(demand: Demand, planner: Planner, scenario: Scenario) -> Self {
+        let body =
+            |start| WorkerState { leg: Leg::standing_at(start), legs: 0, trip: 0, may_move: false };
         Self {
+            bodies: demand.workers.iter().map(|profile| body(profile.start)).collect(),
+            is_taken: vec![false; demand.tasks.len()],
+            log: RunLog::new(demand.workers.len(), scenario.duration_s),
+            traffic_before_cooldown: None,
             demand,
             planner,
             scenario,
-            bodies: demand.workers.iter().map(|profile| body(profile.start)).collect(),
-            is_taken: vec![false; demand.tasks.len()],
-            ledger: Ledger::new(demand.workers.len(), scenario.duration_s),
-            traffic_before_cooldown: None,
         }
     }
 
-    fn record(&mut self, event: Event, stage: &mut Stage<'_, Self>) {
-        stage.trace(&event);
-        self.ledger.record(stage.now(), event);
+    fn record(&mut self, event: Event, context: &mut WorldContext<Self>) {
+        context.trace(&event);
+        self.log.record(context.now(), event);
     }
 
-    fn rest(&mut self, worker: usize, stage: &mut Stage<'_, Self>) {
+    fn rest(&mut self, worker: usize, context: &mut WorldContext<Self>) {
         self.bodies[worker].may_move = false;
         if let Some(trip) = self.demand.workers[worker].trips.get(self.bodies[worker].trip) {
-            stage.schedule(trip.window.opens, Happening::Departure { worker });
+            context.schedule(trip.window.opens, WorldEvent::Departure { worker });
         }
     }
 
-    fn head_for(&mut self, worker: usize, task: Option<TaskId>, stage: &mut Stage<'_, Self>) {
+    fn head_for(&mut self, worker: usize, task: Option<TaskId>, context: &mut WorldContext<Self>) {
         let body = &mut self.bodies[worker];
         let (goal, opens) = match task.map(|task| &self.demand.tasks[task.0]) {
             Some(task) => (task.node, task.window.opens),
             None => (self.demand.workers[worker].trips[body.trip].destination, Seconds::ZERO),
         };
-        body.leg.turn_to(goal, stage.now(), &self.planner.oracle);
+        body.leg.turn_to(goal, context.now(), &self.planner.oracle);
         body.legs += 1;
-        stage.schedule(
+        context.schedule(
             body.leg.arrival().max(opens),
-            Happening::Arrival { worker, leg: body.legs, task },
+            WorldEvent::Arrival { worker, leg: body.legs, task },
         );
-        self.record(Event::HeadsFor { worker, task }, stage);
+        self.record(Event::HeadsFor { worker, task }, context);
     }
 
-    fn attempt(&mut self, worker: usize, task: TaskId, stage: &mut Stage<'_, Self>) {
+    fn attempt(&mut self, worker: usize, task: TaskId, context: &mut WorldContext<Self>) {
         let posting = &self.demand.tasks[task.0];
-        if self.is_taken[task.0] || stage.now() > posting.window.closes {
-            stage.tell(address(worker), Percept::Refused);
-            return self.record(Event::Refused { worker, task }, stage);
+        if self.is_taken[task.0] || context.now() > posting.window.closes {
+            context.tell(address(worker), Percept::Refused);
+            return self.record(Event::Refused { worker, task }, context);
         }
         (self.is_taken[task.0], self.bodies[worker].may_move) = (true, false);
-        stage.tell(address(worker), Percept::Started);
-        stage.tell(PLATFORM, Percept::Taken(task));
-        stage.schedule(stage.now() + posting.duration, Happening::EndOfWork { worker });
-        self.record(Event::Paid { worker, task }, stage);
+        context.tell(address(worker), Percept::Started);
+        context.tell(PLATFORM, Percept::Taken(task));
+        context.schedule(context.now() + posting.duration, WorldEvent::EndOfWork { worker });
+        self.record(Event::Paid { worker, task }, context);
     }
 
-    fn end_trip(&mut self, worker: usize, stage: &mut Stage<'_, Self>) {
-        self.record(Event::Arrives { worker }, stage);
-        stage.tell(address(worker), Percept::TripEnds);
+    fn end_trip(&mut self, worker: usize, context: &mut WorldContext<Self>) {
+        self.record(Event::Arrives { worker }, context);
+        context.tell(address(worker), Percept::TripEnds);
         self.bodies[worker].trip += 1;
-        self.rest(worker, stage);
+        self.rest(worker, context);
     }
 }
 
-impl World for Town<'_> {
+impl World for Town {
     type Protocol = Market;
-    type Event = Happening;
+    type Event = WorldEvent;
 
-    fn handle_start(&mut self, stage: &mut Stage<'_, Self>) {
-        stage.spawn(Box::new(Platform::new(self.planner.clone())), None);
+    fn handle_start(&mut self, context: &mut WorldContext<Self>) {
+        context.spawn(Box::new(Platform::new(self.planner.clone())), None);
         let radio = (self.planner.settings.kind == Kind::Radio).then_some(Radio {
             range: self.scenario.radio.range_m,
             role: Role::Relay,
             channel: None,
         });
-        for (worker, profile) in self.demand.workers.iter().enumerate() {
+        for worker in 0..self.bodies.len() {
+            let profile = &self.demand.workers[worker];
             let agent = Worker::new(
                 self.planner.clone(),
                 profile.tastes.clone(),
-                self.scenario,
+                &self.scenario,
                 profile.start,
             );
-            stage.spawn(Box::new(agent), radio);
-            self.rest(worker, stage);
+            context.spawn(Box::new(agent), radio);
+            self.rest(worker, context);
         }
         self.demand
             .tasks
             .iter()
-            .for_each(|task| stage.schedule(task.posted, Happening::Posting(task.id)));
+            .for_each(|task| context.schedule(task.posted, WorldEvent::Posting(task.id)));
         if self.scenario.cooldown_s > Seconds::ZERO {
-            stage.schedule(self.scenario.duration_s, Happening::CoolingDown);
+            context.schedule(self.scenario.duration_s, WorldEvent::CoolingDown);
         }
     }
 
-    fn handle_event(&mut self, happening: Happening, stage: &mut Stage<'_, Self>) {
-        match happening {
-            Happening::Posting(task) => {
-                stage.tell(PLATFORM, Percept::Posted(self.demand.tasks[task.0]))
+    fn handle_event(&mut self, event: WorldEvent, context: &mut WorldContext<Self>) {
+        match event {
+            WorldEvent::Posting(task) => {
+                context.tell(PLATFORM, Percept::Posted(self.demand.tasks[task.0]))
             }
-            Happening::CoolingDown => self.traffic_before_cooldown = Some(stage.traffic()),
-            Happening::Departure { worker } => {
+            WorldEvent::CoolingDown => self.traffic_before_cooldown = Some(context.traffic()),
+            WorldEvent::Departure { worker } => {
                 self.bodies[worker].may_move = true;
                 let trip = self.demand.workers[worker].trips[self.bodies[worker].trip];
-                stage.tell(address(worker), Percept::TripBegins(trip));
+                context.tell(address(worker), Percept::TripBegins(trip));
             }
-            Happening::Arrival { worker, leg, .. } if leg != self.bodies[worker].legs => {}
-            Happening::Arrival { worker, task: Some(task), .. } => {
-                self.attempt(worker, task, stage)
+            WorldEvent::Arrival { worker, leg, .. } if leg != self.bodies[worker].legs => {}
+            WorldEvent::Arrival { worker, task: Some(task), .. } => {
+                self.attempt(worker, task, context)
             }
-            Happening::Arrival { worker, task: None, .. } => self.end_trip(worker, stage),
-            Happening::EndOfWork { worker } => {
+            WorldEvent::Arrival { worker, task: None, .. } => self.end_trip(worker, context),
+            WorldEvent::EndOfWork { worker } => {
                 self.bodies[worker].may_move = true;
-                stage.tell(address(worker), Percept::Finished);
+                context.tell(address(worker), Percept::Finished);
             }
         }
     }
 
-    fn handle_action(&mut self, agent: AgentId, action: Action, stage: &mut Stage<'_, Self>) {
+    fn handle_action(&mut self, agent: AgentId, action: Action, context: &mut WorldContext<Self>) {
         let worker = agent.index() - 1;
         match action {
             Action::HeadFor(task) if self.bodies[worker].may_move => {
-                self.head_for(worker, task, stage)
+                self.head_for(worker, task, context)
             }
             Action::HeadFor(_) => {}
             Action::Respond { accepted } => {
-                self.record(Event::Responds { worker, accepted }, stage)
+                self.record(Event::Responds { worker, accepted }, context)
             }
         }
     }

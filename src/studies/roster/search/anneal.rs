@@ -1,10 +1,10 @@
 //! Simulated annealing of one objective, while those before it in the cascade keep their bounds.
 
-use super::WORK_PER_MOVE;
-use super::cascade::{Aim, Candidate, Sample};
 use super::model::Model;
 use super::moves::Neighbourhood;
 use super::score::Totals;
+use super::settings::WORK_PER_MOVE;
+use super::stage::{Aim, Candidate, Sample};
 use super::state::{Draft, State};
 use crate::engine::Random;
 use crate::studies::budget::Budget;

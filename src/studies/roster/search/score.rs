@@ -3,7 +3,7 @@
 //! The sums are whole numbers, so they never drift, and a roster has the same values by whatever
 //! moves it was reached.
 
-use super::model::{Leg, Load};
+use super::load::{Leg, Load};
 use crate::studies::roster::objective::{Objective, Wasted};
 use crate::studies::roster::problem::{PlaceId, Problem, WorkerId};
 use crate::units::{Metres, Seconds};

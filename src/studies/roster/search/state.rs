@@ -3,7 +3,8 @@
 //! A draft copies only the tours that it touches, into buffers that are reused, so that trying a
 //! change allocates nothing and costs the same in a week of any size.
 
-use super::model::{Load, Model};
+use super::load::Load;
+use super::model::Model;
 use super::score::Totals;
 use crate::studies::roster::objective::{Objective, Values};
 use crate::studies::roster::problem::{Day, MissionId, Roster, WorkerId};

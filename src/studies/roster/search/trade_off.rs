@@ -1,11 +1,12 @@
 //! What fairness costs in specialty and in distance: the fairest roster under caps on the other two.
 
 use super::anneal::{Schedule, anneal};
-use super::cascade::{Aim, Candidate};
 use super::model::Model;
 use super::moves::Neighbourhood;
+use super::settings::{Resources, Search};
+use super::stage::{Aim, Candidate};
 use super::state::State;
-use super::{Crew, Resources, Search};
+use super::threads::Threads;
 use crate::studies::roster::objective::Objective::{self, Fairness, Km, Specialty};
 use crate::studies::roster::problem::{Problem, Roster};
 
@@ -28,11 +29,11 @@ pub(crate) fn trade_off(
     let moves = settings.moves(problem) / BRIEFER;
     let schedule = Schedule { neighbourhood: Neighbourhood::Exchanges, moves, trespass: true };
     let grid = KM_CAPS.len() * MISMATCH_CAPS.len();
-    let crew = Crew::new(resources, THREE.len() + grid);
+    let pool = Threads::new(resources, THREE.len() + grid);
 
     let given = Candidate::of(&State::keeping(model, roster));
     let alone = |objective| Aim::new(objective, Vec::new(), &THREE);
-    let mut found = crew.each(THREE.len(), "roster extremes", |index, budget, random| {
+    let mut found = pool.each(THREE.len(), "roster extremes", |index, budget, random| {
         anneal(model, &given, &alone(THREE[index]), schedule, budget, random)
     });
     let cap = |objective, share: f64| {
@@ -40,7 +41,7 @@ pub(crate) fn trade_off(
             [objective, Fairness].map(|it| alone(it).best(&found).values[objective]);
         share.is_finite().then_some((objective, least + share * (fairest - least)))
     };
-    let capped = crew.each(grid, "roster trade-off", |index, budget, random| {
+    let capped = pool.each(grid, "roster trade-off", |index, budget, random| {
         let mismatches = cap(Specialty, MISMATCH_CAPS[index / KM_CAPS.len()]);
         let bounds = mismatches.into_iter().chain(cap(Km, KM_CAPS[index % KM_CAPS.len()]));
         let aim = Aim::new(Fairness, bounds.collect(), &THREE);

@@ -13,14 +13,14 @@ use crate::units::Seconds;
 
 /// What everybody knows from the start: the missions, the distances, the rules and who has what skill.
 #[derive(Clone)]
-pub(super) struct Handbook {
+pub(super) struct WeekConfig {
     pub(super) problem: Arc<Problem>,
     /// By worker. Among equal offers the lowest rank wins, which the seed draws.
     pub(super) ranks: Arc<Vec<usize>>,
     pub(super) patience: Seconds,
 }
 
-impl Handbook {
+impl WeekConfig {
     pub(super) fn start(&self, mission: MissionId) -> Seconds {
         midnight(self.day(mission)) + self.problem.missions[mission].start
     }
@@ -96,7 +96,12 @@ impl Agenda {
 
     /// What one more mission would cost, if it breaks no rule, can be reached before its deadline, and
     /// delays no other.
-    pub(super) fn offer(&self, book: &Handbook, mission: MissionId, now: Seconds) -> Option<Cost> {
+    pub(super) fn offer(
+        &self,
+        book: &WeekConfig,
+        mission: MissionId,
+        now: Seconds,
+    ) -> Option<Cost> {
         let position = self.missions.binary_search(&mission).err()?;
         let same_day = |other: &&MissionId| book.day(**other) == book.day(mission);
         let previous = self.missions[..position].last().filter(same_day).copied();
@@ -129,7 +134,7 @@ impl Agenda {
     /// The earliest time at `place`. After the day's last mission, a worker goes back to the centre.
     fn arrival(
         &self,
-        book: &Handbook,
+        book: &WeekConfig,
         previous: Option<MissionId>,
         is_last: bool,
         place: PlaceId,

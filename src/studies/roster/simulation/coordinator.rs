@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::agenda::{Agenda, Cost, Handbook};
-use super::protocol::{Care, Context, Mail, Note, Post, Timer, agent_of, worker_of};
+use super::agenda::{Agenda, Cost, WeekConfig};
+use super::protocol::{Care, Context, Datagram, Note, ReliableLink, Timer, agent_of, worker_of};
 use crate::engine::{Agent, AgentId};
 use crate::studies::roster::problem::{MissionId, WorkerId};
 use crate::units::Seconds;
@@ -12,10 +12,10 @@ use crate::units::Seconds;
 const REPEATED_ORDERS: u32 = 10;
 
 pub(super) struct Coordinator {
-    book: Handbook,
+    book: WeekConfig,
     /// Each worker's week, as far as the coordinator knows.
     agendas: Vec<Agenda>,
-    post: Post,
+    link: ReliableLink,
     /// Missions that nobody has. They are tried again when a cancellation frees somebody.
     orphans: BTreeSet<MissionId>,
     /// Who has given up which mission, and is not asked for it again.
@@ -25,8 +25,8 @@ pub(super) struct Coordinator {
 }
 
 impl Agent<Care> for Coordinator {
-    fn handle_message(&mut self, from: AgentId, mail: &Mail, context: &mut Context) {
-        match self.post.open(from, mail, context) {
+    fn handle_message(&mut self, from: AgentId, datagram: &Datagram, context: &mut Context) {
+        match self.link.open(from, datagram, context) {
             Some(Note::Report { condition, given_up }) => {
                 // Reports may overtake each other.
                 let known = &mut self.agendas[worker_of(from)].condition;
@@ -42,7 +42,7 @@ impl Agent<Care> for Coordinator {
 
     fn handle_timer(&mut self, timer: Timer, context: &mut Context) {
         if let Timer::Resend(serial) = timer
-            && let Some((silent, Note::Take { mission, .. })) = self.post.resend(serial, context)
+            && let Some((silent, Note::Take { mission, .. })) = self.link.resend(serial, context)
         {
             let worker = worker_of(silent);
             let silences = self.silences.entry((worker, mission)).or_default();
@@ -56,9 +56,9 @@ impl Agent<Care> for Coordinator {
 }
 
 impl Coordinator {
-    pub(super) fn new(book: Handbook, agendas: Vec<Agenda>, post: Post) -> Self {
+    pub(super) fn new(book: WeekConfig, agendas: Vec<Agenda>, link: ReliableLink) -> Self {
         let (orphans, refusals, silences) = Default::default();
-        Self { book, agendas, post, orphans, refusals, silences }
+        Self { book, agendas, link, orphans, refusals, silences }
     }
 
     fn take_back(&mut self, worker: WorkerId, missions: &[MissionId], context: &mut Context) {
@@ -72,7 +72,7 @@ impl Coordinator {
         self.orphans.remove(&mission);
         for agenda in &mut self.agendas {
             if agenda.remove(mission) && agent_of(agenda.worker) != informant {
-                self.post.send(agent_of(agenda.worker), Note::Cancelled(mission), context);
+                self.link.send(agent_of(agenda.worker), Note::Cancelled(mission), context);
             }
         }
         let same_day = |orphan: &MissionId| self.book.day(*orphan) == self.book.day(mission);
@@ -144,6 +144,6 @@ impl Coordinator {
             agenda.remove(displaced);
         }
         agenda.add(mission);
-        self.post.send(agent_of(worker), Note::Take { mission, instead_of }, context);
+        self.link.send(agent_of(worker), Note::Take { mission, instead_of }, context);
     }
 }

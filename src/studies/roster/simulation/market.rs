@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::agenda::{Cost, Handbook};
-use super::protocol::{Context, Note, Post, Timer, agent_of, worker_of};
+use super::agenda::{Cost, WeekConfig};
+use super::protocol::{Context, Note, ReliableLink, Timer, agent_of, worker_of};
 use crate::engine::AgentId;
 use crate::studies::roster::problem::MissionId;
 use crate::units::Seconds;
@@ -30,19 +30,19 @@ impl Market {
     pub(super) fn put_up(
         &mut self,
         mission: MissionId,
-        book: &Handbook,
-        post: &mut Post,
+        book: &WeekConfig,
+        link: &mut ReliableLink,
         context: &mut Context,
     ) {
         self.lots.insert(mission, Lot::Waiting);
-        self.call(mission, book, post, context);
+        self.call(mission, book, link, context);
     }
 
     pub(super) fn call(
         &mut self,
         mission: MissionId,
-        book: &Handbook,
-        post: &mut Post,
+        book: &WeekConfig,
+        link: &mut ReliableLink,
         context: &mut Context,
     ) {
         let Some(lot @ Lot::Waiting) = self.lots.get_mut(&mission) else { return };
@@ -52,12 +52,17 @@ impl Market {
         *lot = Lot::Open(None);
         let me = context.id();
         for colleague in book.able(mission).map(agent_of).filter(|&agent| agent != me) {
-            post.send(colleague, Note::Call(mission), context);
+            link.send(colleague, Note::Call(mission), context);
         }
         context.set_timer(self.bidding, Timer::CloseBidding(mission));
     }
 
-    pub(super) fn handle_bid(&mut self, mission: MissionId, bid: (Cost, AgentId), book: &Handbook) {
+    pub(super) fn handle_bid(
+        &mut self,
+        mission: MissionId,
+        bid: (Cost, AgentId),
+        book: &WeekConfig,
+    ) {
         if let Some(Lot::Open(lowest)) = self.lots.get_mut(&mission) {
             *lowest = lowest
                 .iter()
@@ -70,15 +75,15 @@ impl Market {
     pub(super) fn award(
         &mut self,
         mission: MissionId,
-        book: &Handbook,
-        post: &mut Post,
+        book: &WeekConfig,
+        link: &mut ReliableLink,
         context: &mut Context,
     ) {
         let Some(lot) = self.lots.get_mut(&mission) else { return };
         match *lot {
             Lot::Open(Some((_, winner))) => {
                 *lot = Lot::Awarded(winner);
-                post.send(winner, Note::Take { mission, instead_of: None }, context);
+                link.send(winner, Note::Take { mission, instead_of: None }, context);
             }
             Lot::Open(None) => {
                 *lot = Lot::Waiting;
@@ -99,7 +104,7 @@ impl Market {
 
 /// Tries again to hand a mission over once half the time to its deadline has passed: by then the link
 /// may be back, or a cancellation may have freed somebody.
-pub(super) fn call_later(mission: MissionId, book: &Handbook, context: &mut Context) {
+pub(super) fn call_later(mission: MissionId, book: &WeekConfig, context: &mut Context) {
     let time_left = book.deadline(mission) - context.now();
     if time_left > Seconds::ZERO {
         context.set_timer(time_left / 2, Timer::Call(mission));

@@ -2,7 +2,7 @@
 
 mod charts;
 
-use super::ledger::{Fate, Ledger, Refusal, Visit};
+use super::log::{MissionStatus, Refusal, RunLog, Visit};
 use super::scenario::{Allocator, Scenario};
 use crate::engine::Traffic;
 use crate::report::Outcome;
@@ -16,12 +16,12 @@ use crate::units::{Metres, Seconds};
 pub(super) fn of(
     problem: &Problem,
     plan: &Solution,
-    ledger: &Ledger,
+    log: &RunLog,
     traffic: Traffic,
     scenario: &Scenario,
     detail: Detail,
 ) -> Outcome {
-    let week = Played { problem, plan, ledger };
+    let week = Played { problem, plan, log };
     let mended = match scenario.allocator.kind {
         Allocator::None => "left as planned",
         Allocator::Coordinator => "mended by a coordinator",
@@ -64,25 +64,25 @@ impl Status {
 struct Played<'a> {
     problem: &'a Problem,
     plan: &'a Solution,
-    ledger: &'a Ledger,
+    log: &'a RunLog,
 }
 
 impl Played<'_> {
     fn status(&self, mission: MissionId) -> Status {
-        match self.ledger.fates[mission] {
-            Fate::Covered(visit) if Some(visit.worker) == self.plan.roster[mission] => {
+        match self.log.statuses[mission] {
+            MissionStatus::Covered(visit) if Some(visit.worker) == self.plan.roster[mission] => {
                 Status::AsPlanned
             }
-            Fate::Covered(_) => Status::Reassigned,
-            Fate::Missed => Status::Missed,
-            Fate::Cancelled => Status::Cancelled,
+            MissionStatus::Covered(_) => Status::Reassigned,
+            MissionStatus::Missed => Status::Missed,
+            MissionStatus::Cancelled => Status::Cancelled,
         }
     }
 
     /// A worker's overtime on each day.
     fn overtimes(&self, worker: WorkerId) -> [Seconds; Day::COUNT] {
         let normal_day = self.problem.rules.normal_day(self.problem.workers[worker].quota);
-        self.ledger.timesheets[worker].work.map(|work| (work - normal_day).max(Seconds::ZERO))
+        self.log.timesheets[worker].work.map(|work| (work - normal_day).max(Seconds::ZERO))
     }
 
     fn overtime_h(&self, worker: WorkerId) -> f64 {
@@ -90,12 +90,12 @@ impl Played<'_> {
     }
 
     fn metrics(&self) -> Vec<Metric> {
-        let Self { problem, plan, ledger } = *self;
+        let Self { problem, plan, log } = *self;
         let with_status =
             |status| problem.mission_ids().filter(|&id| self.status(id) == status).count() as u64;
         let [as_planned, reassigned, missed, cancelled] = Status::ALL.map(with_status);
         let covered = as_planned + reassigned;
-        let visits = || problem.mission_ids().filter_map(|id| Some((id, ledger.visit(id)?)));
+        let visits = || problem.mission_ids().filter_map(|id| Some((id, log.visit(id)?)));
         let lateness = || visits().map(|(_, visit)| visit.lateness);
         let is_mismatch = |(id, visit): &(MissionId, Visit)| {
             problem.workers[visit.worker].is_mismatch_for(&problem.missions[*id])
@@ -104,9 +104,9 @@ impl Played<'_> {
         let long_days = days.filter(|&overtime| overtime > hours(problem.rules.daily_overtime_h));
         let overtime_h: f64 = problem.worker_ids().map(|worker| self.overtime_h(worker)).sum();
         let planned_h: f64 = plan.assessment.timetables.iter().map(|week| week.overtime_h).sum();
-        let distance: Metres = ledger.timesheets.iter().map(|sheet| sheet.distance).sum();
-        let conflicts = ledger.refusals.iter().filter(|&&reason| reason == Refusal::Taken);
-        let illnesses: usize = ledger.timesheets.iter().map(|sheet| sheet.illnesses.len()).sum();
+        let distance: Metres = log.timesheets.iter().map(|sheet| sheet.distance).sum();
+        let conflicts = log.refusals.iter().filter(|&&reason| reason == Refusal::Taken);
+        let illnesses: usize = log.timesheets.iter().map(|sheet| sheet.illnesses.len()).sum();
         let mean_lateness = lateness().sum::<Seconds>().as_f64() / covered as f64;
         vec![
             Metric::new(
@@ -155,7 +155,7 @@ impl Played<'_> {
                 visits().filter(is_mismatch).count() as u64,
             ),
             Metric::count("illnesses", "Illnesses", illnesses as u64),
-            Metric::count("wasted_trips", "Wasted trips", ledger.refusals.len() as u64).headline(),
+            Metric::count("wasted_trips", "Wasted trips", log.refusals.len() as u64).headline(),
             Metric::count("conflicts", "Second workers at one mission", conflicts.count() as u64),
         ]
     }
@@ -164,7 +164,7 @@ impl Played<'_> {
         let worker =
             |id: Option<WorkerId>| Cell::from(id.map(|id| self.problem.workers[id].id.as_str()));
         let row = |id: MissionId| {
-            let (mission, visit) = (&self.problem.missions[id], self.ledger.visit(id));
+            let (mission, visit) = (&self.problem.missions[id], self.log.visit(id));
             vec![
                 mission.id.as_str().into(),
                 mission.day.name().into(),
@@ -198,8 +198,7 @@ impl Played<'_> {
 
     fn workers(&self) -> Table {
         let row = |id: WorkerId| {
-            let (sheet, planned) =
-                (&self.ledger.timesheets[id], &self.plan.assessment.timetables[id]);
+            let (sheet, planned) = (&self.log.timesheets[id], &self.plan.assessment.timetables[id]);
             let work_h = in_hours(sheet.work.into_iter().sum());
             let figures = [
                 planned.work_h,

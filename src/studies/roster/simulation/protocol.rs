@@ -4,14 +4,14 @@ use serde::Serialize;
 
 use super::agenda::{Condition, Cost};
 use crate::engine::{self, AgentId, Message, Protocol};
-use crate::studies::post::{self, Serial};
+use crate::studies::reliable::{self, Serial};
 use crate::studies::roster::problem::{Day, MissionId, WorkerId};
 use crate::units::Seconds;
 
 pub(super) struct Care;
 
 impl Protocol for Care {
-    type Message = Mail;
+    type Message = Datagram;
     type Timer = Timer;
     type Percept = Percept;
     type Action = Action;
@@ -28,10 +28,10 @@ pub(super) fn worker_of(agent: AgentId) -> WorkerId {
     WorkerId::new(agent.index())
 }
 
-pub(super) type Mail = post::Mail<Note>;
-pub(super) type Post = post::Post<Note>;
+pub(super) type Datagram = reliable::Datagram<Note>;
+pub(super) type ReliableLink = reliable::ReliableLink<Note>;
 
-impl Message for Mail {}
+impl Message for Datagram {}
 
 #[derive(Debug, Clone, Serialize)]
 #[serde(rename_all = "snake_case")]

@@ -4,10 +4,9 @@ use std::sync::LazyLock;
 
 use proptest::prelude::*;
 
-use super::ledger::{Fate, Ledger, Refusal};
+use super::log::{MissionStatus, Refusal, RunLog};
 use super::*;
 use crate::engine::Runtime;
-use crate::studies::Detail;
 use crate::studies::roster::problem::{Day, WorkerId};
 use crate::studies::roster::tests::monday;
 use crate::units::Seconds;
@@ -24,8 +23,15 @@ fn scenario(kind: Allocator) -> Scenario {
     scenario
 }
 
-fn run(seed: u64) -> Run<'static> {
-    Run { seed, detail: Detail::Metrics, trace: None, progress: &|_| {} }
+fn play(
+    problem: Arc<Problem>,
+    plan: &Roster,
+    scenario: &Scenario,
+    mishaps: Mishaps,
+    seed: u64,
+) -> RunLog {
+    let engine = engine(problem, plan.clone(), scenario, mishaps, Run::plain(seed)).unwrap();
+    engine.finish().unwrap().0.into_ledger()
 }
 
 /// Plays a Monday on which every trip takes half an hour.
@@ -34,14 +40,14 @@ fn morning(
     workers: usize,
     plan: &[(usize, f64, f64)],
     spoil: impl Fn(&mut Mishaps),
-) -> Ledger {
+) -> RunLog {
     let times: Vec<_> = plan.iter().map(|&(_, start, end)| (start, end)).collect();
     let roster = plan.iter().map(|mission| Some(WorkerId::new(mission.0))).collect();
     let (overruns, notices) = (vec![Seconds::ZERO; plan.len()], vec![None; plan.len()]);
     let mut mishaps = Mishaps { overruns, notices, illnesses: Vec::new() };
     spoil(&mut mishaps);
     let problem = Arc::new(monday(&vec![35.0; workers], &times));
-    play(problem, &roster, scenario, mishaps, run(1)).unwrap().0
+    play(problem, &roster, scenario, mishaps, 1)
 }
 
 fn first_worker_falls_ill(mishaps: &mut Mishaps) {
@@ -49,12 +55,14 @@ fn first_worker_falls_ill(mishaps: &mut Mishaps) {
 }
 
 /// Who did each mission, and how many minutes late.
-fn visits(ledger: &Ledger) -> Vec<Option<(usize, i64)>> {
-    let visit = |fate: &Fate| match fate {
-        Fate::Covered(visit) => Some((visit.worker.index(), visit.lateness.millis() / 60_000)),
+fn visits(log: &RunLog) -> Vec<Option<(usize, i64)>> {
+    let visit = |status: &MissionStatus| match status {
+        MissionStatus::Covered(visit) => {
+            Some((visit.worker.index(), visit.lateness.millis() / 60_000))
+        }
         _ => None,
     };
-    ledger.fates.iter().map(visit).collect()
+    log.statuses.iter().map(visit).collect()
 }
 
 #[test]
@@ -82,8 +90,8 @@ fn nothing_changes_hands_when_every_message_is_lost() {
     for (kind, loss) in ALLOCATORS[1..].iter().flat_map(|&kind| [(kind, 0.0), (kind, 1.0)]) {
         let mut scenario = scenario(kind);
         scenario.cellular.loss = Some(loss);
-        let ledger = morning(&scenario, 2, &[(0, 9.0, 10.0)], first_worker_falls_ill);
-        assert_eq!(visits(&ledger), [(loss == 0.0).then_some((1, 0))]);
+        let log = morning(&scenario, 2, &[(0, 9.0, 10.0)], first_worker_falls_ill);
+        assert_eq!(visits(&log), [(loss == 0.0).then_some((1, 0))]);
     }
 }
 
@@ -109,7 +117,7 @@ fn a_week_without_mishaps_goes_exactly_as_the_checker_scored_it() {
             (0.0, 0.0, 0.0);
         (scenario.rules.full_time_day_h, scenario.rules.daily_overtime_h) = (3.0, 7.0);
         scenario.rules.weekly_overtime_h = 35.0;
-        let outcome = STUDY.run(&scenario, run(1)).unwrap();
+        let outcome = STUDY.start(&scenario, Run::plain(1)).unwrap().finish().unwrap();
         let metric = |key| outcome.metric(key).unwrap();
         assert_eq!(["coverage", "late", "messages_sent"].map(metric), [1.0, 0.0, 0.0]);
         assert!((metric("km") - metric("planned_km")).abs() < 1e-6);
@@ -136,13 +144,13 @@ proptest! {
         let (problem, plan) = (&source.problem, STUDY.plan(&scenario, &source).unwrap());
         let mishaps = Mishaps::draw(problem, &scenario.mishaps, seed);
         let cancelled: Vec<bool> = mishaps.notices.iter().map(Option::is_some).collect();
-        let (ledger, _) = play(problem.clone(), &plan.roster, &scenario, mishaps, run(seed)).unwrap();
+        let log = play(problem.clone(), &plan.roster, &scenario, mishaps, seed);
 
-        prop_assert!(ledger.fates.iter().map(|fate| *fate == Fate::Cancelled).eq(cancelled));
-        let mut visits: Vec<_> = problem.mission_ids().filter_map(|id| Some((ledger.visit(id)?, id))).collect();
+        prop_assert!(log.statuses.iter().map(|status| *status == MissionStatus::Cancelled).eq(cancelled));
+        let mut visits: Vec<_> = problem.mission_ids().filter_map(|id| Some((log.visit(id)?, id))).collect();
         visits.sort_by_key(|(visit, _)| (visit.worker, visit.start));
         for (visit, id) in &visits {
-            let illnesses = &ledger.timesheets[visit.worker].illnesses;
+            let illnesses = &log.timesheets[visit.worker].illnesses;
             prop_assert!(illnesses.iter().all(|&(from, until)| !(from..until).contains(&visit.start)));
             prop_assert!(problem.workers[visit.worker].has_skill_for(&problem.missions[*id]));
             prop_assert!(visit.lateness <= scenario.mishaps.patience_s);

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::agenda::{Agenda, Handbook, midnight};
+use super::agenda::{Agenda, WeekConfig, midnight};
 use super::market::{Market, call_later};
-use super::protocol::{Action, Care, Context, Mail, Note, Percept, Post, Timer};
+use super::protocol::{Action, Care, Context, Datagram, Note, Percept, ReliableLink, Timer};
 use crate::engine::{Agent, AgentId};
 use crate::studies::roster::problem::{MissionId, PlaceId};
 use crate::units::Seconds;
@@ -17,9 +17,9 @@ pub(super) enum Recourse {
 }
 
 pub(super) struct Worker {
-    book: Handbook,
+    book: WeekConfig,
     agenda: Agenda,
-    post: Post,
+    link: ReliableLink,
     recourse: Recourse,
     /// Where they are, or are going.
     place: PlaceId,
@@ -48,15 +48,15 @@ impl Agent<Care> for Worker {
             Percept::Cancelled(mission) => {
                 self.cancel(mission, context);
                 if let Recourse::Coordinator(coordinator) = self.recourse {
-                    self.post.send(coordinator, Note::Cancelled(mission), context);
+                    self.link.send(coordinator, Note::Cancelled(mission), context);
                 }
             }
         }
         self.carry_on(context);
     }
 
-    fn handle_message(&mut self, from: AgentId, mail: &Mail, context: &mut Context) {
-        match (self.post.open(from, mail, context), &mut self.recourse) {
+    fn handle_message(&mut self, from: AgentId, datagram: &Datagram, context: &mut Context) {
+        match (self.link.open(from, datagram, context), &mut self.recourse) {
             (Some(&Note::Take { mission, instead_of }), _) => {
                 self.take(mission, instead_of, context)
             }
@@ -67,7 +67,7 @@ impl Agent<Care> for Worker {
             (Some(&Note::Call(mission)), _) => {
                 let cost = self.agenda.offer(&self.book, mission, context.now());
                 if let Some(cost) = cost.filter(|_| !self.settled.contains(&mission)) {
-                    self.post.send(from, Note::Bid(mission, cost), context);
+                    self.link.send(from, Note::Bid(mission, cost), context);
                 }
                 return;
             }
@@ -77,11 +77,11 @@ impl Agent<Care> for Worker {
     }
 
     fn handle_timer(&mut self, timer: Timer, context: &mut Context) {
-        let (book, post) = (&self.book, &mut self.post);
+        let (book, link) = (&self.book, &mut self.link);
         match (timer, &mut self.recourse) {
             (Timer::Leave, _) => self.carry_on(context),
             (Timer::Resend(serial), _) => {
-                if let Some((_, note)) = post.resend(serial, context) {
+                if let Some((_, note)) = link.resend(serial, context) {
                     self.handle_silence(note, context);
                 }
             }
@@ -91,10 +91,10 @@ impl Agent<Care> for Worker {
                 self.report(vec![mission], context);
             }
             (Timer::Call(mission), Recourse::Peers(market)) => {
-                market.call(mission, book, post, context)
+                market.call(mission, book, link, context)
             }
             (Timer::CloseBidding(mission), Recourse::Peers(market)) => {
-                market.award(mission, book, post, context)
+                market.award(mission, book, link, context)
             }
             _ => {}
         }
@@ -102,9 +102,14 @@ impl Agent<Care> for Worker {
 }
 
 impl Worker {
-    pub(super) fn new(book: Handbook, agenda: Agenda, post: Post, recourse: Recourse) -> Self {
+    pub(super) fn new(
+        book: WeekConfig,
+        agenda: Agenda,
+        link: ReliableLink,
+        recourse: Recourse,
+    ) -> Self {
         let (place, is_busy, settled) = (PlaceId::CENTRE, false, BTreeSet::new());
-        Self { book, agenda, post, recourse, place, is_busy, settled }
+        Self { book, agenda, link, recourse, place, is_busy, settled }
     }
 
     fn upcoming(&self) -> impl Iterator<Item = MissionId> {
@@ -162,7 +167,7 @@ impl Worker {
         for &mission in &missions {
             self.agenda.remove(mission);
             if let Recourse::Peers(market) = &mut self.recourse {
-                market.put_up(mission, &self.book, &mut self.post, context);
+                market.put_up(mission, &self.book, &mut self.link, context);
             }
         }
         if !missions.is_empty() {
@@ -173,7 +178,7 @@ impl Worker {
     fn report(&mut self, given_up: Vec<MissionId>, context: &mut Context) {
         if let Recourse::Coordinator(coordinator) = self.recourse {
             let condition = self.agenda.condition;
-            self.post.send(coordinator, Note::Report { condition, given_up }, context);
+            self.link.send(coordinator, Note::Report { condition, given_up }, context);
         }
     }
 
@@ -183,7 +188,7 @@ impl Worker {
             (Note::Take { mission, .. }, Recourse::Peers(market))
                 if !self.settled.contains(&mission) =>
             {
-                market.put_up(mission, &self.book, &mut self.post, context);
+                market.put_up(mission, &self.book, &mut self.link, context);
             }
             (Note::Report { given_up, .. }, _) => {
                 given_up.into_iter().for_each(|mission| call_later(mission, &self.book, context));
@@ -218,7 +223,7 @@ impl Worker {
         if let Recourse::Peers(market) = &mut self.recourse
             && let Some(taker) = market.withdraw(mission)
         {
-            self.post.send(taker, Note::Cancelled(mission), context);
+            self.link.send(taker, Note::Cancelled(mission), context);
         }
     }
 }

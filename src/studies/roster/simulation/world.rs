@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::agenda::{Agenda, Condition, Handbook, midnight};
+use super::agenda::{Agenda, Condition, WeekConfig, midnight};
 use super::coordinator::Coordinator;
-use super::ledger::{Happening, Ledger, Refusal};
+use super::log::{Refusal, RunLog, WorldEvent};
 use super::market::Market;
 use super::mishaps::Mishaps;
-use super::protocol::{Action, Care, Percept, Post, agent_of, worker_of};
+use super::protocol::{Action, Care, Percept, ReliableLink, agent_of, worker_of};
 use super::scenario::{Allocator, AllocatorSettings, Scenario};
 use super::worker::{Recourse, Worker};
-use crate::engine::{AgentId, Random, Stage, World};
-use crate::studies::post::Retry;
+use crate::engine::{AgentId, Random, World, WorldContext};
+use crate::studies::reliable::Retry;
 use crate::studies::roster::problem::{Day, MissionId, PlaceId, Problem, Roster, WorkerId};
 use crate::studies::roster::search::Leg;
 use crate::units::{Point, Seconds};
@@ -29,7 +29,7 @@ pub(super) enum Event {
 
 /// A worker's body.
 #[derive(Clone, Default)]
-struct Body {
+struct WorkerState {
     /// Where it is, or is going.
     place: PlaceId,
     /// The day to which its work counts.
@@ -38,70 +38,70 @@ struct Body {
     well_on: Day,
 }
 
-pub(super) struct Town<'a> {
-    book: Handbook,
-    plan: &'a Roster,
+pub(super) struct Town {
+    book: WeekConfig,
+    plan: Roster,
     allocator: AllocatorSettings,
     mishaps: Mishaps,
-    bodies: Vec<Body>,
+    bodies: Vec<WorkerState>,
     /// For each mission, why one who comes now is turned away, if they are.
     closed: Vec<Option<Refusal>>,
-    ledger: Ledger,
+    log: RunLog,
 }
 
-impl World for Town<'_> {
+impl World for Town {
     type Protocol = Care;
     type Event = Event;
 
-    fn handle_start(&mut self, stage: &mut Stage<'_, Self>) {
-        self.spawn_agents(stage);
+    fn handle_start(&mut self, context: &mut WorldContext<Self>) {
+        self.spawn_agents(context);
         for &(worker, day, well_on) in &self.mishaps.illnesses {
-            stage.schedule(midnight(day) + WAKING, Event::Illness { worker, well_on });
+            context.schedule(midnight(day) + WAKING, Event::Illness { worker, well_on });
         }
         for mission in self.book.problem.mission_ids() {
             if let Some(notice) = self.mishaps.notices[mission] {
-                stage.schedule(self.book.start(mission) - notice, Event::Cancellation(mission));
+                context.schedule(self.book.start(mission) - notice, Event::Cancellation(mission));
             }
         }
     }
 
-    fn handle_event(&mut self, event: Event, stage: &mut Stage<'_, Self>) {
+    fn handle_event(&mut self, event: Event, context: &mut WorldContext<Self>) {
         match event {
             Event::Illness { worker, well_on } => {
                 self.bodies[worker].well_on = well_on;
-                self.announce(Happening::Illness { worker, until_s: midnight(well_on) }, stage);
-                stage.tell(agent_of(worker), Percept::Ill { well_on });
+                self.announce(WorldEvent::Illness { worker, until_s: midnight(well_on) }, context);
+                context.tell(agent_of(worker), Percept::Ill { well_on });
             }
             Event::Cancellation(mission) => {
                 self.closed[mission] = Some(Refusal::Cancelled);
-                self.announce(Happening::Cancellation { mission }, stage);
+                self.announce(WorldEvent::Cancellation { mission }, context);
                 if let Some(worker) = self.plan[mission] {
-                    stage.tell(agent_of(worker), Percept::Cancelled(mission));
+                    context.tell(agent_of(worker), Percept::Cancelled(mission));
                 }
             }
-            Event::AtTheDoor(worker, mission) => self.knock(worker, mission, stage),
+            Event::AtTheDoor(worker, mission) => self.knock(worker, mission, context),
             Event::Overrun { worker, until } => {
-                stage.tell(agent_of(worker), Percept::Overrun { until })
+                context.tell(agent_of(worker), Percept::Overrun { until })
             }
             Event::Free(worker) => {
                 self.bodies[worker].is_busy = false;
-                stage.tell(agent_of(worker), Percept::Free);
+                context.tell(agent_of(worker), Percept::Free);
             }
         }
     }
 
-    fn handle_action(&mut self, agent: AgentId, action: Action, stage: &mut Stage<'_, Self>) {
+    fn handle_action(&mut self, agent: AgentId, action: Action, context: &mut WorldContext<Self>) {
         let worker = worker_of(agent);
         match action {
             _ if self.bodies[worker].is_busy => {}
             Action::GoBack => {
-                let arrival = self.travel(worker, PlaceId::CENTRE, stage);
-                stage.schedule(arrival, Event::Free(worker));
+                let arrival = self.travel(worker, PlaceId::CENTRE, context);
+                context.schedule(arrival, Event::Free(worker));
             }
             Action::Attend(mission) => {
                 self.bodies[worker].shift = self.book.day(mission);
-                let arrival = self.travel(worker, self.book.place(mission), stage);
-                stage.schedule(
+                let arrival = self.travel(worker, self.book.place(mission), context);
+                context.schedule(
                     arrival.max(self.book.start(mission)),
                     Event::AtTheDoor(worker, mission),
                 );
@@ -115,10 +115,10 @@ impl World for Town<'_> {
     }
 }
 
-impl<'a> Town<'a> {
+impl Town {
     pub(super) fn new(
         problem: Arc<Problem>,
-        plan: &'a Roster,
+        plan: Roster,
         scenario: &Scenario,
         mishaps: Mishaps,
         seed: u64,
@@ -128,18 +128,18 @@ impl<'a> Town<'a> {
             plan,
             allocator: scenario.allocator,
             mishaps,
-            bodies: vec![Body::default(); problem.workers.len()],
+            bodies: vec![WorkerState::default(); problem.workers.len()],
             closed: vec![None; problem.missions.len()],
-            ledger: Ledger::new(&problem),
-            book: Handbook { problem, ranks, patience: scenario.mishaps.patience_s },
+            log: RunLog::new(&problem),
+            book: WeekConfig { problem, ranks, patience: scenario.mishaps.patience_s },
         }
     }
 
-    pub(super) fn into_ledger(self) -> Ledger {
-        self.ledger
+    pub(super) fn into_ledger(self) -> RunLog {
+        self.log
     }
 
-    fn spawn_agents(&self, stage: &mut Stage<'_, Self>) {
+    fn spawn_agents(&self, context: &mut WorldContext<Self>) {
         let (problem, settings) = (&self.book.problem, &self.allocator);
         let retry = Some(Retry { pause: settings.retry_s, attempts: Some(settings.attempts) });
         let agenda = |worker| {
@@ -154,57 +154,63 @@ impl<'a> Town<'a> {
                 Allocator::Coordinator => Recourse::Coordinator(AgentId::new(agendas.len())),
                 Allocator::Peers => Recourse::Peers(Market::new(settings.bidding_s)),
             };
-            let worker = Worker::new(self.book.clone(), agenda.clone(), Post::new(retry), recourse);
-            stage.spawn(Box::new(worker), None);
+            let worker =
+                Worker::new(self.book.clone(), agenda.clone(), ReliableLink::new(retry), recourse);
+            context.spawn(Box::new(worker), None);
         }
         if settings.kind == Allocator::Coordinator {
-            stage.spawn(
-                Box::new(Coordinator::new(self.book.clone(), agendas, Post::new(retry))),
+            context.spawn(
+                Box::new(Coordinator::new(self.book.clone(), agendas, ReliableLink::new(retry))),
                 None,
             );
         }
     }
 
     /// Sets a worker on the way, and gives the time of arrival.
-    fn travel(&mut self, worker: WorkerId, to: PlaceId, stage: &mut Stage<'_, Self>) -> Seconds {
+    fn travel(
+        &mut self,
+        worker: WorkerId,
+        to: PlaceId,
+        context: &mut WorldContext<Self>,
+    ) -> Seconds {
         let body = &mut self.bodies[worker];
         let Leg { distance, time } = Leg::between(&self.book.problem, body.place, to);
         (body.place, body.is_busy) = (to, true);
         let day = body.shift;
         self.announce(
-            Happening::Trip { worker, day, distance_m: distance, duration_s: time },
-            stage,
+            WorldEvent::Trip { worker, day, distance_m: distance, duration_s: time },
+            context,
         );
-        stage.now() + time
+        context.now() + time
     }
 
-    fn knock(&mut self, worker: WorkerId, mission: MissionId, stage: &mut Stage<'_, Self>) {
-        let (now, problem) = (stage.now(), &self.book.problem);
+    fn knock(&mut self, worker: WorkerId, mission: MissionId, context: &mut WorldContext<Self>) {
+        let (now, problem) = (context.now(), &self.book.problem);
         let is_fit = self.bodies[worker].well_on <= self.book.day(mission)
             && problem.workers[worker].may_take(&problem.missions[mission]);
         let refusal = self.closed[mission]
             .or((now > self.book.deadline(mission)).then_some(Refusal::TooLate))
             .or((!is_fit).then_some(Refusal::Unfit));
         if let Some(reason) = refusal {
-            self.announce(Happening::TurnedAway { worker, mission, reason }, stage);
-            return stage.schedule(now, Event::Free(worker));
+            self.announce(WorldEvent::TurnedAway { worker, mission, reason }, context);
+            return context.schedule(now, Event::Free(worker));
         }
         self.closed[mission] = Some(Refusal::Taken);
         let planned_end = self.book.end(mission, now);
         let until = planned_end + self.mishaps.overruns[mission];
         if until > planned_end {
-            stage.schedule(planned_end, Event::Overrun { worker, until });
+            context.schedule(planned_end, Event::Overrun { worker, until });
         }
-        stage.schedule(until, Event::Free(worker));
+        context.schedule(until, Event::Free(worker));
         let (day, lateness_s) = (self.book.day(mission), now - self.book.start(mission));
         self.announce(
-            Happening::Visit { worker, mission, day, lateness_s, duration_s: until - now },
-            stage,
+            WorldEvent::Visit { worker, mission, day, lateness_s, duration_s: until - now },
+            context,
         );
     }
 
-    fn announce(&mut self, happening: Happening, stage: &mut Stage<'_, Self>) {
-        stage.trace(&happening);
-        self.ledger.record(stage.now(), happening);
+    fn announce(&mut self, event: WorldEvent, context: &mut WorldContext<Self>) {
+        context.trace(&event);
+        self.log.record(context.now(), event);
     }
 }

@@ -26,7 +26,7 @@ const TOLERANCE: Metres = Metres::new(200);
 const AREAS: usize = 12;
 
 /// Three sources at the paper's distances, around the densest part that allows it; any others scattered.
-pub(super) fn sources(streets: &Streets, count: usize) -> Vec<NodeId> {
+pub(crate) fn sources(streets: &Streets, count: usize) -> Vec<NodeId> {
     let mut best = (Metres::MAX, Vec::new());
     for busy in dense_areas(streets).take(AREAS) {
         best = best.min(triangle(streets, busy));
@@ -79,7 +79,7 @@ fn triangle(streets: &Streets, busy: NodeId) -> (Metres, Vec<NodeId>) {
 }
 
 /// The node nearest to the middle of each area, from the one with the most street to the least.
-pub(super) fn dense_areas(streets: &Streets) -> impl Iterator<Item = NodeId> {
+pub(crate) fn dense_areas(streets: &Streets) -> impl Iterator<Item = NodeId> {
     let mut lengths = BTreeMap::<_, Metres>::new();
     for node in streets.nodes() {
         *lengths.entry(cell(streets.point(node), DENSITY_CELL_M)).or_default() +=
@@ -102,7 +102,7 @@ pub(super) fn dense_areas(streets: &Streets) -> impl Iterator<Item = NodeId> {
     })
 }
 
-pub(super) fn districts(streets: &Streets) -> Vec<NodeId> {
+pub(crate) fn districts(streets: &Streets) -> Vec<NodeId> {
     let mut members = BTreeMap::<_, Vec<_>>::new();
     streets.nodes().for_each(|node| {
         members.entry(cell(streets.point(node), DISTRICT_M)).or_default().push(node)
@@ -129,7 +129,7 @@ fn nearest(streets: &Streets, nodes: impl Iterator<Item = NodeId>, point: Point)
 }
 
 /// The streets with a millisecond for each millimetre, so that searches find the shortest ways.
-pub(super) fn by_length(graph: &impl Graph) -> impl Graph {
+pub(crate) fn by_length(graph: &impl Graph) -> impl Graph {
     graph.edited(|_, start, step| {
         Some(Step { time: start + Seconds::from_millis(step.length.millimetres()), ..step })
     })

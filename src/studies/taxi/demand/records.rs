@@ -105,15 +105,15 @@ struct Record {
     places: [LatLon; 2],
 }
 
-pub(super) struct Records {
+pub(crate) struct TripRecords {
     file: PathBuf,
     /// In an order that does not depend on the file's.
     records: Vec<Record>,
     unreadable: Skipped,
 }
 
-impl Records {
-    pub(super) fn read(file: &Path, settings: &DemandSettings) -> Result<Self, InputError> {
+impl TripRecords {
+    pub(crate) fn read(file: &Path, settings: &DemandSettings) -> Result<Self, InputError> {
         let own = &settings.columns;
         let own = [
             &own.time_s,
@@ -186,7 +186,7 @@ impl Records {
     }
 
     /// The trips of the simulated time, or a sample of them, on the map's nodes.
-    pub(super) fn demand(
+    pub(crate) fn demand(
         &self,
         scenario: &Scenario,
         seed: u64,

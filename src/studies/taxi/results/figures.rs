@@ -1,28 +1,28 @@
 //! The charts of one run.
 
-use super::gallery::Gallery;
-use super::ledger::{Fate, Ledger};
+use super::figure_data::FigureData;
+use super::log::{RunLog, Status};
 use crate::network::NodeId;
 use crate::report::figure::{Axis, Colour, Figure, Layer, Plot, Series, Shapes};
 use crate::report::outcome::Metric;
-use crate::studies::taxi::plan::Plan;
-use crate::studies::taxi::protocol::Activity;
+use crate::studies::taxi::model::Activity;
+use crate::studies::taxi::plan::RunPlan;
 use crate::units::Seconds;
 
-pub(super) fn all(
-    plan: &Plan<'_>,
-    ledger: &Ledger<'_>,
-    gallery: &Gallery<'_>,
+pub(crate) fn all(
+    plan: &RunPlan,
+    log: &RunLog,
+    figure_data: &FigureData,
     metrics: &[Metric],
 ) -> Vec<Figure> {
     let mut figures = vec![
-        map(plan, gallery),
-        requests(plan, ledger, gallery),
-        waits(ledger),
-        activities(gallery),
+        map(plan, figure_data),
+        requests(plan, log, figure_data),
+        waits(log),
+        activities(figure_data),
         fairness(metrics),
     ];
-    figures.extend((gallery.loads.len() > 2).then(|| loads(gallery)));
+    figures.extend((figure_data.loads.len() > 2).then(|| loads(figure_data)));
     figures
 }
 
@@ -30,9 +30,9 @@ fn hours(time: Seconds) -> f64 {
     time.as_f64() / 3600.0
 }
 
-fn map(plan: &Plan<'_>, gallery: &Gallery<'_>) -> Figure {
+fn map(plan: &RunPlan, figure_data: &FigureData) -> Figure {
     let streets = plan.city.streets();
-    let mut driven: Vec<_> = gallery.driven.iter().collect();
+    let mut driven: Vec<_> = figure_data.driven.iter().collect();
     driven.sort_unstable();
     let lines = |label: &str, colour, loaded: bool, width| {
         let paths = driven
@@ -81,10 +81,10 @@ fn map(plan: &Plan<'_>, gallery: &Gallery<'_>) -> Figure {
     Figure::new("map", "Where the fleet drove", Plot::Map { layers }).caption(streets.credit())
 }
 
-fn requests(plan: &Plan<'_>, ledger: &Ledger<'_>, gallery: &Gallery<'_>) -> Figure {
+fn requests(plan: &RunPlan, log: &RunLog, figure_data: &FigureData) -> Figure {
     let so_far = |label: &str, colour, mut times: Vec<Seconds>| {
         times.sort_unstable();
-        let edges = (0..=gallery.activities.len()).map(|bin| gallery.edge(bin));
+        let edges = (0..=figure_data.activities.len()).map(|bin| figure_data.edge(bin));
         let end = plan.scenario.end();
         let edges = edges.chain((end > plan.scenario.duration_s).then_some(end));
         Series::new(
@@ -93,26 +93,26 @@ fn requests(plan: &Plan<'_>, ledger: &Ledger<'_>, gallery: &Gallery<'_>) -> Figu
             edges.map(|edge| (hours(edge), times.partition_point(|&time| time <= edge) as f64)),
         )
     };
-    let pickup = |fate| if let Fate::Served { pickup, .. } = fate { Some(pickup) } else { None };
+    let pickup =
+        |status| if let Status::Served { pickup, .. } = status { Some(pickup) } else { None };
     let mut series = vec![
         so_far(
             "Served",
             Colour::Series(0),
-            ledger.requests().filter_map(|request| pickup(request.2)).collect(),
+            log.requests().filter_map(|request| pickup(request.2)).collect(),
         ),
         so_far(
             "Expired",
             Colour::Series(1),
-            ledger
-                .requests()
-                .filter(|request| request.2 == Fate::Expired)
+            log.requests()
+                .filter(|request| request.2 == Status::Expired)
                 .map(|request| request.1.deadline)
                 .collect(),
         ),
     ];
     for (index, fleet) in plan.fleets.iter().enumerate().filter(|(_, fleet)| !fleet.name.is_empty())
     {
-        let own = ledger.requests().filter(|request| matches!(request.2, Fate::Served { taxi, .. } if fleet.taxis.contains(&taxi.index())));
+        let own = log.requests().filter(|request| matches!(request.2, Status::Served { taxi, .. } if fleet.taxis.contains(&taxi.index())));
         series.push(so_far(
             &format!("Served by {}", fleet.name),
             Colour::Series(index + 2),
@@ -126,9 +126,9 @@ fn requests(plan: &Plan<'_>, ledger: &Ledger<'_>, gallery: &Gallery<'_>) -> Figu
     )
 }
 
-fn waits(ledger: &Ledger<'_>) -> Figure {
-    let waits = ledger.requests().filter_map(|(_, trip, fate)| match fate {
-        Fate::Served { pickup, .. } => Some((pickup - trip.issued).as_f64()),
+fn waits(log: &RunLog) -> Figure {
+    let waits = log.requests().filter_map(|(_, trip, status)| match status {
+        Status::Served { pickup, .. } => Some((pickup - trip.issued).as_f64()),
         _ => None,
     });
     let longest = waits.clone().fold(0.0, f64::max);
@@ -152,10 +152,10 @@ fn waits(ledger: &Ledger<'_>) -> Figure {
     .caption("Requests that expired are not in it.")
 }
 
-fn activities(gallery: &Gallery<'_>) -> Figure {
+fn activities(figure_data: &FigureData) -> Figure {
     let series = |(activity, colour): (Activity, Colour)| {
-        let taxis = gallery.activities.iter().enumerate().filter_map(|(bin, times)| {
-            let (start, end) = (gallery.edge(bin), gallery.edge(bin + 1));
+        let taxis = figure_data.activities.iter().enumerate().filter_map(|(bin, times)| {
+            let (start, end) = (figure_data.edge(bin), figure_data.edge(bin + 1));
             (end > start).then(|| {
                 (
                     hours(start + end) / 2.0,
@@ -189,12 +189,12 @@ fn fairness(metrics: &[Metric]) -> Figure {
     )
 }
 
-fn loads(gallery: &Gallery<'_>) -> Figure {
-    let categories = (0..gallery.loads.len()).map(|parties| parties.to_string()).collect();
+fn loads(figure_data: &FigureData) -> Figure {
+    let categories = (0..figure_data.loads.len()).map(|parties| parties.to_string()).collect();
     Figure::new(
         "occupancy",
         "How full the taxis were",
-        bars("Parties aboard", categories, Axis::new("Driven (km)"), &gallery.loads),
+        bars("Parties aboard", categories, Axis::new("Driven (km)"), &figure_data.loads),
     )
 }
 

@@ -2,39 +2,47 @@
 
 use std::ops::Range;
 
-use super::ledger::{Account, Fate, Ledger};
+use super::log::{RunLog, Status, TaxiTotals};
 use crate::engine::{Traffic, mix};
 use crate::report::outcome::{Metric, Unit};
 use crate::studies::pending::could_move_share;
-use crate::studies::taxi::plan::Plan;
-use crate::studies::taxi::protocol::Activity;
+use crate::studies::taxi::model::Activity;
+use crate::studies::taxi::plan::RunPlan;
 use crate::units::{Metres, Seconds};
 
 /// With more sources than this, QoS is not given for each.
 const LISTED_SOURCES: usize = 12;
 
-pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>, traffic: Traffic) -> Vec<Metric> {
-    let count = |is: fn(Fate) -> bool| ledger.count(is);
-    let (everyone, traffic) = (Group::new(ledger, 0..plan.taxi_count()), ledger.measured(traffic));
-    let detours = ledger.requests().filter_map(|(_, trip, fate)| ledger.detour(trip, fate));
+pub(crate) fn all(plan: &RunPlan, log: &RunLog, traffic: Traffic) -> Vec<Metric> {
+    let count = |is: fn(Status) -> bool| log.count(is);
+    let (everyone, traffic) = (Group::new(log, 0..plan.taxi_count()), log.measured(traffic));
+    let detours = log.requests().filter_map(|(_, trip, status)| log.detour(trip, status));
     let hours = |activity: Activity| {
-        everyone.sum(|account| account.time[activity as usize]).as_f64() / 3600.0
+        everyone.sum(|totals| totals.time[activity as usize]).as_f64() / 3600.0
     };
     let mut metrics = vec![
         Metric::count("requests", "Requests", count(|_| true)),
         Metric::count("served", "Served", everyone.waits.len() as u64),
-        Metric::count("expired", "Expired", count(|fate| fate == Fate::Expired)),
-        Metric::count("rejected", "Rejected", count(|fate| matches!(fate, Fate::Rejected(_)))),
-        Metric::count("pending", "Still waiting at the end", count(|fate| fate == Fate::Pending)),
+        Metric::count("expired", "Expired", count(|status| status == Status::Expired)),
+        Metric::count(
+            "rejected",
+            "Rejected",
+            count(|status| matches!(status, Status::Rejected(_))),
+        ),
+        Metric::count(
+            "pending",
+            "Still waiting at the end",
+            count(|status| status == Status::Pending),
+        ),
         Metric::count("skipped_rows", "Skipped rows", plan.demand.skipped.count()),
-        Metric::new("qos", "QoS", Unit::Share, qos(ledger.requests().map(|request| request.2)))
+        Metric::new("qos", "QoS", Unit::Share, qos(log.requests().map(|request| request.2)))
             .headline(),
         Metric::new("loaded_km", "Driven loaded", Unit::Kilometres, everyone.loaded().km()),
         Metric::new(
             "empty_km",
             "Driven empty",
             Unit::Kilometres,
-            everyone.sum(|account| account.empty).km(),
+            everyone.sum(|totals| totals.empty).km(),
         ),
         Metric::new("gain_km", "Gain", Unit::Kilometres, everyone.gain().km()).headline(),
         Metric::new(
@@ -50,19 +58,21 @@ pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>, traffic: Traffic) -> Vec
             Unit::Seconds,
             everyone.wait_percentile(95),
         ),
-        Metric::count("conflicts", "Conflicts", everyone.sum(|account| account.conflicts)),
+        Metric::count("conflicts", "Conflicts", everyone.sum(|totals| totals.conflicts)),
         Metric::new(
             "occupancy",
             "Parties aboard while loaded",
             Unit::Plain,
-            everyone.sum(|account| account.carried).km() / everyone.loaded().km(),
+            everyone.sum(|totals| totals.carried).km() / everyone.loaded().km(),
         ),
         Metric::new("mean_detour_s", "Mean detour", Unit::Seconds, mean(detours)),
     ];
     metrics.extend(crate::studies::traffic::metrics(traffic));
-    if plan.fleets.iter().any(|fleet| fleet.scheme.name == "dcop") {
-        let rounds = everyone.sum(|account| account.rounds) as f64
-            / everyone.sum(|account| account.solves) as f64;
+    if plan.fleets.iter().any(|fleet| fleet.spec.name == "dcop")
+        || everyone.sum(|totals| totals.solves) > 0
+    {
+        let rounds = everyone.sum(|totals| totals.rounds) as f64
+            / everyone.sum(|totals| totals.solves) as f64;
         metrics.push(Metric::new(
             "solver_rounds",
             "Rounds in which a taxi speaks, per solve",
@@ -72,8 +82,11 @@ pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>, traffic: Traffic) -> Vec
         metrics.push(Metric::count(
             "dpop_fallbacks",
             "DPOP fallbacks",
-            everyone.sum(|account| account.fallbacks),
+            everyone.sum(|totals| totals.fallbacks),
         ));
+    }
+    if plan.fleets.iter().any(|fleet| fleet.spec.counts_refusals()) {
+        metrics.push(Metric::count("refused_plans", "Refused plans", log.refusals));
     }
     if plan.battery.is_some() {
         metrics.push(Metric::new(
@@ -93,24 +106,24 @@ pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>, traffic: Traffic) -> Vec
         metrics.push(Metric::count(
             "breakdowns",
             "Breakdowns",
-            everyone.sum(|account| account.breakdowns),
+            everyone.sum(|totals| totals.breakdowns),
         ));
     }
     metrics.extend(
-        by_fleet(plan, ledger)
-            .chain(by_source(plan, ledger))
-            .chain(by_ride(plan, ledger))
-            .chain(by_period(plan, ledger)),
+        by_fleet(plan, log)
+            .chain(by_source(plan, log))
+            .chain(by_ride(plan, log))
+            .chain(by_period(plan, log)),
     );
     metrics
 }
 
 /// Its words do not depend on the seed, so that a sweep says them once.
-pub(super) fn pending_warning(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Option<String> {
-    let served = ledger.count(|fate| matches!(fate, Fate::Served { .. }));
-    let expired = ledger.count(|fate| fate == Fate::Expired);
+pub(crate) fn pending_warning(plan: &RunPlan, log: &RunLog) -> Option<String> {
+    let served = log.count(|status| matches!(status, Status::Served { .. }));
+    let expired = log.count(|status| status == Status::Expired);
     let patience = plan.scenario.demand.patience_s.ends()[1].as_f64();
-    could_move_share(served, expired, ledger.count(|fate| fate == Fate::Pending)).then(|| {
+    could_move_share(served, expired, log.count(|status| status == Status::Pending)).then(|| {
         format!(
             "The requests still pending at the end are left out, and could move QoS by more than a point. Set `cooldown_s` to {patience}, the longest patience."
         )
@@ -118,11 +131,11 @@ pub(super) fn pending_warning(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Option<St
 }
 
 /// Served over served and expired.
-fn qos(fates: impl Iterator<Item = Fate>) -> f64 {
-    let (served, expired) = fates.fold((0u32, 0), |(served, expired), fate| {
+fn qos(statuses: impl Iterator<Item = Status>) -> f64 {
+    let (served, expired) = statuses.fold((0u32, 0), |(served, expired), status| {
         (
-            served + u32::from(matches!(fate, Fate::Served { .. })),
-            expired + u32::from(fate == Fate::Expired),
+            served + u32::from(matches!(status, Status::Served { .. })),
+            expired + u32::from(status == Status::Expired),
         )
     });
     f64::from(served) / f64::from(served + expired)
@@ -136,34 +149,34 @@ fn mean(times: impl Iterator<Item = Seconds>) -> f64 {
 
 /// Some taxis, and the requests that they served.
 struct Group<'a> {
-    accounts: &'a [Account],
+    totals: &'a [TaxiTotals],
     /// Sorted.
     waits: Vec<Seconds>,
 }
 
 impl<'a> Group<'a> {
-    fn new(ledger: &'a Ledger<'_>, taxis: Range<usize>) -> Self {
-        let served = ledger.requests().filter_map(|(_, trip, fate)| match fate {
-            Fate::Served { taxi, pickup, .. } if taxis.contains(&taxi.index()) => {
+    fn new(log: &'a RunLog, taxis: Range<usize>) -> Self {
+        let served = log.requests().filter_map(|(_, trip, status)| match status {
+            Status::Served { taxi, pickup, .. } if taxis.contains(&taxi.index()) => {
                 Some(pickup - trip.issued)
             }
             _ => None,
         });
         let mut waits: Vec<_> = served.collect();
         waits.sort_unstable();
-        Self { accounts: &ledger.accounts[taxis], waits }
+        Self { totals: &log.totals[taxis], waits }
     }
 
-    fn sum<T: std::iter::Sum>(&self, field: impl Fn(&Account) -> T) -> T {
-        self.accounts.iter().map(field).sum()
+    fn sum<T: std::iter::Sum>(&self, field: impl Fn(&TaxiTotals) -> T) -> T {
+        self.totals.iter().map(field).sum()
     }
 
     fn loaded(&self) -> Metres {
-        self.sum(|account| account.loaded)
+        self.sum(|totals| totals.loaded)
     }
 
     fn gain(&self) -> Metres {
-        self.sum(|account| account.loaded - account.empty)
+        self.sum(|totals| totals.loaded - totals.empty)
     }
 
     /// By nearest rank.
@@ -172,9 +185,9 @@ impl<'a> Group<'a> {
     }
 }
 
-fn by_fleet(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric> {
+fn by_fleet(plan: &RunPlan, log: &RunLog) -> impl Iterator<Item = Metric> {
     plan.fleets.iter().filter(|fleet| !fleet.name.is_empty()).flat_map(|fleet| {
-        let (name, group) = (fleet.name, Group::new(ledger, fleet.taxis.clone()));
+        let (name, group) = (&fleet.name, Group::new(log, fleet.taxis.clone()));
         [
             Metric::count(
                 format!("served_fleet_{name}"),
@@ -197,18 +210,17 @@ fn by_fleet(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric
             Metric::count(
                 format!("conflicts_fleet_{name}"),
                 format!("Conflicts, {name}"),
-                group.sum(|account| account.conflicts),
+                group.sum(|totals| totals.conflicts),
             ),
         ]
     })
 }
 
-fn by_source(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric> {
+fn by_source(plan: &RunPlan, log: &RunLog) -> impl Iterator<Item = Metric> {
     plan.sources.iter().zip(1..).filter(|_| plan.sources.len() <= LISTED_SOURCES).map(
         |(&source, number): (_, u32)| {
-            let there = ledger
-                .requests()
-                .filter(|(_, trip, _)| trip.ends.is_ok_and(|ends| ends[0] == source));
+            let there =
+                log.requests().filter(|(_, trip, _)| trip.ends.is_ok_and(|ends| ends[0] == source));
             Metric::new(
                 format!("qos_source_{number}"),
                 format!("QoS, source {number}"),
@@ -220,10 +232,10 @@ fn by_source(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metri
 }
 
 /// Thirds of the requests by the time of the direct ride. Equal rides are dealt out at random.
-fn by_ride(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric> {
-    let rides = ledger.requests().filter_map(|(id, trip, fate)| {
+fn by_ride(plan: &RunPlan, log: &RunLog) -> impl Iterator<Item = Metric> {
+    let rides = log.requests().filter_map(|(id, trip, status)| {
         let [origin, destination] = trip.ends.ok()?;
-        Some((plan.city.oracle.time(origin, destination), mix(id as u64), fate))
+        Some((plan.city.oracle.time(origin, destination), mix(id as u64), status))
     });
     let mut rides: Vec<_> = rides.collect();
     rides.sort_unstable_by_key(|ride| (ride.0, ride.1));
@@ -239,11 +251,11 @@ fn by_ride(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric>
 }
 
 /// Thirds of the measured time, by when the request was made.
-fn by_period(plan: &Plan<'_>, ledger: &Ledger<'_>) -> impl Iterator<Item = Metric> {
+fn by_period(plan: &RunPlan, log: &RunLog) -> impl Iterator<Item = Metric> {
     let (start, end) = (plan.scenario.warmup_s, plan.scenario.duration_s);
     ["first", "middle", "last"].into_iter().zip(0..).map(move |(name, third)| {
         let period = start + (end - start) * third / 3..start + (end - start) * (third + 1) / 3;
-        let then = ledger.requests().filter(|(_, trip, _)| period.contains(&trip.issued));
+        let then = log.requests().filter(|(_, trip, _)| period.contains(&trip.issued));
         Metric::new(
             format!("qos_third_{name}"),
             format!("QoS, {name} third of the run"),

@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ledger::{Fate, Ledger};
+use super::log::{RunLog, Status};
 use crate::engine::AgentId;
 use crate::report::outcome::{Cell, Table};
-use crate::studies::taxi::plan::Plan;
+use crate::studies::taxi::plan::RunPlan;
 
-pub(super) fn all(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Vec<Table> {
-    [requests(plan, ledger), taxis(plan, ledger)].into_iter().chain(places(plan)).collect()
+pub(crate) fn all(plan: &RunPlan, log: &RunLog) -> Vec<Table> {
+    [requests(plan, log), taxis(plan, log)].into_iter().chain(places(plan)).collect()
 }
 
-fn requests(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Table {
+fn requests(plan: &RunPlan, log: &RunLog) -> Table {
     let columns = [
         "id",
         "issued_s",
@@ -29,20 +29,20 @@ fn requests(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Table {
         "detour_s",
     ];
     let (mut table, mut lengths) = (Table::new("requests", &columns), FxHashMap::default());
-    for (id, trip, fate) in ledger.requests() {
-        let (status, reason, ride) = match fate {
-            Fate::Served { taxi, pickup, dropoff } => {
+    for (id, trip, status) in log.requests() {
+        let (word, reason, ride) = match status {
+            Status::Served { taxi, pickup, dropoff } => {
                 ("served", None, Some((taxi.index(), pickup, dropoff)))
             }
-            Fate::Expired => ("expired", Some("no taxi came in time"), None),
-            Fate::Rejected(reason) => ("rejected", Some(reason), None),
-            Fate::Pending => ("pending", None, None),
+            Status::Expired => ("expired", Some("no taxi came in time"), None),
+            Status::Rejected(reason) => ("rejected", Some(reason), None),
+            Status::Pending => ("pending", None, None),
         };
         let direct = trip.ends.ok().map(|ends| {
             *lengths.entry(ends).or_insert_with(|| plan.city.oracle.length(ends[0], ends[1]))
         });
         let mut row: Vec<Cell> =
-            vec![id.into(), trip.issued.into(), trip.deadline.into(), status.into(), reason.into()];
+            vec![id.into(), trip.issued.into(), trip.deadline.into(), word.into(), reason.into()];
         row.extend([
             ride.map(|ride| ride.0).into(),
             ride.map(|ride| ride.1).into(),
@@ -50,13 +50,13 @@ fn requests(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Table {
             direct.into(),
         ]);
         row.extend(trip.places.iter().flat_map(|place| [place.lat.into(), place.lon.into()]));
-        row.push(ledger.detour(trip, fate).into());
+        row.push(log.detour(trip, status).into());
         table.rows.push(row);
     }
     table
 }
 
-fn taxis(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Table {
+fn taxis(plan: &RunPlan, log: &RunLog) -> Table {
     let columns = [
         "taxi",
         "fleet",
@@ -75,30 +75,30 @@ fn taxis(plan: &Plan<'_>, ledger: &Ledger<'_>) -> Table {
         "off_duty_s",
     ];
     let mut served = vec![0u64; plan.taxi_count()];
-    for (_, _, fate) in ledger.requests() {
-        if let Fate::Served { taxi, .. } = fate {
+    for (_, _, status) in log.requests() {
+        if let Status::Served { taxi, .. } = status {
             served[taxi.index()] += 1;
         }
     }
     let mut table = Table::new("taxis", &columns);
-    for (taxi, account) in ledger.accounts.iter().enumerate() {
+    for (taxi, totals) in log.totals.iter().enumerate() {
         let mut row: Vec<Cell> = vec![
             taxi.into(),
-            plan.fleet_of(AgentId::new(taxi)).name.into(),
+            plan.fleet_of(AgentId::new(taxi)).name.as_str().into(),
             served[taxi].into(),
-            account.conflicts.into(),
+            totals.conflicts.into(),
         ];
         row.extend(
-            [account.loaded, account.empty, account.loaded - account.empty]
+            [totals.loaded, totals.empty, totals.loaded - totals.empty]
                 .map(|length| length.km().into()),
         );
-        row.extend(account.time.map(Cell::from));
+        row.extend(totals.time.map(Cell::from));
         table.rows.push(row);
     }
     table
 }
 
-fn places(plan: &Plan<'_>) -> Option<Table> {
+fn places(plan: &RunPlan) -> Option<Table> {
     let mut table = Table {
         title: Some("Sources and chargers".to_owned()),
         ..Table::new("places", &["kind", "number", "lat", "lon", "from_source_1_m"])

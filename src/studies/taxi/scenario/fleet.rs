@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Interval, Places};
 use crate::assignment::Budget;
-use crate::input::Defaulted;
+use crate::input::{Defaulted, fold};
 use crate::units::{Metres, Seconds};
 
 /// The taxis.
@@ -40,7 +40,7 @@ impl Default for FleetSettings {
             size: 16,
             seats: 1,
             start: Start::Sources,
-            idle: Idle::Wander,
+            idle: Idle("wander".to_owned()),
             wander_radius_m: Metres::new(2000),
             belief_s: Seconds::new(600),
             horizon_m: None,
@@ -62,16 +62,26 @@ pub(crate) enum Start {
     Anywhere,
 }
 
-/// What a taxi does without a request.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Idle {
-    /// It stands where it is.
-    Stay,
-    /// It drives to one random node after another.
-    Wander,
-    /// It goes where it expects a passenger soonest, from the demand that it has heard of.
-    Rebalance,
+/// What a taxi does without a request: `stay`, `wander`, `rebalance`, or the name of a policy of your own.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(from = "String")]
+#[schemars(extend("examples" = Idle::BUILT_IN))]
+pub(crate) struct Idle(pub(crate) String);
+
+impl Idle {
+    const BUILT_IN: [&str; 3] = ["stay", "wander", "rebalance"];
+}
+
+/// Like any other choice among a few words, a built-in name may be written in any case.
+impl From<String> for Idle {
+    fn from(name: String) -> Self {
+        Self(
+            Self::BUILT_IN
+                .into_iter()
+                .find(|&known| known == fold(&name))
+                .map_or(name, String::from),
+        )
+    }
 }
 
 /// How one of several fleets differs from `[fleet]` and `[allocator]`.
@@ -93,7 +103,7 @@ pub(crate) struct FleetChanges {
 }
 
 impl FleetChanges {
-    pub(super) fn applied_to(
+    pub(crate) fn applied_to(
         &self,
         fleet: &FleetSettings,
         allocator: &AllocatorSettings,
@@ -101,7 +111,7 @@ impl FleetChanges {
         let fleet = FleetSettings {
             size: self.size.unwrap_or(fleet.size),
             seats: self.seats.unwrap_or(fleet.seats),
-            idle: self.idle.unwrap_or(fleet.idle),
+            idle: self.idle.as_ref().unwrap_or(&fleet.idle).clone(),
             ..fleet.clone()
         };
         let allocator = AllocatorSettings {

@@ -7,10 +7,9 @@ use pathfinding::prelude::dijkstra;
 use super::liveness::Liveness;
 use crate::engine::AgentId;
 use crate::network::{NodeId, Streets};
-use crate::studies::taxi::events::{Event, Observer, Spell};
-use crate::studies::taxi::protocol::Activity;
-use crate::studies::taxi::request::{Request, RequestId};
+use crate::studies::taxi::model::{Activity, Request, RequestId};
 use crate::studies::taxi::scenario::Scenario;
+use crate::studies::taxi::world::{ActivitySpan, Event, Observer};
 use crate::units::{Metres, Seconds};
 
 /// For the rounding of times to milliseconds.
@@ -18,30 +17,30 @@ const SLACK_S: f64 = 0.002;
 
 #[derive(Default)]
 struct Taxi {
-    /// The end of its last spell, and the node at which it then was, unless between two.
+    /// The end of its last span, and the node at which it then was, unless between two.
     until: Seconds,
     node: Option<NodeId>,
     aboard: BTreeMap<RequestId, Seconds>,
     last_breakdown: Option<Seconds>,
 }
 
-pub(super) struct Auditor<'a> {
+pub(crate) struct Auditor<'a> {
     scenario: &'a Scenario,
     streets: &'a Streets,
     taxis: BTreeMap<AgentId, Taxi>,
-    pub(super) issued: Vec<Request>,
-    pub(super) waiting: BTreeMap<RequestId, Request>,
-    pub(super) pickups: Vec<(RequestId, AgentId, Seconds)>,
-    pub(super) expired: usize,
+    pub(crate) issued: Vec<Request>,
+    pub(crate) waiting: BTreeMap<RequestId, Request>,
+    pub(crate) pickups: Vec<(RequestId, AgentId, Seconds)>,
+    pub(crate) expired: usize,
     /// Empty, then loaded.
-    pub(super) driven: [Metres; 2],
+    pub(crate) driven: [Metres; 2],
     /// Each stretch at a plug.
     plugged: Vec<(NodeId, Seconds, Seconds)>,
     liveness: Option<Liveness<'a>>,
 }
 
 impl<'a> Auditor<'a> {
-    pub(super) fn new(scenario: &'a Scenario, streets: &'a Streets) -> Self {
+    pub(crate) fn new(scenario: &'a Scenario, streets: &'a Streets) -> Self {
         let (taxis, issued, waiting, pickups, expired, driven, plugged) = Default::default();
         Self {
             scenario,
@@ -58,12 +57,12 @@ impl<'a> Auditor<'a> {
     }
 
     /// For a run in which every taxi hears everything.
-    pub(super) fn with_liveness(self) -> Self {
+    pub(crate) fn with_liveness(self) -> Self {
         Self { liveness: Some(Liveness::new(self.scenario, self.streets)), ..self }
     }
 
     /// What can be judged only at the end.
-    pub(super) fn finish(&self) {
+    pub(crate) fn finish(&self) {
         let (Scenario { battery, fleet, .. }, end) = (self.scenario, self.scenario.end());
         assert_eq!(
             self.liveness.iter().flat_map(Liveness::neglected).next(),
@@ -126,31 +125,31 @@ impl<'a> Auditor<'a> {
         assert!(is_excused || (now - pickup).as_f64() <= promise, "a ride is longer than promised");
     }
 
-    fn spell(&mut self, spell: &Spell<'_>, now: Seconds) {
-        let ((_, fastest), waypoints) = (self.factors(), spell.leg.waypoints());
-        let taxi = self.taxis.entry(spell.taxi).or_default();
-        assert_eq!((spell.since_s, spell.aboard as usize), (taxi.until, taxi.aboard.len()));
+    fn span(&mut self, span: &ActivitySpan<'_>, now: Seconds) {
+        let ((_, fastest), waypoints) = (self.factors(), span.leg.waypoints());
+        let taxi = self.taxis.entry(span.taxi).or_default();
+        assert_eq!((span.since_s, span.aboard as usize), (taxi.until, taxi.aboard.len()));
         let mut length = 0.0;
         for pair in waypoints.windows(2).filter(|pair| pair[0].node != pair[1].node) {
             let arc = self.streets.arc(pair[0].node, pair[1].node).expect("taxis keep to streets");
             let time = (pair[1].at - pair[0].at).as_f64();
             assert!(time >= arc.time.as_f64() / fastest - SLACK_S, "a taxi is too fast");
-            let within = (pair[1].at.min(now) - pair[0].at.max(spell.since_s)).as_f64();
+            let within = (pair[1].at.min(now) - pair[0].at.max(span.since_s)).as_f64();
             length += arc.length.as_f64() * within.max(0.0) / time;
         }
-        assert!((length - spell.length_m.as_f64()).abs() < 0.01);
+        assert!((length - span.length_m.as_f64()).abs() < 0.01);
         let node_at = |time: Seconds| {
             let passed = waypoints.iter().rposition(|waypoint| waypoint.at <= time).unwrap_or(0);
             let (here, next) = (waypoints[passed], waypoints.get(passed + 1));
             (here.at == time || next.is_none_or(|next| next.node == here.node)).then_some(here.node)
         };
-        assert!(taxi.until == Seconds::ZERO || node_at(spell.since_s) == taxi.node, "a taxi jumps");
+        assert!(taxi.until == Seconds::ZERO || node_at(span.since_s) == taxi.node, "a taxi jumps");
         (taxi.until, taxi.node) = (now, node_at(now));
-        assert!(spell.charge_m.is_none_or(|charge| charge >= Metres::ZERO), "a battery is flat");
-        if spell.activity == Activity::Charging {
-            self.plugged.push((taxi.node.unwrap(), spell.since_s, now));
+        assert!(span.charge_m.is_none_or(|charge| charge >= Metres::ZERO), "a battery is flat");
+        if span.activity == Activity::Charging {
+            self.plugged.push((taxi.node.unwrap(), span.since_s, now));
         }
-        self.driven[usize::from(!taxi.aboard.is_empty())] += spell.length_m;
+        self.driven[usize::from(!taxi.aboard.is_empty())] += span.length_m;
     }
 }
 
@@ -175,7 +174,7 @@ impl Observer for Auditor<'_> {
             Event::BrokeDown { taxi } => {
                 self.taxis.entry(taxi).or_default().last_breakdown = Some(now)
             }
-            Event::Spell(spell) => self.spell(&spell, now),
+            Event::ActivitySpan(span) => self.span(&span, now),
             _ => {}
         }
     }

@@ -9,7 +9,7 @@ use super::auditor::Auditor;
 use super::{ALLOCATORS, grid, play, with_plan};
 use crate::engine::AgentId;
 use crate::network::Streets;
-use crate::studies::taxi::request::{Request, RequestId};
+use crate::studies::taxi::model::{Request, RequestId};
 use crate::units::Seconds;
 
 /// Each of `lines` or not, at random.
@@ -66,7 +66,7 @@ type Audit = (Vec<Request>, Vec<(RequestId, AgentId, Seconds)>);
 
 fn audit(streets: &Arc<Streets>, keys: &str, allocator: &str, seed: u64) -> Audit {
     with_plan(streets, &format!("allocator = {{ {allocator} }}\n{keys}"), seed, |plan| {
-        let mut auditor = Auditor::new(plan.scenario, streets);
+        let mut auditor = Auditor::new(&plan.scenario, streets);
         let outcome = play(&plan, &mut auditor);
         auditor.finish();
         let counted = [
@@ -118,7 +118,7 @@ proptest! {
                  allocator = {{ {allocator}, cost = '{cost}'{commit} }}"
             );
             with_plan(&streets, &keys, seed, |plan| {
-                let mut auditor = Auditor::new(plan.scenario, &streets).with_liveness();
+                let mut auditor = Auditor::new(&plan.scenario, &streets).with_liveness();
                 play(&plan, &mut auditor);
                 auditor.finish();
             });

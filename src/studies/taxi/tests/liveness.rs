@@ -9,16 +9,15 @@ use pathfinding::prelude::dijkstra;
 
 use crate::engine::AgentId;
 use crate::network::{NodeId, Streets};
-use crate::studies::taxi::events::{Event, Observer};
-use crate::studies::taxi::protocol::Activity;
-use crate::studies::taxi::request::{Request, RequestId};
+use crate::studies::taxi::model::{Activity, Request, RequestId};
 use crate::studies::taxi::scenario::Scenario;
+use crate::studies::taxi::world::{Event, Observer};
 use crate::units::Seconds;
 
 /// For hearing of a request, deciding and being told.
 const REACTION_TICKS: i64 = 5;
 
-pub(super) struct Liveness<'a> {
+pub(crate) struct Liveness<'a> {
     scenario: &'a Scenario,
     streets: &'a Streets,
     /// Each request, and until when some taxi could be expected for it.
@@ -30,13 +29,13 @@ pub(super) struct Liveness<'a> {
 }
 
 impl<'a> Liveness<'a> {
-    pub(super) fn new(scenario: &'a Scenario, streets: &'a Streets) -> Self {
+    pub(crate) fn new(scenario: &'a Scenario, streets: &'a Streets) -> Self {
         let (waiting, expired, breakdowns, stands) = Default::default();
         Self { scenario, streets, waiting, expired, breakdowns, stands }
     }
 
     /// The requests that expired although a taxi could have served them, each with that taxi.
-    pub(super) fn neglected(&self) -> Vec<(RequestId, AgentId)> {
+    pub(crate) fn neglected(&self) -> Vec<(RequestId, AgentId)> {
         let Scenario { tick_s, fleet, traffic, faults, allocator, .. } = self.scenario;
         let slowest = traffic.speed_by_hour.iter().copied().fold(1.0, f64::min);
         let could_serve = |(request, expected): &(Request, Seconds)| {
@@ -85,9 +84,9 @@ impl Observer for Liveness<'_> {
                         .and_modify(|(_, expected)| *expected = overdue.max(*expected));
                 }
             }
-            Event::Spell(spell) if spell.activity == Activity::Idle => {
-                let end = spell.leg.end();
-                self.stands.push((spell.taxi, end.node, end.at.max(spell.since_s), now));
+            Event::ActivitySpan(span) if span.activity == Activity::Idle => {
+                let end = span.leg.end();
+                self.stands.push((span.taxi, end.node, end.at.max(span.since_s), now));
             }
             _ => {}
         }

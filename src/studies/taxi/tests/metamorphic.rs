@@ -2,10 +2,9 @@
 
 use super::{ALLOCATORS, grid, play, with_plan};
 use crate::report::Outcome;
-use crate::studies::taxi::results::Gallery;
 
 fn run(keys: &str, seed: u64) -> Outcome {
-    with_plan(&grid(1), keys, seed, |plan| play(&plan, &mut None::<Gallery<'_>>))
+    with_plan(&grid(1), keys, seed, |plan| play(&plan, &mut None::<super::auditor::Auditor<'_>>))
 }
 
 fn total(keys: &str, metric: &str, seeds: u64) -> f64 {

@@ -11,10 +11,9 @@ use super::{ALLOCATORS, play, with_plan, with_trips};
 use crate::engine::Random;
 use crate::network::{NodeId, Streets};
 use crate::report::Outcome;
-use crate::studies::taxi::cost::{self, Rivals, Spot, TIE_BITS};
-use crate::studies::taxi::plan::Plan;
-use crate::studies::taxi::request::{Request, RequestId};
-use crate::studies::taxi::vehicle::Itinerary;
+use crate::studies::taxi::model::{
+    FreeSpot, Itinerary, Request, RequestId, RivalArrivals, TIE_BITS, cheapest, offers,
+};
 use crate::units::{Metres, Point, Seconds};
 
 fn street() -> Arc<Streets> {
@@ -33,9 +32,8 @@ fn run(
     let keys =
         format!("duration_s = 1000\nfleet.size = {}\nfleet.idle = 'stay'\n{keys}", starts.len());
     with_plan(&streets, &keys, 1, |plan| {
-        let sources = starts.iter().copied().map(NodeId::new).collect();
-        let plan = with_trips(Plan { sources, ..plan }, trips);
-        let mut auditor = Auditor::new(plan.scenario, &streets);
+        let plan = with_trips(plan, starts, trips);
+        let mut auditor = Auditor::new(&plan.scenario, &streets);
         let outcome = play(&plan, &mut auditor);
         auditor.finish();
         let pickups = auditor.pickups.iter();
@@ -60,7 +58,7 @@ fn one_ride_gives_the_distances_and_the_wait_of_a_hand_calculation() {
 #[test]
 fn the_cooperative_cost_equals_a_hand_calculation() {
     with_plan(&street(), "allocator.alpha = 0.25", 1, |plan| {
-        let (rules, now) = (&*plan.fleets[0].rules, Seconds::new(100));
+        let (config, now) = (&*plan.fleets[0].config, Seconds::new(100));
         let request = |id, origin, issued| Request {
             id: RequestId::new(id),
             origin: NodeId::new(origin),
@@ -71,11 +69,11 @@ fn the_cooperative_cost_equals_a_hand_calculation() {
         let requests = [request(0, 2, 0), request(1, 9, 90), request(2, 6, 50)];
         // The taxi that asks is at node 5. One rival is free at node 1, one drops off at node 8 in 20 s.
         let spots = [(5, 100), (1, 100), (8, 120)]
-            .map(|(node, at)| Spot { node: NodeId::new(node), at: Seconds::new(at) });
+            .map(|(node, at)| FreeSpot { node: NodeId::new(node), at: Seconds::new(at) });
         let itinerary = Itinerary::new(NodeId::new(5), Metres::MAX, Seconds::ZERO..Seconds::MAX);
-        let rivals = Rivals::new(rules, spots.into_iter(), requests.iter());
+        let rivals = RivalArrivals::new(config, spots.into_iter(), requests.iter());
         let offers =
-            cost::offers(rules, &itinerary, now, (requests.iter(), 3), requests.iter(), &rivals);
+            offers(config, &itinerary, now, (requests.iter(), 3), requests.iter(), &rivals);
         // It arrives at 130, 140 and 110 s, after 1, 1 and 0 rivals. The waits, 130, 50 and 60 s, rank 1, 3 and 2.
         let utilities = [0.25 / 2.0 + 0.75 / 2.0, 0.25 / 2.0 + 0.75 / 4.0, 0.25 / 1.0 + 0.75 / 3.0];
         let costs: Vec<_> = offers.iter().map(|offer| offer.cost >> TIE_BITS).collect();
@@ -180,11 +178,8 @@ fn a_party_whose_taxi_broke_down_is_fetched_by_another() {
         };
         let streets = street();
         with_plan(&streets, &keys, (0..).find(is_apt).unwrap(), |plan| {
-            let plan = with_trips(
-                Plan { sources: [0, 20].map(NodeId::new).into(), ..plan },
-                &[(1, 900, 5, 6)],
-            );
-            let mut auditor = Auditor::new(plan.scenario, &streets);
+            let plan = with_trips(plan, &[0, 20], &[(1, 900, 5, 6)]);
+            let mut auditor = Auditor::new(&plan.scenario, &streets);
             play(&plan, &mut auditor);
             assert_eq!(
                 Vec::from_iter(auditor.pickups.iter().map(|it| it.1.index())),
@@ -261,11 +256,11 @@ proptest! {
         expected.sort_unstable();
         expected.truncate(most);
         let found = with_plan(&street(), "", 1, |plan| {
-            let rules = &*plan.fleets[0].rules;
-            let spots = others.iter().map(|&(node, free_in)| Spot { node: NodeId::new(node), at: Seconds::new(200 + 10 * free_in) });
+            let config = &*plan.fleets[0].config;
+            let spots = others.iter().map(|&(node, free_in)| FreeSpot { node: NodeId::new(node), at: Seconds::new(200 + 10 * free_in) });
             let itinerary = Itinerary::new(NodeId::new(8), Metres::MAX, Seconds::ZERO..Seconds::MAX);
-            let rivals = Rivals::new(rules, spots, requests.iter());
-            cost::cheapest(cost::offers(rules, &itinerary, Seconds::new(200), (requests.iter(), most), requests.iter(), &rivals), most)
+            let rivals = RivalArrivals::new(config, spots, requests.iter());
+            cheapest(offers(config, &itinerary, Seconds::new(200), (requests.iter(), most), requests.iter(), &rivals), most)
         });
         prop_assert_eq!(Vec::from_iter(found.iter().map(|offer| (offer.cost >> TIE_BITS, offer.pickup, offer.request.id))), expected);
     }

@@ -3,55 +3,66 @@
 //! Milliseconds of latency, or the order of the fleets' names, must not settle that. So those who
 //! come within a moment of the first are equals, and a seeded draw decides.
 
+use super::events::Observer;
 use super::parties::Party;
-use super::{Happening, Stage, World};
-use crate::engine::AgentId;
+use super::{World, WorldEvent};
+use crate::engine::{AgentId, WorldContext};
 use crate::network::NodeId;
-use crate::studies::taxi::request::RequestId;
+use crate::studies::taxi::model::RequestId;
 use crate::units::Seconds;
 
 /// About the time in which a person notices a taxi and makes for it.
 const MOMENT: Seconds = Seconds::new(2);
 
-impl<'a> World<'a> {
+impl<O: Observer> World<O> {
     /// A taxi offers a party a seat. The party takes it at once, unless a rival is about to come too.
-    pub(super) fn hail(&mut self, taxi: AgentId, request: RequestId, stage: &mut Stage<'_, 'a>) {
+    pub(crate) fn hail(
+        &mut self,
+        taxi: AgentId,
+        request: RequestId,
+        context: &mut WorldContext<Self>,
+    ) {
         if let Some(taxis) = self.contests.get_mut(&request) {
             return taxis.push(taxi);
         }
-        let (now, trip) = (stage.now(), &self.plan.demand.trips[request.index()]);
+        let (now, trip) = (context.now(), &self.plan.demand.trips[request.index()]);
         let is_waiting = matches!(self.parties[request.index()], Party::Waiting(_));
         if !is_waiting || !self.is_rival_near(taxi, self.ends(request)[0], now) {
-            return self.pick_up(taxi, request, stage);
+            return self.pick_up(taxi, request, context);
         }
         let longest_wait = self.plan.scenario.fleet.max_wait_s.unwrap_or(Seconds::MAX);
         let choice = (now + MOMENT).min(trip.deadline).min(trip.issued + longest_wait);
         self.contests.insert(request, vec![taxi]);
-        stage.schedule(choice, Happening::Choice(request));
+        context.schedule(choice, WorldEvent::Choice(request));
     }
 
-    pub(super) fn settle_contest(&mut self, request: RequestId, stage: &mut Stage<'_, 'a>) {
+    pub(crate) fn settle_contest(&mut self, request: RequestId, context: &mut WorldContext<Self>) {
         let mut taxis = self.contests.remove(&request).unwrap_or_default();
         self.draws.shuffle(&mut taxis);
-        taxis.into_iter().for_each(|taxi| self.pick_up(taxi, request, stage));
+        taxis.into_iter().for_each(|taxi| self.pick_up(taxi, request, context));
     }
 
     /// Takes a taxi that has broken down out of any contest.
-    pub(super) fn withdraw(&mut self, taxi: AgentId) {
+    pub(crate) fn withdraw(&mut self, taxi: AgentId) {
         self.contests.values_mut().for_each(|taxis| taxis.retain(|&other| other != taxi));
     }
 
     /// Puts a taxi in a charger's queue, at a drawn place among those who came within a moment.
-    pub(super) fn enqueue(&mut self, taxi: AgentId, charger: usize, stage: &mut Stage<'_, 'a>) {
-        let (now, has_rivals) = (stage.now(), self.plan.fleets.len() > 1);
+    pub(crate) fn enqueue(
+        &mut self,
+        taxi: AgentId,
+        charger: usize,
+        context: &mut WorldContext<Self>,
+    ) {
+        let (now, has_rivals) = (context.now(), self.plan.fleets.len() > 1);
         let queue = &mut self.chargers[charger].queue;
         if !has_rivals {
             queue.push_back((taxi, now));
-            return self.serve_queue(charger, stage);
+            return self.serve_queue(charger, context);
         }
         let equals = queue.iter().rev().take_while(|(_, came)| *came + MOMENT >= now).count();
         queue.insert(queue.len() - self.draws.below(equals + 1), (taxi, now));
-        stage.schedule(now + MOMENT, Happening::Turn(charger));
+        context.schedule(now + MOMENT, WorldEvent::Turn(charger));
     }
 
     /// Whether a taxi of another fleet could be at `node` within a moment.
@@ -61,9 +72,9 @@ impl<'a> World<'a> {
         rivals.any(|fleet| {
             self.taxis[fleet.taxis.clone()].iter().filter(|it| it.is_working()).any(|rival| {
                 let from = rival.leg.anchor(now);
-                let least = fleet.rules.least_time(streets.point(from.node), streets.point(node));
+                let least = fleet.config.least_time(streets.point(from.node), streets.point(node));
                 from.at + least <= now + MOMENT
-                    && fleet.rules.arrival(from.node, from.at, node) <= now + MOMENT
+                    && fleet.config.arrival(from.node, from.at, node) <= now + MOMENT
             })
         })
     }

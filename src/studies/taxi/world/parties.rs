@@ -1,16 +1,15 @@
 //! Passengers: they appear, wait, and are picked up or give up.
 
-use super::{Happening, Stage, World};
-use crate::engine::AgentId;
+use super::events::{Event, Observer};
+use super::{World, WorldEvent};
+use crate::engine::{AgentId, WorldContext};
 use crate::network::NodeId;
-use crate::studies::taxi::events::Event;
-use crate::studies::taxi::protocol::Percept;
-use crate::studies::taxi::request::{Request, RequestId};
-use crate::studies::taxi::source::Source;
+use crate::studies::taxi::agents::Source;
+use crate::studies::taxi::model::{Percept, Request, RequestId};
 use crate::units::Seconds;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Party {
+pub(crate) enum Party {
     /// With the source or the phone that speaks for it.
     Waiting(AgentId),
     Aboard(AgentId),
@@ -19,104 +18,100 @@ pub(super) enum Party {
     Unserved,
 }
 
-impl<'a> World<'a> {
-    pub(super) fn issue_requests(&mut self, stage: &mut Stage<'_, 'a>) {
-        let plan = self.plan;
+impl<O: Observer> World<O> {
+    pub(crate) fn issue_requests(&mut self, context: &mut WorldContext<Self>) {
+        let plan = self.plan.clone();
         for trip in &plan.demand.trips[self.parties.len()..] {
-            if trip.issued > stage.now() {
-                return stage.schedule(trip.issued, Happening::Requests);
+            if trip.issued > context.now() {
+                return context.schedule(trip.issued, WorldEvent::Requests);
             }
             let id = RequestId::new(self.parties.len());
-            match trip.ends {
-                Ok([origin, destination]) => self.issue(
-                    Request {
-                        id,
-                        origin,
-                        destination,
-                        issued: trip.issued,
-                        deadline: trip.deadline,
-                    },
-                    stage,
-                ),
+            match trip.request(id) {
+                Ok(request) => self.issue(request, context),
                 Err(reason) => {
                     self.parties.push(Party::Unserved);
-                    self.emit(&Event::Rejected { request: id, reason }, stage);
+                    self.emit(&Event::Rejected { request: id, reason }, context);
                 }
             }
         }
     }
 
-    fn issue(&mut self, request: Request, stage: &mut Stage<'_, 'a>) {
+    fn issue(&mut self, request: Request, context: &mut WorldContext<Self>) {
         let speaker = match self.plan.sources.iter().position(|&source| source == request.origin) {
             Some(source) => self.sources[source],
             None => self.spawn_source(
-                Source::new(self.audience.clone(), None),
+                Source::new(self.recipients.clone(), None),
                 self.plan.city.streets().point(request.origin),
-                stage,
+                context,
             ),
         };
         self.parties.push(Party::Waiting(speaker));
-        stage.tell(speaker, Percept::Appeared(request));
+        context.tell(speaker, Percept::Appeared(request));
         // A pick-up at the very deadline is still in time.
-        stage.schedule(
+        context.schedule(
             request.deadline + Seconds::from_millis(1),
-            Happening::Expiry(request.id.index()),
+            WorldEvent::Expiry(request.id.index()),
         );
-        self.emit(&Event::Issued { request }, stage);
+        self.emit(&Event::Issued { request }, context);
     }
 
-    pub(super) fn expire(&mut self, index: usize, stage: &mut Stage<'_, 'a>) {
+    pub(crate) fn expire(&mut self, index: usize, context: &mut WorldContext<Self>) {
         if let Party::Waiting(speaker) = self.parties[index] {
             let request = RequestId::new(index);
             self.parties[index] = Party::Unserved;
-            stage.tell(speaker, Percept::Left { request, served: false });
-            self.emit(&Event::Expired { request }, stage);
+            context.tell(speaker, Percept::Left { request, served: false });
+            self.emit(&Event::Expired { request }, context);
         }
     }
 
-    pub(super) fn pick_up(&mut self, taxi: AgentId, request: RequestId, stage: &mut Stage<'_, 'a>) {
+    pub(crate) fn pick_up(
+        &mut self,
+        taxi: AgentId,
+        request: RequestId,
+        context: &mut WorldContext<Self>,
+    ) {
         assert!(
-            self.stands_at(taxi, self.ends(request)[0], stage.now()),
+            self.stands_at(taxi, self.ends(request)[0], context.now()),
             "a taxi hails only at the origin"
         );
         let party = self.parties[request.index()];
-        stage.tell(taxi, Percept::Boarded(matches!(party, Party::Waiting(_))));
+        context.tell(taxi, Percept::Boarded(matches!(party, Party::Waiting(_))));
         let event = match party {
             Party::Waiting(speaker) => {
-                self.end_spell(taxi, stage);
+                self.end_span(taxi, context);
                 self.taxis[taxi.index()].aboard += 1;
                 assert!(
-                    self.taxis[taxi.index()].aboard <= self.plan.fleet_of(taxi).rules.fleet.seats,
+                    self.taxis[taxi.index()].aboard <= self.plan.fleet_of(taxi).config.fleet.seats,
                     "a taxi hails only with a seat free"
                 );
                 self.parties[request.index()] = Party::Aboard(taxi);
-                stage.tell(speaker, Percept::Left { request, served: true });
+                context.tell(speaker, Percept::Left { request, served: true });
                 Event::PickedUp { request, taxi }
             }
             Party::Aboard(_) | Party::Delivered => Event::Conflict { request, taxi },
             Party::Unserved => Event::TooLate { request, taxi },
         };
-        self.emit(&event, stage);
+        self.emit(&event, context);
     }
 
-    pub(super) fn drop_off(
+    pub(crate) fn drop_off(
         &mut self,
         taxi: AgentId,
         request: RequestId,
-        stage: &mut Stage<'_, 'a>,
+        context: &mut WorldContext<Self>,
     ) {
-        let is_there = self.stands_at(taxi, self.ends(request)[1], stage.now());
+        let is_there = self.stands_at(taxi, self.ends(request)[1], context.now());
         assert!(
             is_there && self.parties[request.index()] == Party::Aboard(taxi),
             "a taxi drops only its own party, at its destination"
         );
-        self.end_spell(taxi, stage);
+        self.end_span(taxi, context);
         self.taxis[taxi.index()].aboard -= 1;
         self.parties[request.index()] = Party::Delivered;
-        self.emit(&Event::DroppedOff { request, taxi }, stage);
+        self.emit(&Event::DroppedOff { request, taxi }, context);
     }
 
-    pub(super) fn ends(&self, request: RequestId) -> [NodeId; 2] {
+    pub(crate) fn ends(&self, request: RequestId) -> [NodeId; 2] {
         self.plan.demand.trips[request.index()].ends.expect("no agent hears of a rejected trip")
     }
 

@@ -1,19 +1,19 @@
 //! Vehicles: they start, drive, break down and charge.
 
-use super::{Happening, Stage, World};
-use crate::engine::{AgentId, Radio, Random, Role};
-use crate::studies::taxi::driver::Driver;
-use crate::studies::taxi::events::{Event, Spell};
-use crate::studies::taxi::protocol::{Activity, Percept};
+use super::events::{ActivitySpan, Event, Observer};
+use super::{World, WorldEvent};
+use crate::engine::{AgentId, Radio, Random, Role, WorldContext};
+use crate::studies::taxi::agents::TaxiAgent;
+use crate::studies::taxi::model::{Activity, Arrival, Itinerary, Leg, Percept};
+use crate::studies::taxi::plan::RunPlan;
 use crate::studies::taxi::scenario::Start;
-use crate::studies::taxi::vehicle::{Itinerary, Leg};
 use crate::units::{Metres, Seconds};
 
-pub(super) struct Taxi {
-    pub(super) leg: Leg,
-    pub(super) aboard: u32,
-    activity: Activity,
-    /// When the present spell began, and the odometer then.
+pub(crate) struct Taxi {
+    pub(crate) leg: Leg,
+    pub(crate) aboard: u32,
+    pub(crate) activity: Activity,
+    /// When the present span began, and the odometer then.
     since: (Seconds, Metres),
     /// The reading of the odometer at which the battery is empty.
     empty_at: Metres,
@@ -22,20 +22,29 @@ pub(super) struct Taxi {
 }
 
 impl Taxi {
+    /// Its present span, as far as `now`.
+    pub(crate) fn span(&self, taxi: AgentId, plan: &RunPlan, now: Seconds) -> ActivitySpan<'_> {
+        let (odometer, (since_s, before)) = (self.leg.odometer(now), self.since);
+        let charge_m = plan.battery.as_ref().map(|_| self.empty_at - odometer);
+        let Self { activity, aboard, ref leg, .. } = *self;
+        ActivitySpan { taxi, activity, aboard, since_s, length_m: odometer - before, charge_m, leg }
+    }
+
     /// Whether it is neither broken down, off duty nor busy with its battery.
-    pub(super) fn is_working(&self) -> bool {
+    pub(crate) fn is_working(&self) -> bool {
         matches!(self.activity, Activity::Carrying | Activity::Fetching | Activity::Idle)
     }
 }
 
-impl<'a> World<'a> {
+impl<O: Observer> World<O> {
     /// A taxi's start does not depend on how many come after it, so fleets of two sizes pair up.
-    pub(super) fn spawn_taxis(&mut self, stage: &mut Stage<'_, 'a>) {
-        let (plan, scenario) = (self.plan, self.plan.scenario);
+    pub(crate) fn spawn_taxis(&mut self, context: &mut WorldContext<Self>) {
+        let plan = self.plan.clone();
+        let scenario = &plan.scenario;
         let (mut places, mut charges) =
             (Random::new(plan.seed, "starts", 0), Random::new(plan.seed, "charges", 0));
         for (fleet, channel) in plan.fleets.iter().zip(0..) {
-            let settings = &fleet.rules.fleet;
+            let settings = &fleet.config.fleet;
             for number in 0..fleet.taxis.len() {
                 let start = match settings.start {
                     Start::Sources if !plan.sources.is_empty() => {
@@ -62,8 +71,10 @@ impl<'a> World<'a> {
                     role: Role::Relay,
                     channel: Some(channel),
                 };
-                let driver = Driver::new(fleet.rules.clone(), itinerary, (fleet.scheme.make)());
-                let taxi = stage.spawn(Box::new(driver), fleet.rules.has_radio.then_some(radio));
+                let (allocator, rebalancer) =
+                    ((fleet.spec.make)(&fleet.config), (fleet.rebalancer)(&fleet.config));
+                let agent = TaxiAgent::new(fleet.config.clone(), itinerary, allocator, rebalancer);
+                let taxi = context.spawn(Box::new(agent), fleet.config.has_radio.then_some(radio));
                 let faults = (scenario.faults.breakdowns_per_hour > 0.0)
                     .then(|| Box::new(Random::new(plan.seed, "breakdowns", taxi.index() as u64)));
                 self.taxis.push(Taxi {
@@ -74,117 +85,118 @@ impl<'a> World<'a> {
                     empty_at: charge,
                     faults,
                 });
-                self.schedule_breakdown(taxi, stage);
+                self.schedule_breakdown(taxi, context);
             }
         }
     }
 
-    pub(super) fn drive(
+    /// Moves a taxi along the way that it has chosen. Until it is at the end, it costs nothing.
+    pub(crate) fn drive(
         &mut self,
         taxi: AgentId,
         leg: Leg,
         activity: Activity,
-        stage: &mut Stage<'_, 'a>,
+        arrival: Option<Arrival>,
+        context: &mut WorldContext<Self>,
     ) {
-        let (now, before) = (stage.now(), &self.taxis[taxi.index()]);
+        let (now, before) = (context.now(), &self.taxis[taxi.index()]);
         assert_eq!(leg.anchor(now), before.leg.anchor(now), "a leg starts where the taxi is");
-        self.begin(taxi, activity, stage).leg = leg;
+        if let Some(Arrival { serial, ready }) = arrival {
+            context.tell_at(leg.end().at.max(ready), taxi, Percept::Arrived(serial));
+        }
+        self.begin(taxi, activity, context).leg = leg;
     }
 
-    pub(super) fn end_all_spells(&mut self, stage: &mut Stage<'_, 'a>) {
-        (0..self.taxis.len()).for_each(|taxi| self.end_spell(AgentId::new(taxi), stage));
+    pub(crate) fn end_all_spans(&mut self, context: &mut WorldContext<Self>) {
+        (0..self.taxis.len()).for_each(|taxi| self.end_span(AgentId::new(taxi), context));
     }
 
-    pub(super) fn end_spell(&mut self, taxi: AgentId, stage: &mut Stage<'_, 'a>) {
-        let (now, state) = (stage.now(), &mut self.taxis[taxi.index()]);
+    pub(crate) fn end_span(&mut self, taxi: AgentId, context: &mut WorldContext<Self>) {
+        let (now, state) = (context.now(), &mut self.taxis[taxi.index()]);
         if state.since.0 == now {
             return;
         }
-        let odometer = state.leg.odometer(now);
-        let (since_s, before) = std::mem::replace(&mut state.since, (now, odometer));
-        let charge_m = self.plan.battery.as_ref().map(|_| state.empty_at - odometer);
-        let spell = Spell {
-            taxi,
-            activity: state.activity,
-            aboard: state.aboard,
-            since_s,
-            length_m: odometer - before,
-            charge_m,
-            leg: &state.leg,
-        };
-        stage.trace(&Event::Spell(spell));
-        self.observers.iter_mut().for_each(|observer| observer.observe(now, &Event::Spell(spell)));
+        let span = state.span(taxi, &self.plan, now);
+        context.trace(&Event::ActivitySpan(span));
+        self.observer.observe(now, &Event::ActivitySpan(span));
+        state.since = (now, state.since.1 + span.length_m);
     }
 
-    fn begin(&mut self, taxi: AgentId, activity: Activity, stage: &mut Stage<'_, 'a>) -> &mut Taxi {
-        self.end_spell(taxi, stage);
-        stage.set_online(taxi, !matches!(activity, Activity::Broken | Activity::OffDuty));
+    fn begin(
+        &mut self,
+        taxi: AgentId,
+        activity: Activity,
+        context: &mut WorldContext<Self>,
+    ) -> &mut Taxi {
+        self.end_span(taxi, context);
+        context.set_online(taxi, !matches!(activity, Activity::Broken | Activity::OffDuty));
         let state = &mut self.taxis[taxi.index()];
         state.activity = activity;
         state
     }
 
-    fn schedule_breakdown(&mut self, taxi: AgentId, stage: &mut Stage<'_, 'a>) {
+    fn schedule_breakdown(&mut self, taxi: AgentId, context: &mut WorldContext<Self>) {
         if let Some(random) = &mut self.taxis[taxi.index()].faults {
             let wait = Seconds::from_f64(
                 random.exponential() * 3600.0 / self.plan.scenario.faults.breakdowns_per_hour,
             );
-            stage.schedule(stage.now() + wait, Happening::Breakdown(taxi));
+            context.schedule(context.now() + wait, WorldEvent::Breakdown(taxi));
         }
     }
 
     /// The taxi rolls on to the next node. One that is off duty or at a charger is spared.
-    pub(super) fn break_down(&mut self, taxi: AgentId, stage: &mut Stage<'_, 'a>) {
+    pub(crate) fn break_down(&mut self, taxi: AgentId, context: &mut WorldContext<Self>) {
         if matches!(
             self.taxis[taxi.index()].activity,
             Activity::OffDuty | Activity::Queuing | Activity::Charging
         ) {
-            return self.schedule_breakdown(taxi, stage);
+            return self.schedule_breakdown(taxi, context);
         }
-        let (now, plan) = (stage.now(), self.plan);
+        let (now, plan) = (context.now(), self.plan.clone());
         self.withdraw(taxi);
-        let state = self.begin(taxi, Activity::Broken, stage);
-        state.leg = state.leg.turn(now, now, std::iter::empty(), &plan.fleet_of(taxi).rules.speeds);
-        stage.tell(taxi, Percept::Broken(state.leg.clone()));
-        stage.schedule(now + plan.scenario.faults.repair_s, Happening::Repair(taxi));
-        self.emit(&Event::BrokeDown { taxi }, stage);
+        let state = self.begin(taxi, Activity::Broken, context);
+        state.leg =
+            state.leg.turn(now, now, std::iter::empty(), &plan.fleet_of(taxi).config.speeds);
+        context.tell(taxi, Percept::Broken(state.leg.clone()));
+        context.schedule(now + plan.scenario.faults.repair_s, WorldEvent::Repair(taxi));
+        self.emit(&Event::BrokeDown { taxi }, context);
     }
 
-    pub(super) fn repair(&mut self, taxi: AgentId, stage: &mut Stage<'_, 'a>) {
-        stage.tell(taxi, Percept::Repaired);
-        self.schedule_breakdown(taxi, stage);
+    pub(crate) fn repair(&mut self, taxi: AgentId, context: &mut WorldContext<Self>) {
+        context.tell(taxi, Percept::Repaired);
+        self.schedule_breakdown(taxi, context);
     }
 
-    pub(super) fn queue_for_plug(&mut self, taxi: AgentId, stage: &mut Stage<'_, 'a>) {
+    pub(crate) fn queue_for_plug(&mut self, taxi: AgentId, context: &mut WorldContext<Self>) {
         let charger = self.charger_of(taxi);
-        self.begin(taxi, Activity::Queuing, stage);
-        self.enqueue(taxi, charger, stage);
+        self.begin(taxi, Activity::Queuing, context);
+        self.enqueue(taxi, charger, context);
     }
 
-    pub(super) fn unplug(&mut self, taxi: AgentId, stage: &mut Stage<'_, 'a>) {
+    pub(crate) fn unplug(&mut self, taxi: AgentId, context: &mut WorldContext<Self>) {
         let charger = self.charger_of(taxi);
         let range = self.plan.battery.as_ref().expect("it was plugged in").range;
         let state = &mut self.taxis[taxi.index()];
         state.empty_at = state.leg.end().odometer + range;
-        stage.tell(taxi, Percept::Charged { empty_at: state.empty_at });
+        context.tell(taxi, Percept::Charged { empty_at: state.empty_at });
         self.chargers[charger].free_plugs += 1;
-        self.serve_queue(charger, stage);
+        self.serve_queue(charger, context);
     }
 
     /// First come, first served, and until the battery is full.
-    pub(super) fn serve_queue(&mut self, charger: usize, stage: &mut Stage<'_, 'a>) {
-        let (plan, charger) = (self.plan, &mut self.chargers[charger]);
+    pub(crate) fn serve_queue(&mut self, charger: usize, context: &mut WorldContext<Self>) {
+        let (plan, charger) = (self.plan.clone(), &mut self.chargers[charger]);
         let Some((taxi, _)) = charger.queue.pop_front_if(|_| charger.free_plugs > 0) else {
             return;
         };
         charger.free_plugs -= 1;
-        let state = self.begin(taxi, Activity::Charging, stage);
+        let state = self.begin(taxi, Activity::Charging, context);
         let lacking = plan.battery.as_ref().expect("it queued").range
             - (state.empty_at - state.leg.end().odometer);
-        stage.schedule(
-            stage.now()
+        context.schedule(
+            context.now()
                 + Seconds::from_f64(lacking.km() / plan.scenario.battery.charging_kmh * 3600.0),
-            Happening::Charged(taxi),
+            WorldEvent::Charged(taxi),
         );
     }
 

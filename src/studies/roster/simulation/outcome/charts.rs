@@ -81,7 +81,7 @@ impl Played<'_> {
         );
         let last_day = self.problem.busy_days().last().unwrap_or_default();
         let close = midnight(last_day) + hours(24.0);
-        for (row, sheet) in self.ledger.timesheets.iter().enumerate() {
+        for (row, sheet) in self.log.timesheets.iter().enumerate() {
             let illnesses = sheet.illnesses.iter().filter(|illness| illness.0 < close);
             ill.spans.extend(
                 illnesses.map(|&(from, until)| (row, in_days(from), in_days(until.min(close)))),
@@ -91,11 +91,8 @@ impl Played<'_> {
             let dawn = midnight(mission.day);
             let planned = self.plan.roster[id]
                 .map(|worker| (worker, dawn + mission.start, dawn + mission.end));
-            let span = self
-                .ledger
-                .visit(id)
-                .map(|visit| (visit.worker, visit.start, visit.end))
-                .or(planned);
+            let span =
+                self.log.visit(id).map(|visit| (visit.worker, visit.start, visit.end)).or(planned);
             lanes[self.status(id) as usize].spans.extend(
                 span.map(|(worker, from, until)| (worker.index(), in_days(from), in_days(until))),
             );

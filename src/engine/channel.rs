@@ -1,0 +1,228 @@
+//! What the engine asks of a short-range radio, and what it is told of each message.
+//!
+//! A channel may settle a whole message when it is sent, as the disc does. Or it may keep the message
+//! under way, and ask for an event at each hop, at which it sees where everybody then is.
+
+use serde::Serialize;
+
+use super::{AgentId, Random};
+use crate::units::{Metres, Point, Seconds};
+
+/// Where each agent is just now, or `None` for one that has no place.
+pub(super) type Positions<'a> = &'a mut dyn FnMut(AgentId) -> Option<Point>;
+
+/// The short-range radio of one run.
+pub(super) trait Channel: Send {
+    fn add(&mut self, agent: AgentId, radio: Radio);
+
+    fn remove(&mut self, agent: AgentId);
+
+    /// Says where an agent that has just appeared is.
+    fn place(&mut self, agent: AgentId, at: Point);
+
+    /// Called at each tick, before the agents.
+    fn handle_tick(&mut self, positions: Positions<'_>);
+
+    /// Takes a message from an agent that is online.
+    fn send(&mut self, packet: Packet, medium: &mut Medium, deliveries: &mut Deliveries);
+
+    /// When it next has something to do with a message that is under way.
+    fn next_event(&self) -> Option<Seconds> {
+        None
+    }
+
+    /// Takes one message a step further, if any is due, and returns its serial.
+    fn handle_event(
+        &mut self,
+        _: &mut Medium,
+        _: Positions<'_>,
+        _: &mut Deliveries,
+    ) -> Option<u64> {
+        None
+    }
+}
+
+/// How a message travels.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Way {
+    Cellular(AgentId),
+    Broadcast,
+    Flood,
+    Relay(AgentId),
+}
+
+/// A message, without its content.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Packet {
+    /// Counts the messages of a run.
+    pub(super) serial: u64,
+    pub(super) from: AgentId,
+    pub(super) way: Way,
+    pub(super) bytes: usize,
+}
+
+/// What the radio and the cellular link share.
+pub(super) struct Medium {
+    pub(super) now: Seconds,
+    pub(super) random: Random,
+    /// By agent.
+    offline: Vec<bool>,
+    offline_count: usize,
+    /// How often an agent has gone on or off line.
+    pub(super) switches: u64,
+}
+
+impl Medium {
+    pub(super) fn new(seed: u64) -> Self {
+        let random = Random::new(seed, "radio", 0);
+        Self { now: Seconds::ZERO, random, offline: Vec::new(), offline_count: 0, switches: 0 }
+    }
+
+    pub(super) fn add_agent(&mut self) -> AgentId {
+        self.offline.push(false);
+        AgentId::new(self.offline.len() - 1)
+    }
+
+    pub(super) fn set_online(&mut self, agent: AgentId, online: bool) {
+        if std::mem::replace(&mut self.offline[agent.index()], !online) == online {
+            self.offline_count =
+                if online { self.offline_count - 1 } else { self.offline_count + 1 };
+            self.switches += 1;
+        }
+    }
+
+    /// An address that nobody has counts as offline.
+    #[inline]
+    pub(super) fn is_offline(&self, agent: AgentId) -> bool {
+        self.offline.get(agent.index()) != Some(&false)
+    }
+
+    pub(super) fn is_everybody_online(&self) -> bool {
+        self.offline_count == 0
+    }
+}
+
+/// What one hop does to a message.
+#[derive(Clone, Copy)]
+pub(super) struct Quality {
+    pub(super) loss: f64,
+    pub(super) latency: Seconds,
+    pub(super) jitter: Seconds,
+    pub(super) duplication: f64,
+}
+
+impl Quality {
+    pub(super) fn delay(self, random: &mut Random) -> Seconds {
+        match self.jitter {
+            Seconds::ZERO => self.latency,
+            jitter => random.between(self.latency, self.latency + jitter),
+        }
+    }
+
+    /// Adds a copy that arrives or is lost, and perhaps its duplicate.
+    pub(super) fn deliver(
+        self,
+        to: AgentId,
+        arrival: Result<Seconds, Loss>,
+        random: &mut Random,
+        deliveries: &mut Deliveries,
+    ) {
+        deliveries.add(to, arrival);
+        if let Ok(at) = arrival
+            && random.chance(self.duplication)
+        {
+            deliveries.add(to, Ok(at + self.delay(random)));
+        }
+    }
+}
+
+/// An agent's short-range radio.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Radio {
+    /// Two agents hear each other up to the smaller of their ranges.
+    pub(crate) range: Metres,
+    pub(crate) role: Role,
+    /// Agents on different channels are deaf to each other. `None` is on all of them.
+    pub(crate) channel: Option<u16>,
+}
+
+/// What a radio does beside sending.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Nothing: it does not listen.
+    Beacon,
+    /// It listens, and passes others' messages on.
+    Relay,
+}
+
+/// What went over both links.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Traffic {
+    /// Transmissions: a broadcast counts once, and once more for each relay that repeats it.
+    pub(crate) sent: u64,
+    /// Copies handed to an agent.
+    pub(crate) read: u64,
+    /// Copies that a receiver in range, or the addressee, missed.
+    pub(crate) lost: u64,
+    /// The size of all transmissions.
+    pub(crate) bytes: u64,
+}
+
+impl Traffic {
+    /// What was added since `earlier`.
+    pub(crate) fn since(self, earlier: Self) -> Self {
+        Self {
+            sent: self.sent - earlier.sent,
+            read: self.read - earlier.read,
+            lost: self.lost - earlier.lost,
+            bytes: self.bytes - earlier.bytes,
+        }
+    }
+}
+
+/// Why a copy did not arrive.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Loss {
+    Noise,
+    Distance,
+    Burst,
+    Outage,
+    /// The receiver is switched off.
+    Offline,
+    /// No chain of relays leads to the addressee.
+    OutOfRange,
+}
+
+/// What one step did with the copies of one message.
+#[derive(Default)]
+pub(super) struct Deliveries {
+    pub(super) transmissions: u64,
+    /// Whether the channel will say more of this message, at an event of its own.
+    pub(super) is_under_way: bool,
+    /// Those who get one.
+    pub(super) receivers: Vec<AgentId>,
+    /// Cuts them into waves: when each arrives, and where in `receivers` it ends.
+    pub(super) waves: Vec<(Seconds, usize)>,
+    pub(super) lost: Vec<(AgentId, Loss)>,
+}
+
+impl Deliveries {
+    pub(super) fn add(&mut self, to: AgentId, arrival: Result<Seconds, Loss>) {
+        match arrival {
+            Ok(at) => {
+                self.receivers.push(to);
+                self.waves.pop_if(|wave| wave.0 == at);
+                self.waves.push((at, self.receivers.len()));
+            }
+            Err(cause) => self.lost.push((to, cause)),
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        (self.transmissions, self.is_under_way) = (0, false);
+        self.receivers.clear();
+        self.waves.clear();
+        self.lost.clear();
+    }
+}

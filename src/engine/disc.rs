@@ -1,0 +1,267 @@
+//! The radio as a disc with unlimited airtime: a hop reaches everybody in range, or is lost by chance.
+//!
+//! No message affects another, so all the hops of one are settled when it is sent.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::channel::{Channel, Deliveries, Loss, Medium, Packet, Positions, Quality, Way};
+use super::neighbours::{Neighbour, Neighbours, OTHERS, bit};
+use super::{AgentId, Radio, RadioSettings};
+use crate::units::{Point, Seconds};
+
+#[derive(Clone, Copy, Default)]
+struct Receiver {
+    /// When it was last asked whether it is in a burst, and the answer.
+    burst: Option<(Seconds, bool)>,
+    /// The last search that reached it.
+    visit: u64,
+}
+
+/// An agent that passes a message on: how many hops it has made, and when it heard it.
+type Relayer = (AgentId, u32, Seconds);
+
+pub(super) struct Disc {
+    neighbours: Neighbours,
+    settings: RadioSettings,
+    /// Whether nothing about a hop is left to chance.
+    is_ideal: bool,
+    quality: Quality,
+    /// By agent, up to the last that has a radio or has sent.
+    receivers: Vec<Receiver>,
+    frontier: Vec<Relayer>,
+    visit: u64,
+    /// By addressee and relay, the hops between them; only for the addressees of this tick.
+    routes: FxHashMap<(AgentId, AgentId), u32>,
+    /// The state of the neighbours and of the medium that `routes` was made for.
+    routes_epoch: (u64, u64),
+}
+
+impl Channel for Disc {
+    fn add(&mut self, agent: AgentId, radio: Radio) {
+        self.make_room_for(agent);
+        self.neighbours.add(agent, radio);
+    }
+
+    fn remove(&mut self, agent: AgentId) {
+        self.neighbours.remove(agent);
+    }
+
+    fn place(&mut self, agent: AgentId, at: Point) {
+        self.neighbours.place(agent, at);
+    }
+
+    fn handle_tick(&mut self, positions: Positions<'_>) {
+        self.neighbours.locate(|agent| positions(agent).unwrap_or_default());
+    }
+
+    fn send(
+        &mut self,
+        Packet { from, way, .. }: Packet,
+        medium: &mut Medium,
+        out: &mut Deliveries,
+    ) {
+        self.make_room_for(from);
+        let max_hops = if matches!(way, Way::Broadcast) { 1 } else { self.settings.max_hops };
+        out.transmissions = match way {
+            Way::Relay(to) => self.relay(from, to, medium, out),
+            _ if self.is_certain(medium) => self.flood_lossless(medium.now, from, max_hops, out),
+            _ => self.flood(from, max_hops, medium, out),
+        };
+    }
+}
+
+impl Disc {
+    pub(super) fn new(radio: &RadioSettings) -> Self {
+        Self {
+            neighbours: Neighbours::default(),
+            settings: radio.clone(),
+            is_ideal: radio.jitter_s == Seconds::ZERO
+                && [radio.loss, radio.edge_loss, radio.burst_share, radio.duplication] == [0.0; 4],
+            quality: Quality {
+                loss: radio.loss,
+                latency: radio.latency_s,
+                jitter: radio.jitter_s,
+                duplication: radio.duplication,
+            },
+            receivers: Vec::new(),
+            frontier: Vec::new(),
+            visit: 0,
+            routes: FxHashMap::default(),
+            routes_epoch: (0, 0),
+        }
+    }
+
+    #[inline]
+    fn make_room_for(&mut self, agent: AgentId) {
+        if self.receivers.len() <= agent.index() {
+            self.receivers.resize(agent.index() + 1, Receiver::default());
+        }
+    }
+
+    /// Breadth first. A receiver that misses one copy may get another relay's, and ignores the rest.
+    fn flood(
+        &mut self,
+        from: AgentId,
+        max_hops: u32,
+        medium: &mut Medium,
+        out: &mut Deliveries,
+    ) -> u64 {
+        self.visit += 1;
+        self.receivers[from.index()].visit = self.visit;
+        self.frontier.clear();
+        self.frontier.push((from, 0, medium.now));
+        let mut next = 0;
+        while let Some(&(sender, hops, heard)) = self.frontier.get(next) {
+            next += 1;
+            for index in self.neighbours.of(sender) {
+                let link = self.neighbours.get(index);
+                if self.receivers[link.agent.index()].visit == self.visit {
+                    continue;
+                }
+                let arrival = self.hop(link, medium).map(|delay| heard + delay);
+                self.quality.deliver(link.agent, arrival, &mut medium.random, out);
+                let Ok(at) = arrival else { continue };
+                self.receivers[link.agent.index()].visit = self.visit;
+                if hops + 1 < max_hops {
+                    self.frontier.push((link.agent, hops + 1, at));
+                }
+            }
+        }
+        next as u64
+    }
+
+    /// Whether every hop succeeds, and takes the same time.
+    fn is_certain(&self, medium: &Medium) -> bool {
+        self.is_ideal && medium.is_everybody_online()
+    }
+
+    /// A [flood](Self::flood) in which nothing is left to chance, and so each hop is one wave.
+    fn flood_lossless(
+        &mut self,
+        now: Seconds,
+        from: AgentId,
+        max_hops: u32,
+        out: &mut Deliveries,
+    ) -> u64 {
+        let (Deliveries { receivers, waves, .. }, mut senders, mut known) = (out, 0, bit(from));
+        receivers.extend(self.neighbours.unless_all_in(from, 0).iter().map(|link| link.agent));
+        if max_hops > 1 {
+            self.visit += 1;
+            for &agent in receivers.iter().chain([&from]) {
+                (self.receivers[agent.index()].visit, known) = (self.visit, known | bit(agent));
+            }
+        }
+        while senders < receivers.len() {
+            let wave = senders..receivers.len();
+            waves.push((now + self.quality.latency * (waves.len() as i64 + 1), wave.end));
+            if waves.len() == max_hops as usize {
+                break;
+            }
+            senders = wave.end;
+            for sender in wave {
+                for link in self.neighbours.unless_all_in(receivers[sender], known & !OTHERS) {
+                    if std::mem::replace(&mut self.receivers[link.agent.index()].visit, self.visit)
+                        != self.visit
+                    {
+                        known |= bit(link.agent);
+                        receivers.push(link.agent);
+                    }
+                }
+            }
+        }
+        senders as u64 + 1
+    }
+
+    /// Each hop goes to the neighbour that is the fewest hops from the addressee.
+    fn relay(
+        &mut self,
+        from: AgentId,
+        to: AgentId,
+        medium: &mut Medium,
+        out: &mut Deliveries,
+    ) -> u64 {
+        self.find_routes(to, medium);
+        if let Some(&hops @ 1..) = self.routes.get(&(to, from)).filter(|_| self.is_certain(medium))
+        {
+            out.add(to, Ok(medium.now + self.quality.latency * hops.into()));
+            return hops.into();
+        }
+        let (mut sender, mut transmissions, mut arrival) = (from, 0, Ok(medium.now));
+        while let (Ok(heard), true) = (arrival, sender != to) {
+            let links = self.neighbours.of(sender).map(|index| self.neighbours.get(index));
+            let onward = links
+                .filter_map(|link| Some((*self.routes.get(&(to, link.agent))?, link)))
+                .min_by_key(|route| route.0);
+            transmissions += 1;
+            (sender, arrival) = match onward {
+                Some((_, link)) => (link.agent, self.hop(link, medium).map(|delay| heard + delay)),
+                None => (sender, Err(Loss::OutOfRange)),
+            };
+        }
+        if transmissions > 0 {
+            self.quality.deliver(to, arrival, &mut medium.random, out);
+        }
+        transmissions
+    }
+
+    /// Links work both ways, so one search from the addressee serves all who send to it.
+    fn find_routes(&mut self, to: AgentId, medium: &Medium) {
+        let epoch = (self.neighbours.epoch(), medium.switches);
+        if std::mem::replace(&mut self.routes_epoch, epoch) != epoch {
+            self.routes.clear();
+        }
+        if self.routes.insert((to, to), 0).is_some() || !self.neighbours.listens(to) {
+            return;
+        }
+        self.frontier.clear();
+        self.frontier.push((to, 0, Seconds::ZERO));
+        let mut next = 0;
+        while let Some(&(relay, hops, at)) =
+            self.frontier.get(next).filter(|relay| relay.1 + 1 < self.settings.max_hops)
+        {
+            next += 1;
+            for link in self.neighbours.of(relay).map(|index| self.neighbours.get(index)) {
+                if !medium.is_offline(link.agent)
+                    && let Entry::Vacant(route) = self.routes.entry((to, link.agent))
+                {
+                    route.insert(hops + 1);
+                    self.frontier.push((link.agent, hops + 1, at));
+                }
+            }
+        }
+    }
+
+    /// How long one hop takes, if the message survives it.
+    #[inline]
+    fn hop(&mut self, link: Neighbour, medium: &mut Medium) -> Result<Seconds, Loss> {
+        if medium.is_offline(link.agent) {
+            Err(Loss::Offline)
+        } else if self.settings.burst_share > 0.0 && self.in_burst(link.agent, medium) {
+            Err(Loss::Burst)
+        } else if medium.random.chance(self.quality.loss) {
+            Err(Loss::Noise)
+        } else if medium.random.chance(self.settings.edge_loss * link.remoteness()) {
+            Err(Loss::Distance)
+        } else {
+            Ok(self.quality.delay(&mut medium.random))
+        }
+    }
+
+    /// Samples a two-state Markov chain (Gilbert's channel) from its state when last asked.
+    fn in_burst(&mut self, agent: AgentId, medium: &mut Medium) -> bool {
+        let (now, share) = (medium.now, self.settings.burst_share);
+        let state = &mut self.receivers[agent.index()].burst;
+        let chance = match *state {
+            Some((asked, deaf)) if share < 1.0 => {
+                let memory = libm::exp(
+                    -(now - asked).as_f64() / (self.settings.burst_s.as_f64() * (1.0 - share)),
+                );
+                share + (f64::from(u8::from(deaf)) - share) * memory
+            }
+            _ => share,
+        };
+        state.insert((now, medium.random.chance(chance))).1
+    }
+}

@@ -1,0 +1,119 @@
+//! A world with its agents and links, as one value that can be stepped to any time.
+
+use super::cellular::Cellular;
+use super::channel::{Channel, Medium};
+use super::disc::Disc;
+use super::live::Live;
+use super::lockstep::Lockstep;
+use super::scheduler::Scheduler;
+use super::trace::Trace;
+use super::{CellularSettings, RadioSettings, Runtime, Traffic, World};
+use crate::units::{Projection, Seconds};
+use crate::{Error, Result};
+
+/// How to run a world. The settings have passed their checks.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup<'a> {
+    pub(crate) seed: u64,
+    pub(crate) runtime: Runtime,
+    /// On `live`, the simulated seconds per real second. Left out: as fast as it goes.
+    pub(crate) pace: Option<f64>,
+    /// Events at this very instant still happen.
+    pub(crate) duration: Seconds,
+    pub(crate) tick: Seconds,
+    pub(crate) radio: &'a RadioSettings,
+    pub(crate) cellular: &'a CellularSettings,
+    /// Places the outages that have an area. Without it, nobody is inside one.
+    pub(crate) projection: Option<Projection>,
+    /// Whether to keep a line of JSON for every event and message.
+    pub(crate) traces: bool,
+}
+
+enum Hosts<W: World> {
+    Lockstep(Lockstep<W>),
+    Live(Box<Live<W::Protocol>>),
+}
+
+/// How a run is cut into steps has no effect on it.
+pub(crate) struct Engine<W: World> {
+    scheduler: Scheduler<W>,
+    hosts: Hosts<W>,
+    now: Seconds,
+    duration: Seconds,
+}
+
+impl<W: World> Engine<W> {
+    pub(crate) fn new(world: W, setup: Setup<'_>) -> Result<Self> {
+        Self::with_channel(world, setup, Box::new(Disc::new(setup.radio)))
+    }
+
+    pub(super) fn with_channel(
+        world: W,
+        setup: Setup<'_>,
+        channel: Box<dyn Channel>,
+    ) -> Result<Self> {
+        let hosts = match setup.runtime {
+            Runtime::Lockstep => Hosts::Lockstep(Lockstep::new(setup.seed)),
+            Runtime::Live => Hosts::Live(Box::new(Live::new(setup.seed, setup.pace)?)),
+        };
+        let cellular = Cellular::new(setup.cellular, setup.radio, setup.projection);
+        let links = (channel, cellular, Medium::new(setup.seed));
+        let scheduler = Scheduler::new(world, setup.tick, links, Trace::new(setup.traces));
+        Ok(Self { scheduler, hosts, now: Seconds::ZERO, duration: setup.duration })
+    }
+
+    /// Lets all happen that is due by `time`, or by the end of the run if that is sooner.
+    pub(crate) fn step_to(&mut self, time: Seconds) -> Result<()> {
+        let until = time.min(self.duration);
+        match &mut self.hosts {
+            Hosts::Lockstep(hosts) => hosts.run(&mut self.scheduler, until),
+            Hosts::Live(hosts) => hosts.run(&mut self.scheduler, until),
+        }
+        let has_ended_early = self.scheduler.next_time().is_none();
+        self.now = self.now.max(if has_ended_early { self.scheduler.context.now() } else { until });
+        match self.scheduler.context.trace.failure.take() {
+            Some(failure) => Err(Error::Failed(format!("cannot write the trace: {failure}"))),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn now(&self) -> Seconds {
+        self.now
+    }
+
+    pub(crate) fn tick(&self) -> Seconds {
+        self.scheduler.tick
+    }
+
+    /// Whether the time is up, the world has stopped the run, or nothing can happen any more.
+    pub(crate) fn is_over(&self) -> bool {
+        self.scheduler
+            .next_time()
+            .is_none_or(|next| next > self.duration && self.now == self.duration)
+    }
+
+    /// The share that is done, from 0 to 1.
+    pub(crate) fn progress(&self) -> f64 {
+        self.world().progress().unwrap_or(self.now.as_f64() / self.duration.as_f64())
+    }
+
+    pub(crate) fn world(&self) -> &W {
+        &self.scheduler.world
+    }
+
+    /// The messages so far.
+    pub(crate) fn traffic(&self) -> Traffic {
+        self.scheduler.context.traffic
+    }
+
+    /// The lines of the trace since the last call.
+    pub(crate) fn take_trace(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.scheduler.context.trace.lines)
+    }
+
+    /// Runs to the end, and gives back the world with the count of messages.
+    pub(crate) fn finish(mut self) -> Result<(W, Traffic)> {
+        self.step_to(self.duration)?;
+        Ok((self.scheduler.world, self.scheduler.context.traffic))
+    }
+}

@@ -1,0 +1,108 @@
+//! One run as a value: stepped, looked into, and finished.
+
+use std::io::Write;
+
+use super::scenario::Scenario;
+use crate::report::Outcome;
+use crate::studies::taxi::{self, RequestStatus, TaxiStatus};
+use crate::studies::{Run, Running, traffic};
+use crate::units::Seconds;
+use crate::{Error, Result};
+
+/// The ticks between two reports of progress.
+const STEP_TICKS: i64 = 64;
+
+/// A run of a scenario of any kind, from [`Experiment::simulation`](super::Experiment::simulation).
+///
+/// It owns all that it needs and can move to another thread. How it is stepped, and what is asked of
+/// it on the way, has no effect on its outcome.
+///
+/// ```
+/// use flotille::experiment::Experiment;
+/// use flotille::units::Seconds;
+///
+/// let mut simulation = Experiment::open("taxi")?.set("duration_s", 1800).simulation()?;
+/// simulation.step_to(Seconds::new(600))?;
+/// let carrying = simulation.taxis().iter().filter(|taxi| taxi.aboard > 0).count();
+/// println!("{carrying} taxis are loaded, and QoS so far is {:?}", simulation.metric("qos"));
+/// assert_eq!(simulation.finish()?.metric("pending"), Some(0.0));
+/// # Ok::<(), flotille::Error>(())
+/// ```
+pub struct Simulation {
+    running: Box<dyn Running>,
+    name: String,
+    warnings: Vec<String>,
+}
+
+impl Simulation {
+    /// Starts a scenario that has passed its check with these warnings.
+    pub(super) fn new(scenario: &Scenario<'_>, warnings: Vec<String>, run: Run) -> Result<Self> {
+        Ok(Self { running: scenario.start(run)?, name: scenario.name(), warnings })
+    }
+
+    /// The simulated time.
+    pub fn now(&self) -> Seconds {
+        self.running.clock().now
+    }
+
+    /// Whether nothing is left to happen.
+    pub fn is_over(&self) -> bool {
+        self.running.clock().is_over
+    }
+
+    /// Lets all happen that is due by `time`, or by the end of the run. A time that has passed does nothing.
+    pub fn step_to(&mut self, time: Seconds) -> Result<()> {
+        self.running.step_to(time)
+    }
+
+    /// A metric so far: any of a taxi run's, and the counts of messages of the other kinds.
+    pub fn metric(&self, key: &str) -> Option<f64> {
+        let (world, sent) = self.running.state();
+        let metrics = match world.downcast_ref() {
+            Some(world) => taxi::metrics_so_far(world, self.now(), sent),
+            None => traffic::metrics(sent).into(),
+        };
+        metrics.into_iter().find(|metric| metric.key == key)?.value
+    }
+
+    /// The truth about each taxi, by its number. Empty for another kind of scenario.
+    pub fn taxis(&self) -> Vec<TaxiStatus> {
+        self.running
+            .state()
+            .0
+            .downcast_ref()
+            .map(|it| taxi::taxis(it, self.now()))
+            .unwrap_or_default()
+    }
+
+    /// The truth about each request so far, but those that were rejected. Empty for another kind.
+    pub fn requests(&self) -> Vec<RequestStatus> {
+        self.running.state().0.downcast_ref().map(taxi::requests).unwrap_or_default()
+    }
+
+    /// Runs to the end, and gives what [`Experiment::run`](super::Experiment::run) would have.
+    pub fn finish(self) -> Result<Outcome> {
+        let (mut outcome, mut warnings) = (self.running.finish()?, self.warnings);
+        warnings.retain(|warning| !outcome.warnings.contains(warning));
+        outcome.warnings.splice(..0, warnings);
+        Ok(Outcome { name: self.name, ..outcome })
+    }
+
+    /// The same in steps, after each of which it writes the trace and tells its progress.
+    pub(super) fn run(
+        mut self,
+        mut trace: Option<&mut (dyn Write + Send)>,
+        progress: &dyn Fn(f64),
+    ) -> Result<Outcome> {
+        let step = self.running.clock().tick * if trace.is_some() { 1 } else { STEP_TICKS };
+        while !self.is_over() {
+            self.step_to(self.now() + step)?;
+            if let Some(trace) = &mut trace {
+                let written = trace.write_all(&self.running.take_trace());
+                written.map_err(|why| Error::Failed(format!("cannot write the trace: {why}")))?;
+            }
+            progress(self.running.clock().progress);
+        }
+        self.finish()
+    }
+}

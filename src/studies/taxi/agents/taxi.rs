@@ -1,0 +1,121 @@
+//! The taxi as an agent: the paper's loop of reading, believing, deciding, moving and sending.
+//!
+//! Messages are read as they arrive, and the world says when a drive ends, so a taxi without a
+//! radio has nothing to do at a tick and takes none.
+
+use std::sync::Arc;
+
+use crate::engine::{Agent, AgentId};
+use crate::studies::taxi::cab::{Cab, TaxiState};
+use crate::studies::taxi::model::{
+    Activity, Context, FleetConfig, Itinerary, Message, Percept, TaxiProtocol, Timer,
+};
+use crate::studies::taxi::policies::allocate::Allocator;
+use crate::studies::taxi::policies::rebalance::{Rebalance, Timing};
+
+pub(crate) struct TaxiAgent {
+    config: Arc<FleetConfig>,
+    state: TaxiState,
+    allocator: Box<dyn Allocator>,
+}
+
+impl TaxiAgent {
+    pub(crate) fn new(
+        config: Arc<FleetConfig>,
+        itinerary: Itinerary,
+        allocator: Box<dyn Allocator>,
+        rebalancer: Box<dyn Rebalance>,
+    ) -> Self {
+        Self { state: TaxiState::new(&config, itinerary, rebalancer), config, allocator }
+    }
+
+    #[inline(never)]
+    fn read(&mut self, from: AgentId, message: &Message, context: &mut Context<'_>) {
+        self.handle(context, |cab, allocator| match message {
+            Message::Allocator(parcel) => allocator.handle_message(from, parcel, cab),
+            &Message::ParkAt(node) => cab.take_advice(node),
+            Message::Beacon { digest, parking, news } => {
+                cab.read_beacon(from, *digest, *parking);
+                cab.read_news(news);
+            }
+            Message::News(news) => cab.read_news(news),
+            Message::Waiting(announcement) => cab.read_announcement(announcement),
+            _ => {}
+        });
+    }
+
+    /// Handles one input, then tells whoever must know what came of it.
+    #[inline]
+    fn handle(
+        &mut self,
+        context: &mut Context<'_>,
+        work: impl FnOnce(&mut Cab<'_>, &mut dyn Allocator),
+    ) {
+        let cab =
+            &mut Cab { config: &self.config, state: &mut self.state, context: context.reborrow() };
+        work(cab, &mut *self.allocator);
+        while std::mem::take(&mut cab.state.changed) {
+            self.allocator.handle_change(cab);
+        }
+        cab.plan_gossip();
+        if cab.config.records_beliefs {
+            cab.record_beliefs();
+        }
+    }
+}
+
+impl Agent<TaxiProtocol> for TaxiAgent {
+    fn handle_start(&mut self, context: &mut Context<'_>) {
+        context.set_ticking(self.config.has_radio);
+        self.handle(context, |cab, _| cab.start());
+    }
+
+    fn handle_tick(&mut self, context: &mut Context<'_>) {
+        if matches!(self.state.activity, Activity::Broken | Activity::OffDuty) {
+            return;
+        }
+        self.handle(context, |cab, allocator| {
+            cab.update_beliefs();
+            allocator.decide(cab);
+            cab.charge_if_too_low();
+            cab.send_beacon();
+        });
+    }
+
+    fn handle_message(&mut self, from: AgentId, message: &Message, context: &mut Context<'_>) {
+        // Most beacons tell a taxi nothing.
+        let is_idle_talk = matches!(message, Message::Beacon { digest, news, .. } if news.is_empty() && self.state.gossip.agrees_with(*digest));
+        if !is_idle_talk || self.state.timing == Timing::AfterAWait {
+            self.read(from, message, context);
+        }
+    }
+
+    fn handle_timer(&mut self, timer: Timer, context: &mut Context<'_>) {
+        self.handle(context, |cab, allocator| match timer {
+            Timer::Review(serial) if serial == cab.state.serial => cab.review_parking(),
+            Timer::Review(_) => {}
+            Timer::Shift => cab.change_shift(),
+            Timer::Gossip => {
+                if cab.take_heard() {
+                    allocator.handle_news(cab);
+                }
+                cab.gossip();
+            }
+            Timer::Allocator(timer) => allocator.handle_timer(timer, cab),
+        });
+    }
+
+    fn handle_percept(&mut self, percept: Percept, context: &mut Context<'_>) {
+        self.handle(context, |cab, _| match percept {
+            Percept::Arrived(serial) if serial == cab.state.serial => cab.arrive(),
+            Percept::Boarded(boarded) => cab.finish_pickup(boarded),
+            Percept::Broken(leg) => cab.break_down(leg),
+            Percept::Repaired => cab.resume(),
+            Percept::Charged { empty_at } => {
+                cab.state.itinerary.empty_at = empty_at;
+                cab.resume();
+            }
+            Percept::Arrived(_) | Percept::Appeared(_) | Percept::Left { .. } => {}
+        });
+    }
+}

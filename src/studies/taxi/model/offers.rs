@@ -1,0 +1,98 @@
+//! What it costs to give a request to a taxi.
+
+use super::config::FleetConfig;
+use super::cooperative::Waits;
+use super::itinerary::Itinerary;
+use super::request::Request;
+use super::rivals::{Approaches, FreeSpot, RivalArrivals};
+use crate::assignment::Bid;
+use crate::studies::taxi::scenario::Cost;
+use crate::units::Seconds;
+
+/// The low bits of a cost only break ties.
+pub(crate) const TIE_BITS: u32 = 20;
+
+/// A request that a taxi could serve.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Offer {
+    /// The request.
+    pub request: Request,
+    /// When the taxi would pick it up.
+    pub pickup: Seconds,
+    /// The scenario's cost, scaled to a whole number whose low bits break ties.
+    pub cost: u64,
+}
+
+impl Offer {
+    /// The offer for [`assignment`](crate::assignment), whose task is the request's number.
+    pub fn bid(&self) -> Bid {
+        Bid::new(self.request.id.index(), self.cost)
+    }
+}
+
+/// What a taxi could do for each of the `wanted` requests, which come oldest first, among all that
+/// are `known`. Offers that cannot be among the `most` cheapest may be left out.
+pub(crate) fn offers<'a>(
+    config: &FleetConfig,
+    itinerary: &Itinerary,
+    now: Seconds,
+    (wanted, most): (impl Iterator<Item = &'a Request>, usize),
+    known: impl ExactSizeIterator<Item = &'a Request>,
+    rivals: &RivalArrivals,
+) -> Vec<Offer> {
+    if !itinerary.is_available(config, now) {
+        return Vec::new();
+    }
+    let (departure, target) = (itinerary.departure(config, now), itinerary.target_id());
+    let mut approaches = Approaches::new(config, rivals, FreeSpot::of(itinerary, config, now));
+    let mut offers = Vec::with_capacity(known.len());
+    let waits = (config.allocator.cost.value == Cost::Cooperative).then(|| {
+        Waits::new(known.map(|request| approaches.to(request.origin).arrival - request.issued))
+    });
+    for request in wanted {
+        let (approach, is_target) = (approaches.to(request.origin), target == Some(request.id));
+        let quote = match &departure {
+            // At one origin, the cooperative cost is lower for the older request.
+            Some(_) if waits.is_some() && approach.offers >= most && !is_target => None,
+            Some(departure) => departure.quote_arriving(config, request, approach.arrival),
+            None => itinerary.quote(config, request, now),
+        };
+        let Some(quote) = quote else { continue };
+        approach.offers += 1;
+        let (main, tie) = match &waits {
+            None => (
+                (quote.pickup + quote.delay - now).millis(),
+                (request.deadline - now).millis() / 1000,
+            ),
+            Some(waits) => {
+                let as_urgent = waits.as_long_as(approach.arrival - request.issued);
+                (
+                    config.cooperative.cost(approach.closer as usize, as_urgent),
+                    (quote.pickup - now).millis() / 100,
+                )
+            }
+        };
+        // Last of all, a taxi would rather keep its target.
+        let tie = (2 * tie + i64::from(!is_target)).min((1 << TIE_BITS) - 1);
+        offers.push(Offer {
+            request: *request,
+            pickup: quote.pickup,
+            cost: ((main << TIE_BITS) + tie) as u64,
+        });
+    }
+    offers
+}
+
+/// Keeps the `count` cheapest, the cheapest first. Among that many taxis, no optimum needs more.
+pub(crate) fn cheapest(mut offers: Vec<Offer>, count: usize) -> Vec<Offer> {
+    let order = |offer: &Offer| (offer.cost, offer.request.id);
+    if count == 1 {
+        return Vec::from_iter(offers.into_iter().min_by_key(order));
+    } else if count < offers.len() {
+        offers.select_nth_unstable_by_key(count, order);
+        offers.truncate(count);
+    }
+    offers.sort_unstable_by_key(order);
+    offers
+}

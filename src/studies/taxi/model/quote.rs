@@ -1,0 +1,180 @@
+//! How a taxi would serve one more request, and taking one on or off its list.
+
+use super::config::FleetConfig;
+use super::itinerary::Itinerary;
+use super::request::{Request, RequestId};
+use super::stop::{Stop, StopKind};
+use super::stop_timer::StopTimer;
+use crate::network::NodeId;
+use crate::units::{Metres, Seconds};
+
+/// How a taxi would serve a request.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Quote {
+    pub(crate) pickup: Seconds,
+    /// The time that sharing would cost all parties together.
+    pub(crate) delay: Seconds,
+    /// How many of the promised stops come before the pick-up, and before the drop-off.
+    pub(crate) slots: (usize, usize),
+}
+
+/// All that a quote needs of a taxi whose next ride is not shared.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Departure {
+    node: NodeId,
+    at: Seconds,
+    charge: Metres,
+    shift_end: Seconds,
+    promised: usize,
+}
+
+impl Departure {
+    #[inline]
+    pub(crate) fn quote(
+        &self,
+        config: &FleetConfig,
+        request: &Request,
+        now: Seconds,
+    ) -> Option<Quote> {
+        self.quote_arriving(
+            config,
+            request,
+            config.arrival(self.node, self.at.max(now), request.origin),
+        )
+    }
+
+    /// The same, for one who knows when the taxi would be at the origin.
+    #[inline(always)]
+    pub(crate) fn quote_arriving(
+        &self,
+        config: &FleetConfig,
+        request: &Request,
+        pickup: Seconds,
+    ) -> Option<Quote> {
+        let nodes = [self.node, request.origin, request.destination];
+        let possible = pickup <= config.latest_pickup(request).min(self.shift_end)
+            && (config.battery.is_none() || config.can_drive(self.charge, &nodes));
+        possible.then_some(Quote {
+            pickup,
+            delay: Seconds::ZERO,
+            slots: (self.promised, self.promised),
+        })
+    }
+}
+
+impl Itinerary {
+    /// The best way to serve a request in place of the target, within all promises and the battery.
+    pub(crate) fn quote(
+        &self,
+        config: &FleetConfig,
+        request: &Request,
+        now: Seconds,
+    ) -> Option<Quote> {
+        match self.is_available(config, now).then(|| self.departure(config, now))? {
+            Some(departure) => departure.quote(config, request, now),
+            None => insert(self, config, request, now),
+        }
+    }
+
+    /// `None` if a further request would have to fit in among its stops.
+    pub(crate) fn departure(&self, config: &FleetConfig, now: Seconds) -> Option<Departure> {
+        let (free, promised) = (self.free_spot(config, now), self.promised().count());
+        let (charge, shift_end) = (self.charge_at(free), self.shift.end);
+        (promised == 0 || (promised == 1 && config.fleet.seats == 1)).then_some(Departure {
+            node: free.node,
+            at: free.at,
+            charge,
+            shift_end,
+            promised,
+        })
+    }
+
+    /// Makes a request the target, as quoted.
+    pub(crate) fn aim_at(&mut self, config: &FleetConfig, request: &Request, quote: Quote) {
+        self.stops = self.with_target(config, request, quote);
+    }
+
+    /// Its promised stops, with those of a request among them as quoted.
+    pub(crate) fn with_target(
+        &self,
+        config: &FleetConfig,
+        request: &Request,
+        quote: Quote,
+    ) -> Vec<Stop> {
+        let ([pickup, dropoff], mut stops) =
+            (self.stops_for(config, request), Vec::with_capacity(4));
+        stops.extend(self.promised());
+        stops.insert(quote.slots.1, dropoff);
+        stops.insert(quote.slots.0, pickup);
+        stops
+    }
+
+    /// Takes a request that is not aboard off the list.
+    pub(crate) fn call_off(&mut self, config: &FleetConfig, request: RequestId, now: Seconds) {
+        let rest: Vec<_> =
+            self.stops.iter().copied().filter(|stop| stop.request.id != request).collect();
+        let has_one_ride_left = rest.len() <= usize::from(config.fleet.seats == 1);
+        if has_one_ride_left || can_do_with(self, config, &rest, now) {
+            self.stops = rest;
+        } else {
+            for stop in self.stops.iter_mut().filter(|stop| stop.request.id == request) {
+                (stop.kind, stop.latest, stop.is_promised) = (StopKind::Via, Seconds::MAX, true);
+            }
+        }
+    }
+}
+
+/// Tries every pair of places, and takes the least sum of drop-off times that keeps all promises.
+fn insert(
+    itinerary: &Itinerary,
+    config: &FleetConfig,
+    request: &Request,
+    now: Seconds,
+) -> Option<Quote> {
+    let (start, own) = (itinerary.anchor(now), itinerary.stops_for(config, request));
+    let known = |stop: &Stop| stop.request.id == request.id;
+    if itinerary.promised().any(known)
+        || config.arrival(start.node, start.at, request.origin) > own[0].latest
+    {
+        return None;
+    }
+    let stops: Vec<_> = itinerary.promised().copied().chain(own).collect();
+    let promised = stops.len() - 2;
+    let mut timer = StopTimer::new(itinerary, config, &stops, now);
+    let before = timer.time(0..promised).ok()?;
+    let mut best: Option<(Seconds, Seconds, (usize, usize))> = None;
+    let earliest = if itinerary.can_share(config) { 0 } else { promised };
+    let can_append = itinerary.can_append(config, now);
+    // A ride that shares nothing is one more in the queue, wherever it goes in.
+    let is_shared = |&(first, second): &(usize, usize)| {
+        let count = |kind| stops[..first].iter().filter(|it| it.kind == kind).count();
+        first < second
+            || itinerary.aboard as usize + count(StopKind::PickUp) > count(StopKind::DropOff)
+    };
+    let slots = (earliest..=promised)
+        .flat_map(|first| (first..=promised).map(move |second| (first, second)));
+    for (first, second) in slots.filter(|slots| can_append || is_shared(slots)) {
+        let order = (0..first)
+            .chain([promised])
+            .chain(first..second)
+            .chain([promised + 1])
+            .chain(second..promised);
+        if let Some(total) =
+            timer.time(order.clone()).ok().filter(|&total| best.is_none_or(|best| total < best.0))
+            && timer.has_charge(order)
+        {
+            best = Some((total, timer.times[promised], (first, second)));
+        }
+    }
+    let (total, pickup, slots) = best?;
+    let direct = config.direct_dropoff(pickup, timer.hop(promised, promised + 1));
+    Some(Quote { pickup, delay: (total - before - direct).max(Seconds::ZERO), slots })
+}
+
+/// Whether the battery lasts for `fewer` stops, and they break no promise that all of them keep.
+fn can_do_with(itinerary: &Itinerary, config: &FleetConfig, fewer: &[Stop], now: Seconds) -> bool {
+    let is_on_time =
+        |stops: &[Stop]| StopTimer::new(itinerary, config, stops, now).time(0..stops.len()).is_ok();
+    StopTimer::new(itinerary, config, fewer, now).has_charge(0..fewer.len())
+        && (is_on_time(fewer) || !is_on_time(&itinerary.stops))
+}
