@@ -1,9 +1,11 @@
 //! Random streams that give the same numbers on every platform and in every release.
 //!
-//! Only ChaCha8's raw words come from `rand`, whose distributions may change between versions.
+//! Uniform draws are made from ChaCha8's raw words, and the others by `rand_distr`. A test notices
+//! if a new version of that draws differently.
 
 use rand::rngs::ChaCha8Rng;
 use rand::{Rng, SeedableRng};
+use rand_distr::{Distribution, Exp1};
 
 use crate::units::Seconds;
 
@@ -50,7 +52,7 @@ impl Random {
 
     /// Exponential with a mean of 1.
     pub(crate) fn exponential(&mut self) -> f64 {
-        -libm::log(1.0 - self.unit())
+        Exp1.sample(&mut self.0)
     }
 
     /// For each of `count` things, its place in a random order.
@@ -85,6 +87,17 @@ mod tests {
             Random::new(0, "", 0).word().to_le_bytes(),
             [0x3e, 0x00, 0xef, 0x2f, 0x89, 0x5f, 0x40, 0xd6]
         );
+    }
+
+    #[test]
+    fn exponential_draws_have_their_mean_and_tail_and_stay_as_they_are() {
+        let mut random = Random::new(1, "a", 0);
+        let draws: Vec<_> = (0..40_000).map(|_| random.exponential()).collect();
+        assert!((draws.iter().sum::<f64>() / 40_000.0 - 1.0).abs() < 0.02);
+        let tail = draws.iter().filter(|&&draw| draw > 2.0).count() as f64 / 40_000.0;
+        assert!((tail - (-2.0_f64).exp()).abs() < 0.007);
+        // If this moves, so do all results: raise the patch version.
+        assert_eq!(format!("{:.9}", draws[39_999]), "1.206560307");
     }
 
     #[test]
