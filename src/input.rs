@@ -14,6 +14,7 @@ mod memo;
 mod names;
 mod number;
 mod range;
+mod sheet;
 mod skipped;
 mod table;
 #[cfg(test)]
@@ -24,11 +25,12 @@ pub(crate) use calendar::{DateOrder, Moment, parse_moment, parse_time, parse_wee
 pub(crate) use defaulted::Defaulted;
 pub(crate) use directory::{Directory, parse_numeral};
 pub(crate) use document::{Document, deserialize};
-pub(crate) use file::{gunzip, read_bytes, read_text, unpack};
+pub(crate) use file::{decompress, read_bytes, read_text, unpack};
 pub(crate) use folder::tables_in;
 pub(crate) use memo::Memo;
 pub(crate) use names::{did_you_mean, fold, nearest, quoted};
 pub(crate) use range::check_range;
+pub(crate) use sheet::Sheet;
 pub(crate) use skipped::Skipped;
 pub(crate) use table::{CellError, Column, Dates, Names, Row, Table};
 pub(crate) use text::decode;

@@ -3,6 +3,7 @@
 //! Start from [`Planner`]. Every search is written once, over the graph trait, and is turned round,
 //! bounded or held to a mode expression by giving it another view of the graph.
 
+mod addresses;
 mod alternatives;
 mod fronts;
 mod graph;
@@ -20,14 +21,16 @@ mod search;
 #[cfg(test)]
 pub(crate) mod testing;
 
+pub(crate) use addresses::Addresses;
 pub use alternatives::{Alternatives, Choice, Description, Method, Selection};
 pub(crate) use fronts::{Fronts, LabelId};
-pub(crate) use graph::{Direction, Graph, Reading, Step};
+pub(crate) use graph::{Direction, Graph, Reading, Step, as_time};
 pub use itinerary::{Itinerary, Leg, Ride};
+pub(crate) use meeting::Halt;
 pub use meeting::{Carpool, Dominance, Meeting, Party, Rules, Traveller};
 pub use modes::Modes;
 pub(crate) use multimodal::Multimodal;
-pub(crate) use planner::{Band, in_parallel};
+pub(crate) use planner::{Band, Matrix, in_parallel};
 pub use planner::{Planner, Sources};
 pub use query::{LocalTime, Place, Query, Timing};
-pub(crate) use search::{Queue, Search, travel_times};
+pub(crate) use search::{Queue, Search};

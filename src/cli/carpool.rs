@@ -7,8 +7,12 @@ use super::map::folder_for_a_person;
 use super::output::Output;
 use super::route::{Network, quantity};
 use super::terminal::{self, Progress};
-use crate::routing::{Carpool, Dominance, LocalTime, Modes, Place, Rules, Timing, Traveller};
+use crate::network::gap_warning;
+use crate::routing::{
+    Carpool, Dominance, LocalTime, Modes, Place, Rules, Sources, Timing, Traveller,
+};
 use crate::studies::carpool::Detours;
+use crate::units::LatLon;
 use crate::units::Seconds;
 use crate::{InputError, Result};
 
@@ -120,7 +124,7 @@ impl Experiment {
     fn run(&self) -> Result<()> {
         let folder = self.output.folder("detours")?;
         let moment = self.depart.unwrap_or_default();
-        let carpool = load(&self.network, moment)?;
+        let carpool = load(&self.network, moment, Vec::new())?;
         let Self { instances, seed, max_access_s: max_access, .. } = *self;
         let detours =
             Detours { instances, seed, max_access, departure: carpool.walking().time(moment) };
@@ -146,8 +150,8 @@ fn first_dated(moments: &[LocalTime]) -> Result<LocalTime, InputError> {
     }
 }
 
-fn load(network: &Network, moment: LocalTime) -> Result<Carpool, InputError> {
-    let carpool = Carpool::load(&network.sources(Modes::transit(), moment))?;
+fn load(network: &Network, moment: LocalTime, places: Vec<LatLon>) -> Result<Carpool, InputError> {
+    let carpool = Carpool::load(&Sources { places, ..network.sources(Modes::transit(), moment) })?;
     terminal::warn(carpool.walking().warnings());
     Ok(carpool)
 }
@@ -197,7 +201,13 @@ impl Pair {
         }
         let folder = folder_for_a_person(&self.output, "carpool")?;
         let moments: Vec<_> = times.iter().chain([&driver_time]).map(|given| given.0).collect();
-        let carpool = load(&self.network, first_dated(&moments)?)?;
+        let ends = [&self.driver_from, &self.driver_to]
+            .into_iter()
+            .chain(&self.passenger_from)
+            .chain(&self.passenger_to);
+        let places =
+            ends.filter_map(|end| if let Place::Near(place) = *end { Some(place) } else { None });
+        let carpool = load(&self.network, first_dated(&moments)?, places.collect())?;
         let traveller = |from, to, (time, kind): Given| Traveller {
             from,
             to,
@@ -210,6 +220,18 @@ impl Pair {
         let passengers: Vec<_> = (0..count).map(passenger).collect();
         let driver = traveller(self.driver_from, self.driver_to, driver_time);
         let meeting = carpool.meet(&driver, &passengers, &self.rules())?;
+        let parties = meeting
+            .passengers
+            .iter()
+            .map(|party| ("passenger", party))
+            .chain([("driver", &meeting.driver)]);
+        let gaps = parties.flat_map(|(who, it)| {
+            [
+                (it.before.gaps[0], format!("--{who}-from")),
+                (it.after.gaps[1], format!("--{who}-to")),
+            ]
+        });
+        terminal::warn(gap_warning(gaps).as_slice());
 
         let outcome = folder.as_ref().map(|_| page(&carpool, &meeting)).unwrap_or_default();
         self.output.deliver(folder, &outcome, &to_json(&meeting), &text(&carpool, &meeting))

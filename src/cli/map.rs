@@ -9,7 +9,7 @@ use serde_json::json;
 use super::output::{Output, answer};
 use super::terminal;
 use crate::input::bundled;
-use crate::network::{Blueprint, Layout, OsmMap, Streets, Travel};
+use crate::network::{Blueprint, Extent, Layout, MapFile, OsmMap, Profile, Streets, Travel};
 use crate::report::Outcome;
 use crate::report::figure::{Colour, Figure, Layer, Plot, Shapes};
 use crate::report::folder::{Folder, cannot_write};
@@ -41,9 +41,12 @@ pub(super) enum Action {
 
 #[derive(clap::Args)]
 pub(super) struct Info {
-    /// A .osm.pbf, .osm or .osm.gz file, or a bundled map: town, helsinki
+    /// An OpenStreetMap file, a network of OSMnx, SUMO, MATSim or FleetPy, or a bundled map: town, helsinki
     #[arg(value_parser = map_path)]
     file: PathBuf,
+    /// The projection of a network that does not name its own, as in EPSG:32632
+    #[arg(long)]
+    crs: Option<String>,
     /// Whose streets to describe
     #[arg(long, value_enum, default_value = "car")]
     mode: Traveller,
@@ -100,6 +103,7 @@ struct Target {
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Traveller {
     Car,
+    Taxi,
     Bike,
     Walk,
 }
@@ -116,11 +120,15 @@ impl Info {
     fn run(&self) -> Result<()> {
         let travel = match self.mode {
             Traveller::Car => Travel::Car,
+            Traveller::Taxi => Travel::Taxi,
             Traveller::Bike => Travel::Bike,
             Traveller::Walk => Travel::Walk,
         };
         let folder = folder_for_a_person(&self.output, "map")?;
-        let streets = Streets::load(&self.file, travel, None)?;
+        // No figure here depends on speeds, which a network need not give.
+        let profile = Profile::new(travel, Some(30.0));
+        let streets =
+            MapFile::read(&self.file, self.crs.as_deref())?.streets(profile, Extent::Connected)?;
         let mut outcome = describe(&streets);
         outcome.title = format!("{}, {}", self.file.display(), travel.manner());
         outcome.figures.extend(folder.is_some().then(|| picture(&streets)));
@@ -137,13 +145,20 @@ impl Info {
 }
 
 fn describe(streets: &Streets) -> Outcome {
-    let arcs: usize = streets.nodes().map(|node| streets.arcs_from(node).len()).sum();
+    let ([nodes, dropped], about) = (streets.mapped_and_dropped(), streets.about());
     let metrics = [
-        Metric::count("nodes", "Nodes", streets.node_count() as u64),
-        Metric::count("arcs", "Arcs", arcs as u64),
+        Metric::count("nodes", "Nodes", nodes as u64),
+        Metric::count("arcs", "Arcs", streets.mapped_arcs() as u64),
         Metric::new("road_km", "Road", Unit::Kilometres, streets.length().km()),
-        Metric::count("dropped_nodes", "Dropped nodes", streets.dropped().nodes as u64),
-        Metric::count("clipped_ways", "Ways cut short", streets.dropped().clipped_ways as u64),
+        Metric::count("dropped_nodes", "Dropped nodes", dropped as u64),
+        Metric::count("clipped_ways", "Ways cut short", about.clipped_ways as u64),
+        Metric::count("turn_restrictions", "Turn restrictions", about.restrictions as u64),
+        Metric::count(
+            "broken_restrictions",
+            "Broken restrictions",
+            about.broken_restrictions as u64,
+        ),
+        Metric::count("conditional_rules", "Conditional rules", about.conditional_rules as u64),
     ];
     Outcome {
         metrics: metrics.map(Metric::headline).into(),
@@ -159,8 +174,8 @@ fn picture(streets: &Streets) -> Figure {
         shapes: Shapes::Lines { paths, width },
         framed: true,
     };
-    let flat = |ends: &[LatLon; 2]| ends.map(|end| streets.projection().point(end)).to_vec();
-    let dropped: Vec<_> = streets.dropped().segments.iter().map(flat).collect();
+    let flat = |ends: [LatLon; 2]| ends.map(|end| streets.projection().point(end)).to_vec();
+    let dropped: Vec<_> = streets.dropped_segments().map(flat).collect();
     let mut layers = vec![layer("Kept", Colour::Series(0), streets.polylines(), 1)];
     layers.extend((!dropped.is_empty()).then(|| layer("Dropped", Colour::Series(1), dropped, 2)));
     Figure::new("map", "Streets", Plot::Map { layers }).caption(streets.credit())
@@ -168,7 +183,7 @@ fn picture(streets: &Streets) -> Figure {
 
 impl Extract {
     fn cut(&self) -> Result<OsmMap, InputError> {
-        let map = OsmMap::read(&self.file)?;
+        let map = MapFile::read(&self.file, None)?.into_osm()?;
         let inside = |lat: f64, lon: f64| {
             let between =
                 |value, one: f64, other: f64| (one.min(other)..=one.max(other)).contains(&value);

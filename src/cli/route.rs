@@ -14,8 +14,8 @@ use serde_json::json;
 use super::map::{feed_path, folder_for_a_person, map_path};
 use super::output::Output;
 use super::terminal;
-use crate::network::Travel;
-use crate::routing::{LocalTime, Modes, Place, Planner, Query, Sources, Timing};
+use crate::network::{Travel, gap_warning};
+use crate::routing::{Itinerary, LocalTime, Modes, Place, Planner, Query, Sources, Timing};
 use crate::units::Metres;
 use crate::{InputError, Result};
 
@@ -72,16 +72,19 @@ struct Ends {
 /// The flags that name a network.
 #[derive(clap::Args)]
 pub(super) struct Network {
-    /// A .osm.pbf, .osm or .osm.gz file, or a bundled map: town, helsinki
+    /// An OpenStreetMap file, a network of OSMnx, SUMO, MATSim or FleetPy, or a bundled map: town, helsinki
     #[arg(long, value_name = "FILE", value_parser = map_path)]
     map: PathBuf,
+    /// The projection of a network that does not name its own, as in EPSG:32632
+    #[arg(long)]
+    crs: Option<String>,
     /// A GTFS zip archive or folder, or the bundled feed: town. May be repeated
     #[arg(long, value_name = "FEED", value_parser = feed_path)]
     gtfs: Vec<PathBuf>,
     /// One driving speed for every street [default: from maxspeed and the class of the road]
     #[arg(long, value_name = "N")]
     speed_kmh: Option<f64>,
-    /// How far a place may be from the street node that it snaps to
+    /// How far a place may be from the street that it joins
     #[arg(long, value_name = "N", default_value = "1000", value_parser = quantity::<Metres>)]
     pub(super) snap_m: Metres,
 }
@@ -117,6 +120,7 @@ struct Journey {
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Manner {
     Car,
+    Taxi,
     Walk,
     Bike,
     Transit,
@@ -146,6 +150,7 @@ impl Route {
             true => planner.trade_off(*from, *to, &query)?,
             false => vec![planner.route(*from, *to, &query)?],
         };
+        warn_of_gaps(&routes[0]);
         let mut json = routes[0].to_json();
         if self.trade_off {
             json["routes"] = json!(routes.iter().map(|route| route.to_json()).collect::<Vec<_>>());
@@ -160,6 +165,12 @@ impl Route {
     }
 }
 
+fn warn_of_gaps(route: &Itinerary) {
+    terminal::warn(&Vec::from_iter(
+        route.gaps.into_iter().zip(["--from", "--to"]).filter_map(|gap| gap_warning([gap])),
+    ));
+}
+
 impl Ends {
     fn title(&self) -> String {
         format!("From {} to {}", self.from, self.to)
@@ -168,8 +179,8 @@ impl Ends {
 
 impl Network {
     pub(super) fn sources(&self, modes: Modes, moment: LocalTime) -> Sources {
-        let (feeds, speed_kmh) = (self.gtfs.clone(), self.speed_kmh);
-        Sources { map: self.map.clone(), feeds, modes, moment, speed_kmh }
+        let (feeds, crs, speed_kmh) = (self.gtfs.clone(), self.crs.clone(), self.speed_kmh);
+        Sources { feeds, crs, moment, speed_kmh, ..Sources::new(&self.map, modes) }
     }
 }
 
@@ -178,6 +189,7 @@ impl Journey {
         let modes =
             self.modes.clone().unwrap_or_else(|| match (self.mode, &self.network.gtfs[..]) {
                 (Some(Manner::Car), _) | (None, []) => Modes::only(Travel::Car),
+                (Some(Manner::Taxi), _) => Modes::only(Travel::Taxi),
                 (Some(Manner::Walk), _) => Modes::only(Travel::Walk),
                 (Some(Manner::Bike), _) => Modes::only(Travel::Bike),
                 (Some(Manner::Transit) | None, _) => Modes::transit(),

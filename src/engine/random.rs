@@ -50,6 +50,11 @@ impl Random {
             + Seconds::from_millis(self.below((longest - shortest).millis() as usize + 1) as i64)
     }
 
+    /// Normal with a mean of 0 and a deviation of 1.
+    pub(crate) fn normal(&mut self) -> f64 {
+        rand_distr::Distribution::sample(&rand_distr::StandardNormal, &mut self.0)
+    }
+
     /// Exponential with a mean of 1.
     pub(crate) fn exponential(&mut self) -> f64 {
         Exp1.sample(&mut self.0)

@@ -14,6 +14,7 @@ use toml::Value;
 use super::keys;
 use crate::InputError;
 use crate::input::bundled;
+use crate::network::MapFile;
 use crate::report::{FORMAT, VERSION};
 
 /// What a result was made with.
@@ -96,7 +97,8 @@ fn hexadecimal(bytes: &[u8]) -> String {
 }
 
 /// The hash of a file. That of a folder is the hash of the hashes of its files or, if it has only
-/// folders, of theirs: results stored in a folder beside the data must not change it.
+/// folders, of theirs: results stored in a folder beside the data must not change it. Of a network's
+/// folder, which may hold the scenario too, only the network counts.
 fn hash_input(path: &Path) -> io::Result<String> {
     if let Some(name) = bundled::name(path) {
         let inside = bundled::FILES.iter().filter(|file| Path::new(file.0).starts_with(&name));
@@ -105,6 +107,11 @@ fn hash_input(path: &Path) -> io::Result<String> {
     }
     if path.is_file() {
         return hash_file(path);
+    }
+    if let Some(parts) = MapFile::parts(path) {
+        return Ok(hash(
+            parts.iter().map(|part| hash_file(part)).collect::<io::Result<String>>()?.as_bytes(),
+        ));
     }
     let mut entries: Vec<_> = fs::read_dir(path)?.flatten().collect();
     entries.sort_by_key(fs::DirEntry::file_name);

@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use bzip2::bufread::MultiBzDecoder;
 use flate2::bufread::MultiGzDecoder;
 
 use super::{bundled, decode, nearest};
@@ -13,8 +14,6 @@ use crate::limits::files::{
     ALWAYS_UNPACKED_BYTES, MAX_FILE_BYTES, MAX_STREAM_BYTES, MAX_UNPACKING_RATIO,
 };
 
-const GZIP_MARK: &[u8] = &[0x1f, 0x8b];
-
 /// The bytes of a file, of which there is at least one.
 pub(crate) fn read_bytes(path: &Path) -> Result<Cow<'static, [u8]>, InputError> {
     read_at_most(path, MAX_FILE_BYTES)
@@ -22,7 +21,7 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Cow<'static, [u8]>, InputError> 
 
 /// The text of a file, gzipped or not, as [`decode`] gives it.
 pub(crate) fn read_text(path: &Path) -> Result<String, InputError> {
-    gunzip(read_bytes(path)?).and_then(decode).map_err(|error| error.in_file(path))
+    decompress(read_bytes(path)?).and_then(decode).map_err(|error| error.in_file(path))
 }
 
 pub(super) fn read_at_most(path: &Path, limit: u64) -> Result<Cow<'static, [u8]>, InputError> {
@@ -54,18 +53,28 @@ fn read_from_disk(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
     if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
 }
 
-/// Unpacks gzipped bytes, and hands any others back as they are.
-pub(crate) fn gunzip(bytes: Cow<'_, [u8]>) -> Result<Cow<'_, [u8]>, InputError> {
-    const STEP: u64 = 1 << 20;
-    if !bytes.starts_with(GZIP_MARK) {
-        return Ok(bytes);
+/// Unpacks bytes that are packed by gzip or bzip2, and hands any others back as they are.
+pub(crate) fn decompress(bytes: Cow<'_, [u8]>) -> Result<Cow<'_, [u8]>, InputError> {
+    match *bytes {
+        [0x1f, 0x8b, ..] => {
+            unpack_stream(MultiGzDecoder::new(&*bytes), |it| bytes.len() - it.get_ref().len())
+        }
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => {
+            unpack_stream(MultiBzDecoder::new(&*bytes), |it| bytes.len() - it.get_ref().len())
+        }
+        _ => Ok(bytes),
     }
-    let mut decoder = MultiGzDecoder::new(&*bytes);
+}
+
+/// The ratio is checked on the way, since neither format says reliably what it holds.
+fn unpack_stream<D: Read>(
+    mut decoder: D,
+    consumed: impl Fn(&D) -> usize,
+) -> Result<Cow<'static, [u8]>, InputError> {
+    const STEP: u64 = 1 << 20;
     let mut unpacked = Vec::new();
-    // The ratio is checked on the way, since gzip does not say reliably what it holds.
     while decoder.by_ref().take(STEP).read_to_end(&mut unpacked).map_err(damaged)? > 0 {
-        let consumed = bytes.len() - decoder.get_ref().len();
-        check_unpacked_size(consumed as u64, unpacked.len() as u64)?;
+        check_unpacked_size(consumed(&decoder) as u64, unpacked.len() as u64)?;
     }
     Ok(Cow::Owned(unpacked))
 }
@@ -104,6 +113,11 @@ fn too_large(limit: u64) -> InputError {
 }
 
 fn damaged(error: io::Error) -> InputError {
+    if error.kind() == io::ErrorKind::Unsupported || error.to_string().contains("not supported") {
+        let cause =
+            format!("the archive is packed by a method that flotille does not read ({error})");
+        return InputError::new(cause, "unpack it, and name its folder or the file inside");
+    }
     InputError::new(format!("the archive is damaged: {error}"), "download or pack it again")
 }
 

@@ -41,6 +41,11 @@ impl Skipped {
         }
     }
 
+    /// Counts rows that were skipped in another pass over the file.
+    pub(crate) fn append(&mut self, mut other: Self) {
+        self.0.append(&mut other.0);
+    }
+
     pub(crate) fn count(&self) -> u64 {
         self.0.iter().map(|cause| cause.rows).sum()
     }

@@ -62,6 +62,26 @@ impl Table {
         Ok(Self { file: file.to_owned(), text, layout, decimal_marks })
     }
 
+    /// A piece of a larger table: comma-separated rows, the first of which counts as `line`.
+    pub(super) fn of_rows(file: &Path, header: &[String], text: String, line: usize) -> Self {
+        let body = records::Position { offset: 0, line };
+        let layout = Layout {
+            separator: b',',
+            has_header: true,
+            top: header.to_vec(),
+            top_line: 1,
+            below_top: body,
+            margin: 0,
+            body,
+        };
+        Self {
+            file: file.to_owned(),
+            text,
+            layout,
+            decimal_marks: vec![OnceLock::new(); header.len()],
+        }
+    }
+
     pub(crate) fn file(&self) -> &Path {
         &self.file
     }

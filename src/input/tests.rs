@@ -220,9 +220,9 @@ fn an_archive_that_unpacks_to_far_more_than_its_size_is_refused() {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
     encoder.write_all(&vec![b'0'; 1 << 20]).unwrap();
     let mebibyte = encoder.finish().unwrap();
-    assert_eq!(gunzip(mebibyte.repeat(2).into()).unwrap().len(), 2 << 20);
-    assert_refused(gunzip(mebibyte.repeat(8000).into()).map(drop), &["past the limit"]);
-    assert_refused(gunzip(mebibyte[..200].into()).map(drop), &["damaged"]);
+    assert_eq!(decompress(mebibyte.repeat(2).into()).unwrap().len(), 2 << 20);
+    assert_refused(decompress(mebibyte.repeat(8000).into()).map(drop), &["past the limit"]);
+    assert_refused(decompress(mebibyte[..200].into()).map(drop), &["damaged"]);
     assert_refused(unpack(std::io::repeat(0), 10, 100), &["more than it says"]);
 }
 

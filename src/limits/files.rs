@@ -17,3 +17,6 @@ pub(crate) const ALWAYS_UNPACKED_BYTES: u64 = 64 << 20;
 
 /// The most cells in one row of a table.
 pub(crate) const MAX_COLUMNS: usize = 20_000;
+
+/// The most rows in a Parquet file.
+pub(crate) const MAX_PARQUET_ROWS: i64 = 50_000_000;

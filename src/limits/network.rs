@@ -8,6 +8,13 @@ pub(crate) const MAP_SPARE_BYTES: u64 = 1 << 20;
 pub(crate) const MAP_NODES: usize = 200_000_000;
 /// The slowest and the fastest that anything travels on a street, in km/h.
 pub(crate) const SPEED_KMH: std::ops::RangeInclusive<f64> = 0.1..=500.0;
+/// The longest edge of a network, in metres.
+pub(crate) const EDGE_METRES: f64 = 1e6;
+/// The widest that a network without a projection may be, in metres.
+pub(crate) const PLANE_METRES: f64 = 2e6;
+/// The most periods in a table of traffic, and the most times that it may come to for all lanes.
+pub(crate) const TRAFFIC_PERIODS: usize = 288;
+pub(crate) const TRAFFIC_CELLS: usize = 100_000_000;
 /// How many points a generated map may have.
 pub(crate) const GENERATED_POINTS: std::ops::RangeInclusive<usize> = 100..=4_000_000;
 
@@ -17,6 +24,8 @@ pub(crate) const FEED_HOURS: i64 = 240;
 pub(crate) const TIMETABLE_CALLS: u64 = 100_000_000;
 /// The most pairs of stops with a rule for changing, with stations spelled out.
 pub(crate) const TRANSFERS: usize = 10_000_000;
+/// The most feeds in one archive or folder.
+pub(crate) const FEEDS_IN_AN_ARCHIVE: usize = 100;
 /// How many files and folders are looked at to find a feed in a folder.
 pub(crate) const FEED_FOLDER_ENTRIES: usize = 10_000;
 

@@ -16,3 +16,8 @@ pub(crate) const MAX_REQUESTS: f64 = 20_000_000.0;
 pub(crate) const MAX_SOURCES: usize = 1_000;
 pub(crate) const MAX_SOLVER_ROUNDS: u32 = 10_000;
 pub(crate) const MAX_DPOP_ROWS: u32 = 1_000_000;
+/// The number expected in a run.
+pub(crate) const MAX_INCIDENTS: f64 = 1_000_000.0;
+pub(crate) const MAX_ZONES: usize = 100_000;
+/// The largest file of zones, in bytes.
+pub(crate) const MAX_ZONE_BYTES: usize = 256 << 20;

@@ -3,6 +3,7 @@
 mod calendar;
 mod source;
 mod stops;
+mod transfers;
 mod trips;
 
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use self::calendar::Calendar;
 use self::source::Source;
+use self::transfers::Transfers;
 use super::Mode;
 use crate::InputError;
 use crate::input::{CellError, Column, Row, Skipped, Table, quoted};
@@ -27,7 +29,7 @@ pub(crate) struct Feed {
     pub(crate) zone: Option<TimeZone>,
     pub(crate) calendar: Calendar,
     pub(crate) stops: Vec<Stop>,
-    pub(crate) transfers: Vec<Transfer>,
+    pub(crate) transfers: Transfers,
     pub(crate) lines: Vec<Line>,
     pub(crate) trips: Vec<Trip>,
     pub(crate) rows: RowCounts,
@@ -40,6 +42,8 @@ pub(crate) struct Stop {
     pub(crate) id: String,
     pub(crate) name: String,
     pub(crate) place: LatLon,
+    /// That of its clocks, where the feed names one for it or for its station.
+    pub(crate) zone: Option<TimeZone>,
 }
 
 /// A rule for changing from a vehicle at one stop to a vehicle at another, or at the same.
@@ -80,6 +84,10 @@ pub(crate) struct Trip {
     pub(crate) calls: Vec<Call>,
     /// If there are any, the trip runs at these starts instead of at its own.
     pub(crate) frequencies: Vec<Frequency>,
+    /// Trips of one day with the same block are made by one vehicle. May be empty.
+    pub(crate) block: String,
+    /// If it is several trips, for those who stay aboard: their numbers in the timetable.
+    pub(crate) parts: Vec<usize>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -112,15 +120,37 @@ pub(crate) struct RowCounts {
 }
 
 impl Feed {
-    /// Reads a zip archive or a folder, wherever in it the feed lies.
-    pub(crate) fn read(path: &Path) -> Result<Self, InputError> {
-        let source = Source::open(path).map_err(|error| error.in_file(path))?;
+    /// Reads the feeds of a zip archive or a folder, wherever in it they lie: at least one.
+    pub(crate) fn read(path: &Path) -> Result<Vec<Self>, InputError> {
+        let sources = Source::all_in(path).map_err(|error| error.in_file(path))?;
+        let (mut feeds, failures) = some_of(sources.into_iter().map(|source| Self::of(source?)))?;
+        feeds[0].warnings.extend(failures);
+        Ok(feeds)
+    }
+
+    fn of(source: Source) -> Result<Self, InputError> {
+        let path = &source.path().to_owned();
         let mut reader = Reader { source, rows: RowCounts::default(), warnings: Vec::new() };
         let zone = reader.zone()?;
-        let (calendar, services) = reader.calendar()?;
-        let (stops, transfers, stop_ids) = reader.stops_and_transfers()?;
-        let (lines, trips) = reader.lines_and_trips(&services, &stops, &stop_ids)?;
+        let known = reader.warnings.len();
+        let (mut calendar, services) = reader.calendar()?;
+        calendar.skipped = reader.warnings[known..].to_vec();
+        let (stops, platforms, stop_ids) = reader.stops()?;
+        let (lines, trips, [line_ids, trip_ids]) =
+            reader.lines_and_trips(&services, &stops, &stop_ids)?;
+        let transfers = reader.transfers(platforms, [&stop_ids, &line_ids, &trip_ids], &trips)?;
         let Reader { rows, warnings, .. } = reader;
+        if trips.iter().all(|trip| trip.calls.is_empty())
+            && warnings.iter().any(|it| it.contains(trips::ON_DEMAND))
+        {
+            let cause =
+                "the feed has only on-demand service (GTFS-Flex), which flotille does not route on";
+            return Err(InputError::new(
+                cause,
+                "use a feed with timetabled trips; a taxi scenario simulates on-demand service",
+            )
+            .in_file(path));
+        }
         if trips.iter().all(|trip| trip.calls.is_empty()) {
             let remedy =
                 warnings.first().map_or("check trips.txt and stop_times.txt".into(), |first| {
@@ -178,6 +208,25 @@ impl Trip {
     pub(crate) fn run_count(&self) -> u64 {
         self.frequencies.iter().map(|frequency| frequency.runs as u64).sum::<u64>().max(1)
     }
+}
+
+/// What could be made of the feeds of one archive, and a warning for each of the others. An error if none could.
+pub(super) fn some_of<T>(
+    all: impl Iterator<Item = Result<T, InputError>>,
+) -> Result<(Vec<T>, Vec<String>), InputError> {
+    let (mut good, mut bad) = (Vec::new(), Vec::new());
+    all.for_each(|one| one.map_or_else(|error| bad.push(error), |one| good.push(one)));
+    if good.is_empty() {
+        return Err(bad.swap_remove(0));
+    }
+    let warning = |error: &InputError| {
+        format!(
+            "{}: this feed is left out: {}",
+            error.file().unwrap_or(Path::new("")).display(),
+            error.cause()
+        )
+    };
+    Ok((good, bad.iter().map(warning).collect()))
 }
 
 struct Reader {

@@ -7,7 +7,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use self::lattice::{Block, Lattice};
-use super::osm::{Key, Node, OsmMap, Way};
+use super::osm::{Node, OsmMap, Way};
 use crate::InputError;
 use crate::limits::network::GENERATED_POINTS;
 use crate::units::{LatLon, Point, Projection};
@@ -62,7 +62,7 @@ impl Blueprint {
             let cause = "the map would reach past a pole or the 180th meridian";
             InputError::new(cause, "choose another centre").at("--centre")
         })?;
-        Ok(OsmMap { nodes, ways, generated: true })
+        Ok(OsmMap::generated(nodes, ways))
     }
 
     fn check(&self) -> Result<(), InputError> {
@@ -98,16 +98,16 @@ fn draw_streets(
     let mut ways = Vec::new();
     for street in lattice.blocks.chunk_by(Block::continues_into) {
         let mut way = street[0].way(ways.len() as i64 + 1);
-        way.nodes.push(street[0].from as i64 + 1);
+        way.members.push(street[0].from as i64 + 1);
         for block in street {
             due += span(block) * extra_per_length;
             let (extra, bow) =
                 (due.round() as usize - points.len(), random.random_range(-BOW..BOW));
             for step in 1..=extra {
                 points.push(bend(ends(block), step as f64 / (extra + 1) as f64, bow));
-                way.nodes.push(points.len() as i64);
+                way.members.push(points.len() as i64);
             }
-            way.nodes.push(block.to as i64 + 1);
+            way.members.push(block.to as i64 + 1);
         }
         ways.push(way);
     }
@@ -122,18 +122,18 @@ fn bend((from, to): (Point, Point), share: f64, bow: f64) -> Point {
 
 fn length(points: &[Point], ways: &[Way]) -> f64 {
     let point = |id: i64| points[id as usize - 1];
-    let segments = ways.iter().flat_map(|way| way.nodes.windows(2));
+    let segments = ways.iter().flat_map(|way| way.members.windows(2));
     segments.map(|ends| point(ends[0]).squared_distance_to(point(ends[1])).sqrt()).sum()
 }
 
 impl Block {
     fn way(&self, id: i64) -> Way {
-        let mut way = Way::new(id);
-        way.set(Key::Highway, if self.is_main { "secondary" } else { "residential" });
+        let mut way = Way::new(id, 0);
+        way.tags.set("highway", if self.is_main { "secondary" } else { "residential" });
         let kind = if self.runs_north { "Avenue" } else { "Street" };
-        way.set(Key::Name, &format!("{kind} {}", self.line + 1));
+        way.tags.set("name", &format!("{kind} {}", self.line + 1));
         if self.open != [true; 2] {
-            way.set(Key::Oneway, if self.open[0] { "yes" } else { "-1" });
+            way.tags.set("oneway", if self.open[0] { "yes" } else { "-1" });
         }
         way
     }

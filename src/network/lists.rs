@@ -47,6 +47,10 @@ impl<T: Copy> Lists<T> {
         self.starts[list] as usize..self.starts[list + 1] as usize
     }
 
+    pub(crate) fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
     pub(crate) fn into_items(self) -> Vec<T> {
         self.items
     }

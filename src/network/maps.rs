@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::travel::check_speed;
-use super::{Streets, Travel};
+use super::{Extent, MapFile, Profile, Streets, Travel};
 use crate::InputError;
 use crate::input::{Memo, bundled};
 
@@ -15,8 +15,11 @@ use crate::input::{Memo, bundled};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct MapSettings {
-    /// An OpenStreetMap file: `.osm.pbf`, `.osm` or `.osm.gz`.
+    /// An OpenStreetMap file, a network of OSMnx, SUMO or MATSim, or a folder with `nodes.csv` and `edges.csv`.
     pub(crate) file: PathBuf,
+    /// The projection of a network that does not name its own, such as `EPSG:32632`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) crs: Option<String>,
     /// One driving speed for every street. Left out: from `maxspeed` and the class of the road.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schemars(range(min = 0.1, max = 500))]
@@ -26,24 +29,33 @@ pub(crate) struct MapSettings {
 impl Default for MapSettings {
     /// The bundled town.
     fn default() -> Self {
-        Self { file: bundled::path("maps/town.osm.gz"), speed_kmh: None }
+        Self { file: bundled::path("maps/town.osm.gz"), crs: None, speed_kmh: None }
+    }
+}
+
+/// What tells one map from another.
+pub(crate) type MapKey = (PathBuf, Option<String>, Option<u64>);
+
+impl MapSettings {
+    pub(crate) fn key(&self) -> MapKey {
+        (self.file.clone(), self.crs.clone(), self.speed_kmh.map(f64::to_bits))
     }
 }
 
 /// Loads each map once, however many runs use it.
 #[derive(Default)]
-pub(crate) struct Maps(Memo<(PathBuf, Travel, Option<u64>), Streets>);
+pub(crate) struct Maps(Memo<(MapKey, Travel), Streets>);
 
 impl Maps {
-    /// Validates `settings` and gives their streets. `speed_kmh` is for cars alone.
+    /// Validates `settings` and gives their streets. `speed_kmh` is for driving alone.
     pub(crate) fn get(
         &self,
         settings: &MapSettings,
         travel: Travel,
     ) -> Result<Arc<Streets>, InputError> {
         check_speed(settings.speed_kmh).map_err(|error| error.at("map.speed_kmh"))?;
-        let speed_kmh = settings.speed_kmh.filter(|_| travel == Travel::Car);
-        let key = (settings.file.clone(), travel, speed_kmh.map(f64::to_bits));
-        self.0.get(key, || Streets::load(&settings.file, travel, speed_kmh))
+        let profile = Profile::new(travel, settings.speed_kmh.filter(|_| travel.is_driving()));
+        let read = || MapFile::read(&settings.file, settings.crs.as_deref());
+        self.0.get((settings.key(), travel), || read()?.streets(profile, Extent::Connected))
     }
 }

@@ -62,7 +62,7 @@ impl Mode {
 impl From<Travel> for Mode {
     fn from(travel: Travel) -> Self {
         match travel {
-            Travel::Car => Self::Car,
+            Travel::Car | Travel::Taxi => Self::Car,
             Travel::Bike => Self::Bike,
             Travel::Walk => Self::Walk,
         }

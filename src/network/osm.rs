@@ -1,118 +1,132 @@
-//! OpenStreetMap files, reduced to nodes and the ways tagged `highway`.
+//! OpenStreetMap files, reduced to nodes, barriers, streets, ferries and turn restrictions.
 //!
-//! The format is told from the content, not the name. A damaged file is an error, never a smaller map.
+//! A damaged file is an error, never a smaller map. Of several versions of an object the last counts.
 
 mod pbf;
+mod restrictions;
+mod roads;
 mod write;
 mod xml;
 
-use std::borrow::Cow;
-use std::path::Path;
+use std::cmp::Reverse;
 
+pub(super) use self::roads::CREDIT;
+use super::tags::Tags;
 use crate::InputError;
-use crate::input::{decode, gunzip, read_bytes};
 use crate::units::LatLon;
 
 /// The `generator` of a file whose streets are made up.
 const GENERATOR: &str = "flotille map generate";
 /// OpenStreetMap keeps positions in ten-millionths of a degree.
 const UNITS_PER_DEGREE: f64 = 1e7;
+/// The latitude of a node that is deleted.
+const DELETED: i32 = i32::MAX;
 
-/// The content of a map file.
+/// The content of a map file. Once it is read, each list is sorted by id.
 #[derive(Debug, Default)]
 pub(crate) struct OsmMap {
-    /// Sorted by id.
     pub(super) nodes: Vec<Node>,
-    /// Sorted by id. They may name nodes that the file lacks.
+    barriers: Vec<Object<()>>,
+    /// They may name nodes that the file lacks.
     pub(super) ways: Vec<Way>,
+    restrictions: Vec<Relation>,
+    /// The id and version of each way, and each relation, that is deleted or of no use.
+    unused: [Vec<(i64, u32)>; 2],
     pub(super) generated: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Node {
     pub(super) id: i64,
+    version: u32,
     lat: i32,
     lon: i32,
 }
 
+/// A barrier, a way or a relation. A deleted one has no tags.
 #[derive(Debug, Clone)]
-pub(super) struct Way {
+pub(super) struct Object<M> {
     pub(super) id: i64,
-    pub(super) nodes: Vec<i64>,
-    tags: Vec<(Key, Box<str>)>,
+    version: u32,
+    pub(super) members: Vec<M>,
+    pub(super) tags: Tags,
 }
 
-macro_rules! keys {
-    ($($key:ident = $name:literal,)*) => {
-        /// The tags that flotille reads.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-        pub(super) enum Key { $($key),* }
+pub(super) type Way = Object<i64>;
+type Relation = Object<Member>;
 
-        impl Key {
-            pub(super) fn named(name: &str) -> Option<Self> {
-                match name { $($name => Some(Self::$key),)* _ => None }
-            }
-
-            fn name(self) -> &'static str {
-                match self { $(Self::$key => $name),* }
-            }
-        }
-    };
-}
-
-keys! {
-    Access = "access",
-    Area = "area",
-    Bicycle = "bicycle",
-    Cycleway = "cycleway",
-    Foot = "foot",
-    Highway = "highway",
-    Junction = "junction",
-    Maxspeed = "maxspeed",
-    MaxspeedBackward = "maxspeed:backward",
-    MaxspeedForward = "maxspeed:forward",
-    MotorVehicle = "motor_vehicle",
-    Motorcar = "motorcar",
-    Motorroad = "motorroad",
-    Name = "name",
-    Oneway = "oneway",
-    OnewayBicycle = "oneway:bicycle",
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Member {
+    From(i64),
+    ViaNode(i64),
+    ViaWay(i64),
+    To(i64),
 }
 
 impl OsmMap {
-    pub(crate) fn read(path: &Path) -> Result<Self, InputError> {
-        let mut map = Self::parse(read_bytes(path)?).map_err(|error| error.in_file(path))?;
-        map.sort();
-        Ok(map)
+    /// `None` if the bytes are not a PBF.
+    pub(super) fn from_pbf(bytes: &[u8]) -> Option<Result<Self, InputError>> {
+        pbf::is_pbf(bytes).then(|| pbf::parse(bytes).map(Self::sorted))
     }
 
-    fn sort(&mut self) {
-        self.nodes.sort_by_key(|node| node.id);
-        self.nodes.dedup_by_key(|node| node.id);
-        self.ways.sort_by_key(|way| way.id);
+    pub(super) fn from_xml(text: &str) -> Result<Self, InputError> {
+        xml::parse(text).map(Self::sorted)
     }
 
-    fn parse(bytes: Cow<[u8]>) -> Result<Self, InputError> {
-        let packed = |packer: &str| {
-            let cause = format!("this is a {packer} archive, not an OpenStreetMap file");
-            Err(InputError::new(cause, "unpack it, and give the .osm or .osm.pbf file inside"))
-        };
-        let bytes = gunzip(bytes)?;
-        match *bytes {
-            [b'B', b'Z', b'h', ..] => packed("bzip2"),
-            [b'P', b'K', 3, 4, ..] => packed("zip"),
-            _ if pbf::is_pbf(&bytes) => pbf::parse(&bytes),
-            _ => xml::parse(&decode(bytes).map_err(|_| foreign())?),
+    pub(super) fn generated(nodes: Vec<Node>, ways: Vec<Way>) -> Self {
+        Self { nodes, ways, generated: true, ..Self::default() }
+    }
+
+    fn add_way(&mut self, way: Way) {
+        if way.is_travelled() {
+            self.ways.push(way)
+        } else {
+            self.unused[0].push((way.id, way.version))
         }
+    }
+
+    fn add_relation(&mut self, relation: Relation) {
+        if relation.tags.get("type").starts_with("restriction") {
+            self.restrictions.push(relation);
+        } else {
+            self.unused[1].push((relation.id, relation.version));
+        }
+    }
+
+    fn append(&mut self, mut other: Self) {
+        self.nodes.append(&mut other.nodes);
+        self.barriers.append(&mut other.barriers);
+        self.ways.append(&mut other.ways);
+        self.restrictions.append(&mut other.restrictions);
+        self.unused.iter_mut().zip(&mut other.unused).for_each(|(own, more)| own.append(more));
+    }
+
+    fn sorted(mut self) -> Self {
+        self.nodes.sort_by_key(|node| (node.id, Reverse(node.version)));
+        self.nodes.dedup_by_key(|node| node.id);
+        self.nodes.retain(|node| node.lat != DELETED);
+        let ([ways, relations], mut barriers) =
+            (std::mem::take(&mut self.unused), std::mem::take(&mut self.barriers));
+        barriers
+            .retain(|it| self.find(it.id).is_some_and(|at| self.nodes[at].version == it.version));
+        self.barriers = barriers;
+        keep_latest(&mut self.barriers, Vec::new());
+        keep_latest(&mut self.ways, ways);
+        keep_latest(&mut self.restrictions, relations);
+        self
+    }
+
+    fn find(&self, node: i64) -> Option<usize> {
+        self.nodes.binary_search_by_key(&node, |node| node.id).ok()
     }
 
     /// Where in `nodes` each node of `way` stands.
     pub(super) fn locate<'a>(&'a self, way: &'a Way) -> impl Iterator<Item = Option<usize>> + 'a {
         // Nodes drawn one after the other have successive ids, which saves most of the searches.
         let mut next = 0;
-        way.nodes.iter().map(move |&id| {
+        way.members.iter().map(move |&id| {
             if self.nodes.get(next).is_none_or(|node| node.id != id) {
-                next = self.nodes.binary_search_by_key(&id, |node| node.id).ok()?;
+                next = self.find(id)?;
             }
             next += 1;
             Some(next - 1)
@@ -120,11 +134,29 @@ impl OsmMap {
     }
 }
 
+/// Sorts by id, and drops what a later version replaces. Two extracts may each hold a part of one way.
+fn keep_latest<M: PartialEq>(objects: &mut Vec<Object<M>>, mut unused: Vec<(i64, u32)>) {
+    objects.sort_by_key(|it| (it.id, Reverse(it.version)));
+    objects.dedup_by(|it, kept| {
+        it.id == kept.id && (it.version < kept.version || it.members == kept.members)
+    });
+    unused.sort_unstable();
+    objects.retain(|it| {
+        let later = unused.get(unused.partition_point(|&other| other <= (it.id, it.version)));
+        later.is_none_or(|later| later.0 != it.id)
+    });
+}
+
 impl Node {
     /// `None` for a place that is not on the Earth.
     pub(super) fn new(id: i64, place: LatLon) -> Option<Self> {
         let units = |degrees: f64| (degrees * UNITS_PER_DEGREE).round() as i32;
-        place.is_valid().then(|| Self { id, lat: units(place.lat), lon: units(place.lon) })
+        place.is_valid().then(|| Self {
+            id,
+            version: 0,
+            lat: units(place.lat),
+            lon: units(place.lon),
+        })
     }
 
     pub(super) fn place(self) -> LatLon {
@@ -133,35 +165,36 @@ impl Node {
     }
 }
 
+impl<M> Object<M> {
+    pub(super) fn new(id: i64, version: u32) -> Self {
+        Self { id, version, members: Vec::new(), tags: Tags::default() }
+    }
+}
+
 impl Way {
-    pub(super) fn new(id: i64) -> Self {
-        Self { id, nodes: Vec::new(), tags: Vec::new() }
-    }
-
-    pub(super) fn set(&mut self, key: Key, value: &str) {
-        self.tags.push((key, value.into()));
-    }
-
-    /// The value of a tag, empty if the way lacks it.
-    pub(super) fn tag(&self, key: Key) -> &str {
-        self.tags.iter().find(|tag| tag.0 == key).map_or("", |tag| &tag.1)
-    }
-
-    fn is_highway(&self) -> bool {
-        !self.tag(Key::Highway).is_empty()
+    fn is_travelled(&self) -> bool {
+        !self.tags.get("highway").is_empty() || self.tags.is_ferry()
     }
 }
 
-fn foreign() -> InputError {
-    InputError::new(
-        "this is not an OpenStreetMap file",
-        "give a .osm.pbf, .osm or .osm.gz file, such as an export of openstreetmap.org",
-    )
-}
+impl Member {
+    fn new(role: &str, is_node: bool, id: i64) -> Option<Self> {
+        match (role, is_node) {
+            ("from", false) => Some(Self::From(id)),
+            ("via", true) => Some(Self::ViaNode(id)),
+            ("via", false) => Some(Self::ViaWay(id)),
+            ("to", false) => Some(Self::To(id)),
+            _ => None,
+        }
+    }
 
-fn damaged(how: impl std::fmt::Display) -> InputError {
-    InputError::new(
-        format!("the map is truncated or damaged: {how}"),
-        "download or export the map again",
-    )
+    /// Its role, its type and its id.
+    fn parts(self) -> (&'static str, &'static str, i64) {
+        match self {
+            Self::From(id) => ("from", "way", id),
+            Self::ViaNode(id) => ("via", "node", id),
+            Self::ViaWay(id) => ("via", "way", id),
+            Self::To(id) => ("to", "way", id),
+        }
+    }
 }

@@ -1,22 +1,32 @@
 //! The street graph for one way of travelling.
 //!
-//! Every node can reach every other. There are no loops and no parallel arcs, and every arc takes at
-//! least a millisecond. Nodes are numbered in the order of their OpenStreetMap ids, so a map gives
-//! the same graph in any format.
+//! There are no loops and no parallel arcs, and every arc takes at least a millisecond. Nodes are
+//! numbered in the order of their ids, so a map gives the same graph in any format.
+//!
+//! The public methods show the plain graph. Searches run on its *vertices*: the nodes, and after
+//! them the [copies](states) by which turn restrictions and access-only streets are kept to.
 
 mod build;
 mod component;
+mod describe;
+mod periods;
 mod scatter;
 mod snap;
+mod states;
+#[cfg(test)]
+mod tests;
 
-use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use super::Grid;
-use super::travel::check_speed;
-use super::{Lists, OsmMap, Travel};
-use crate::InputError;
+pub(crate) use self::periods::Periods;
+use self::snap::SegmentIndex;
+pub(crate) use self::snap::{Door, Miss, Need, Position, Spot, gap_warning};
+use super::roads::{About, Roads};
+use super::{Grid, Lists, Travel};
 use crate::units::{LatLon, Metres, Point, Projection, Seconds};
+
+/// Set for a lane on which one can drive from the core and back to it.
+const ROUND_TRIP: u8 = 4;
 
 /// A node of a graph.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,53 +53,69 @@ pub struct StreetArc {
     pub length: Metres,
     /// How long it takes.
     pub time: Seconds,
-    /// An index into `Streets::names`.
-    name: u32,
+    lane: u32,
 }
 
-/// The largest strongly connected part of a map, for one way of travelling.
-#[derive(Debug)]
+impl StreetArc {
+    /// Halting at a vertex, so as to go on from another of the same node. A stop starts a new drive.
+    pub(crate) const fn halt(node: NodeId) -> Self {
+        Self { node, length: Metres::ZERO, time: Seconds::from_millis(1), lane: u32::MAX }
+    }
+}
+
+/// How much of a map a graph holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    /// The largest part in which every node can be reached from every other.
+    Connected,
+    Whole,
+}
+
+/// The streets of a map for one way of travelling: from [`Streets::load`], the largest strongly
+/// connected part. Its arcs show neither forbidden turns nor which streets are for access only.
+#[derive(Debug, Clone)]
 pub struct Streets {
-    travel: Travel,
-    osm_ids: Vec<i64>,
-    places: Vec<LatLon>,
+    roads: Arc<Roads>,
+    extent: Extent,
+    node_count: usize,
+    /// How many of the nodes are the map's own.
+    mapped_count: usize,
+    /// By vertex.
+    road_nodes: Vec<u32>,
     points: Vec<Point>,
-    projection: Projection,
     outgoing: Lists<StreetArc>,
     incoming: Lists<StreetArc>,
-    /// The first is empty, for streets without a name.
-    names: Vec<Box<str>>,
-    dropped: Dropped,
-    generated: bool,
-    grid: OnceLock<Grid<(Point, NodeId)>>,
+    /// By node.
+    copies: Lists<NodeId>,
+    /// For each of the last vertices, which cannot be left, where a new drive starts there.
+    restarts: Vec<NodeId>,
+    /// By node of the roads.
+    nodes_of_roads: Vec<Option<NodeId>>,
+    is_main: Vec<bool>,
+    /// By lane, how it is linked to the core.
+    lane_links: Vec<u8>,
+    projection: Projection,
+    lazy: Arc<Lazy>,
 }
 
-/// What a map holds for this way of travelling that its graph does not.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Dropped {
-    /// Nodes outside the largest strongly connected part.
-    pub(crate) nodes: usize,
-    /// The ends of each segment that touches one.
-    pub(crate) segments: Vec<[LatLon; 2]>,
-    /// Ways that name nodes which the file lacks.
-    pub(crate) clipped_ways: usize,
+/// What is worked out when it is first needed.
+#[derive(Debug, Default)]
+struct Lazy {
+    plain_arcs: OnceLock<[Lists<StreetArc>; 2]>,
+    nodes: OnceLock<Grid<(Point, NodeId)>>,
+    segments: OnceLock<SegmentIndex>,
+    stopping_places: OnceLock<Vec<NodeId>>,
 }
 
 impl Streets {
-    /// Reads a `.osm.pbf`, `.osm` or `.osm.gz` file. `speed_kmh` replaces the speed of every street.
-    pub fn load(path: &Path, travel: Travel, speed_kmh: Option<f64>) -> Result<Self, InputError> {
-        check_speed(speed_kmh)?;
-        Self::of(&OsmMap::read(path)?, travel, speed_kmh).map_err(|error| error.in_file(path))
-    }
-
     /// The way of travelling that the graph is for.
     pub fn travel(&self) -> Travel {
-        self.travel
+        self.roads.travel
     }
 
     /// How many nodes there are: at least two.
     pub fn node_count(&self) -> usize {
-        self.places.len()
+        self.node_count
     }
 
     /// Every node.
@@ -99,7 +125,7 @@ impl Streets {
 
     /// Where a node is on the Earth.
     pub fn lat_lon(&self, node: NodeId) -> LatLon {
-        self.places[node.index()]
+        self.roads.places[self.road_nodes[node.index()] as usize]
     }
 
     /// Where a node is on the flat map.
@@ -108,15 +134,13 @@ impl Streets {
     }
 
     /// The arcs that leave a node, sorted by their other end.
-    #[inline]
     pub fn arcs_from(&self, node: NodeId) -> &[StreetArc] {
-        self.outgoing.of(node.index())
+        self.plain_arcs().map_or(&self.outgoing, |arcs| &arcs[0]).of(node.index())
     }
 
     /// The arcs that reach a node, sorted by their other end.
-    #[inline]
     pub fn arcs_to(&self, node: NodeId) -> &[StreetArc] {
-        self.incoming.of(node.index())
+        self.plain_arcs().map_or(&self.incoming, |arcs| &arcs[1]).of(node.index())
     }
 
     /// The arc from one node to another, if they are neighbours in that direction.
@@ -124,28 +148,37 @@ impl Streets {
         self.arcs_from(from).iter().find(|arc| arc.node == to)
     }
 
-    /// The OpenStreetMap id of a node.
+    /// The map's id of a node. One that flotille added along a street has that of a node of the street.
     pub fn osm_id(&self, node: NodeId) -> i64 {
-        self.osm_ids[node.index()]
+        let ahead = |&[behind, at]: &[NodeId; 2]| {
+            let arcs = self.arcs_from(at).iter().chain(self.arcs_to(at));
+            Some([at, arcs.min_by_key(|arc| (arc.node == behind, arc.node))?.node])
+        };
+        let mut along =
+            std::iter::successors(Some([self.node_of(node); 2]), ahead).take(self.node_count);
+        along.find_map(|[_, at]| self.map_id(at)).unwrap_or(self.roads.ids[0])
     }
 
-    /// The node with this OpenStreetMap id, if it was kept.
+    /// The node with this id in the map, if it was kept.
     pub fn node_with_osm_id(&self, id: i64) -> Option<NodeId> {
-        self.osm_ids.binary_search(&id).ok().map(NodeId::new)
-    }
-
-    /// The length of all streets, with two-way streets counted once.
-    pub fn length(&self) -> Metres {
-        self.segments().map(|(_, arc)| arc.length).sum()
+        self.nodes_of_roads[self.roads.ids.binary_search(&id).ok()?]
     }
 
     /// Whom to credit under a picture of the map.
     pub fn credit(&self) -> &'static str {
-        if self.generated {
-            "Generated streets, not a real place."
-        } else {
-            "Map data © OpenStreetMap contributors, Open Database License."
-        }
+        Some(self.roads.about.credit)
+            .filter(|it| !it.is_empty())
+            .unwrap_or("The network's file names no source.")
+    }
+
+    /// The same map with only its largest strongly connected part, if it holds more and has one.
+    pub(crate) fn connected(&self) -> Option<Self> {
+        (self.extent == Extent::Whole)
+            .then(|| Self::build((*self.roads).clone(), Extent::Connected))?
+    }
+
+    pub(crate) fn about(&self) -> &About {
+        &self.roads.about
     }
 
     /// The flat map, which is centred on the box around the nodes.
@@ -153,74 +186,103 @@ impl Streets {
         self.projection
     }
 
+    /// The id of a vertex's node, if that is one of the map's own.
+    pub(crate) fn map_id(&self, vertex: NodeId) -> Option<i64> {
+        self.roads.ids.get(self.road_nodes[vertex.index()] as usize).copied()
+    }
+
+    /// The map's own nodes at which one can get in, in its connected part.
+    pub(crate) fn stopping_places(&self) -> &[NodeId] {
+        self.lazy.stopping_places.get_or_init(|| {
+            let mut allows = vec![false; self.roads.places.len()];
+            let segments = self.roads.segments.iter().filter(|it| it.allows_stopping);
+            segments.flat_map(|it| it.ends).for_each(|end| allows[end as usize] = true);
+            let road = |node: &NodeId| self.road_nodes[node.index()] as usize;
+            let main = self.nodes().take(self.mapped_count).filter(|node| self.is_main[road(node)]);
+            let allowed: Vec<_> = main.clone().filter(|node| allows[road(node)]).collect();
+            if allowed.len() > 1 { allowed } else { self.nodes().collect() }
+        })
+    }
+
+    fn plain_arcs(&self) -> Option<&[Lists<StreetArc>; 2]> {
+        let side = |arcs: &Lists<StreetArc>| {
+            let own = |node| self.vertices_of(node).flat_map(|vertex| arcs.of(vertex.index()));
+            let plain = |arc: &StreetArc| StreetArc { node: self.node_of(arc.node), ..*arc };
+            let mut all: Vec<_> = self
+                .nodes()
+                .flat_map(|node| own(node).map(move |arc| (node.index(), plain(arc))))
+                .collect();
+            all.sort_unstable_by_key(|(node, arc)| (*node, arc.node));
+            all.dedup();
+            Lists::new(self.node_count, all.into_iter())
+        };
+        self.has_copies().then(|| {
+            self.lazy.plain_arcs.get_or_init(|| [&self.outgoing, &self.incoming].map(side))
+        })
+    }
+}
+
+/// The graph that searches run on.
+impl Streets {
+    pub(crate) fn vertices(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
+        (0..self.points.len()).map(NodeId::new)
+    }
+
+    #[inline]
+    pub(crate) fn has_copies(&self) -> bool {
+        self.points.len() > self.node_count
+    }
+
+    /// The arcs that may be taken from a vertex, sorted by the vertex at their other end.
+    #[inline]
+    pub(crate) fn moves_from(&self, vertex: NodeId) -> &[StreetArc] {
+        self.outgoing.of(vertex.index())
+    }
+
+    #[inline]
+    pub(crate) fn moves_to(&self, vertex: NodeId) -> &[StreetArc] {
+        self.incoming.of(vertex.index())
+    }
+
+    /// `None` for a [halt](StreetArc::halt).
+    pub(crate) fn move_between(&self, from: NodeId, to: NodeId) -> Option<&StreetArc> {
+        self.moves_from(from).iter().find(|arc| arc.node == to)
+    }
+
+    #[inline]
+    pub(crate) fn node_of(&self, vertex: NodeId) -> NodeId {
+        if vertex.index() < self.node_count {
+            return vertex;
+        }
+        self.nodes_of_roads[self.road_nodes[vertex.index()] as usize]
+            .expect("a copy's node is kept")
+    }
+
+    #[inline]
+    pub(crate) fn copies_of(&self, node: NodeId) -> &[NodeId] {
+        self.copies.of(node.index())
+    }
+
+    /// A node and its copies, at any of which one has arrived there.
+    pub(crate) fn vertices_of(&self, node: NodeId) -> impl Iterator<Item = NodeId> + Clone {
+        std::iter::once(node).chain(self.copies_of(node).iter().copied())
+    }
+
+    /// Where a new drive starts at a vertex that is inside an area for access only.
+    #[inline]
+    pub(crate) fn restart(&self, vertex: NodeId) -> Option<NodeId> {
+        self.restarts
+            .get((vertex.index() + self.restarts.len()).checked_sub(self.points.len())?)
+            .copied()
+    }
+
     /// The name of the street that an arc is part of; may be empty.
     pub(crate) fn name(&self, arc: &StreetArc) -> &str {
-        &self.names[arc.name as usize]
+        &self.roads.edges[self.edge_of(arc)].name
     }
 
-    pub(crate) fn dropped(&self) -> &Dropped {
-        &self.dropped
-    }
-
-    /// A sentence on what of the map was left out, if anything was.
-    pub(crate) fn dropped_note(&self) -> Option<String> {
-        let Dropped { nodes, segments, clipped_ways } = &self.dropped;
-        let length: Metres = segments.iter().map(|[from, to]| from.distance_to(*to)).sum();
-        let unconnected = format!(
-            "Dropped {nodes} of {} nodes ({:.1} km of street) that cannot be both reached and left {}.",
-            nodes + self.node_count(),
-            length.km(),
-            self.travel.manner(),
-        );
-        let clipped = format!("Ways cut short where the file lacks their nodes: {clipped_ways}.");
-        match (nodes, clipped_ways) {
-            (0, 0) => None,
-            (_, 0) => Some(unconnected),
-            (0, _) => Some(clipped),
-            _ => Some(format!("{unconnected} {clipped}")),
-        }
-    }
-
-    /// The south-west and north-east corners of the box around the nodes.
-    pub(crate) fn bounds(&self) -> [LatLon; 2] {
-        build::bounds(&self.places)
-    }
-
-    /// Every street once, joined from crossing to crossing, for drawing.
-    pub(crate) fn polylines(&self) -> Vec<Vec<Point>> {
-        let segments: Vec<_> = self.segments().map(|(from, arc)| [from, arc.node]).collect();
-        let ends = segments.iter().enumerate();
-        let touching = Lists::new(
-            self.node_count(),
-            ends.flat_map(|(segment, ends)| ends.map(|end| (end.index(), segment))),
-        );
-        let mut drawn = vec![false; segments.len()];
-        let mut lines = Vec::new();
-        // Crossings come first; what is left after them is a ring.
-        let crossings = self.nodes().filter(|node| touching.of(node.index()).len() != 2);
-        for start in crossings.chain(self.nodes()) {
-            for &first in touching.of(start.index()) {
-                let (mut line, mut at, mut segment) = (Vec::new(), start, first);
-                while !std::mem::replace(&mut drawn[segment], true) {
-                    line.push(self.point(at));
-                    at = segments[segment][usize::from(segments[segment][0] == at)];
-                    if let &[one, other] = touching.of(at.index()) {
-                        segment = if one == segment { other } else { one };
-                    }
-                }
-                if !line.is_empty() {
-                    line.push(self.point(at));
-                    lines.push(line);
-                }
-            }
-        }
-        lines
-    }
-
-    /// One arc for each pair of neighbours.
-    fn segments(&self) -> impl Iterator<Item = (NodeId, &StreetArc)> {
-        let arcs =
-            self.nodes().flat_map(|from| self.arcs_from(from).iter().map(move |arc| (from, arc)));
-        arcs.filter(|&(from, arc)| from < arc.node || self.arc(arc.node, from).is_none())
+    /// The number of the way or the edge that an arc is part of.
+    pub(crate) fn edge_of(&self, arc: &StreetArc) -> usize {
+        self.roads.passage(arc.lane).expect("arcs follow lanes that may be used").edge as usize
     }
 }

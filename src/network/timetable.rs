@@ -2,6 +2,8 @@
 //!
 //! Stops, lines and trips are numbered across feeds, so ids that collide between feeds stay apart.
 
+mod blocks;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -10,10 +12,11 @@ use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp, ToSpan};
 
-use super::feed::{Call, Feed, Line, Stop, Transfer, Trip};
+use self::blocks::Chains;
+use super::feed::{Call, Feed, Line, Stop, Transfer, Trip, some_of};
 use crate::InputError;
 use crate::limits::network::TIMETABLE_CALLS;
-use crate::units::Seconds;
+use crate::units::{LatLon, Seconds};
 
 /// The most runs in one pattern, so that searches can count them in two bytes.
 const PATTERN_RUNS: usize = u16::MAX as usize;
@@ -76,21 +79,33 @@ pub(crate) struct Timetable {
     pub(crate) patterns: Vec<Vec<Run>>,
     /// Each feed's file, and the numbers of its stops.
     pub(crate) feeds: Vec<(PathBuf, Range<usize>)>,
+    /// The same for each archive or folder that was named, which may hold several.
+    pub(crate) sources: Vec<(PathBuf, Range<usize>)>,
     pub(crate) warnings: Vec<String>,
 }
 
 impl Timetable {
-    /// The runs around the date of `moment`, on the clock of the first feed that has a time zone.
-    pub(crate) fn of(feeds: Vec<Feed>, moment: DateTime) -> Result<(Self, Clock), InputError> {
-        let zone = feeds.iter().find_map(|feed| feed.zone.clone()).unwrap_or(TimeZone::UTC);
-        let clock = Clock::new(zone, moment.date());
+    /// The runs around the date of `moment`, on the clock of the stops within the map's `bounds`.
+    pub(crate) fn of(
+        sources: Vec<(PathBuf, Vec<Feed>)>,
+        moment: DateTime,
+        bounds: [LatLon; 2],
+    ) -> Result<(Self, Clock), InputError> {
         let (mut timetable, mut runs) = (Self::default(), Vec::new());
-        for feed in feeds {
-            let own = runs_around(&feed, &clock)?;
-            timetable.check_date(&feed, &own, &clock, clock.time_of(moment))?;
-            let first_trip = timetable.trips.len();
-            runs.extend(own.into_iter().map(|run| Run { trip: first_trip + run.trip, ..run }));
-            timetable.add(feed);
+        let zone = local_zone(
+            sources.iter().flat_map(|source| &source.1),
+            bounds,
+            &mut timetable.warnings,
+        );
+        let clock = Clock::new(zone, moment.date());
+        for (path, feeds) in sources {
+            let first_stop = timetable.stops.len();
+            let (_, failures) = some_of(feeds.into_iter().map(|feed| {
+                runs.extend(timetable.add(feed, &clock, clock.time_of(moment))?);
+                Ok(())
+            }))?;
+            timetable.warnings.extend(failures);
+            timetable.sources.push((path, first_stop..timetable.stops.len()));
         }
         timetable.group(runs);
         Ok((timetable, clock))
@@ -144,13 +159,32 @@ impl Timetable {
         (0..self.trips[run.trip].calls.len()).flat_map(move |position| self.times(run, position))
     }
 
-    fn add(&mut self, mut feed: Feed) {
-        let (first_stop, first_line) = (self.stops.len(), self.lines.len());
+    /// Gives the feed's runs.
+    fn add(&mut self, mut feed: Feed, clock: &Clock, now: Seconds) -> Result<Vec<Run>, InputError> {
+        let days = days_around(&feed, clock)?;
+        let mut runs = Vec::new();
+        for &(date, day) in &days {
+            for (index, trip) in feed.trips_on(date) {
+                runs.extend(trip.shifts().map(|shift| Run { trip: index, shift: day + shift }));
+            }
+        }
+        self.check_date(&feed, &runs, clock, now)?;
+        let (mut is_running, mut chains) = (vec![false; feed.trips.len()], Chains::default());
+        runs.iter().for_each(|run| is_running[run.trip] = true);
+        let transfers = feed.spell_out_transfers(&is_running);
+        for (date, shift) in days {
+            runs.extend(chains.on(&mut feed, date).into_iter().map(|trip| Run { trip, shift }));
+        }
+
+        let (first_stop, first_line, first_trip) =
+            (self.stops.len(), self.lines.len(), self.trips.len());
+        runs.iter_mut().for_each(|run| run.trip += first_trip);
         for trip in &mut feed.trips {
+            trip.parts.iter_mut().for_each(|part| *part += first_trip);
             trip.line += first_line;
             trip.calls.iter_mut().for_each(|call| call.stop += first_stop);
         }
-        self.transfers.extend(feed.transfers.iter().map(|&Transfer { from, to, rule }| Transfer {
+        self.transfers.extend(transfers.iter().map(|&Transfer { from, to, rule }| Transfer {
             from: first_stop + from,
             to: first_stop + to,
             rule,
@@ -160,6 +194,7 @@ impl Timetable {
         self.trips.append(&mut feed.trips);
         self.warnings.append(&mut feed.warnings);
         self.feeds.push((feed.file, first_stop..self.stops.len()));
+        Ok(runs)
     }
 
     /// Refuses a date that the feed does not cover, unless its last runs are still under way.
@@ -195,12 +230,63 @@ impl Feed {
                 format!(" (later dates, up to {last_named}, are named only to cancel service)")
                     .as_str();
         }
-        InputError::new(cause, "choose a date in that span, or use another feed")
-            .in_file(&self.file)
+        let error = match &self.calendar.skipped[..] {
+            [] => InputError::new(cause, "choose a date in that span, or use another feed"),
+            skipped => InputError::new(
+                format!(
+                    "{cause}, without the rows that could not be read and their trips: {}",
+                    skipped.join("; ")
+                ),
+                "correct those rows, or choose a date in that span",
+            ),
+        };
+        error.in_file(&self.file)
     }
 }
 
-fn runs_around(feed: &Feed, clock: &Clock) -> Result<Vec<Run>, InputError> {
+/// The time zone that most stops on the map have, or else the first that a feed names.
+fn local_zone<'a>(
+    feeds: impl Iterator<Item = &'a Feed> + Clone,
+    [low, high]: [LatLon; 2],
+    warnings: &mut Vec<String>,
+) -> TimeZone {
+    const MARGIN: f64 = 0.01;
+    let name = |zone: &'a TimeZone| zone.iana_name().unwrap_or_default();
+    let is_near = |LatLon { lat, lon }| {
+        (low.lat - MARGIN..=high.lat + MARGIN).contains(&lat)
+            && (low.lon - MARGIN..=high.lon + MARGIN).contains(&lon)
+    };
+    let mut counts = BTreeMap::<&str, (usize, &TimeZone)>::new();
+    for feed in feeds.clone() {
+        let zones = feed
+            .stops
+            .iter()
+            .filter(|stop| is_near(stop.place))
+            .filter_map(|stop| stop.zone.as_ref().or(feed.zone.as_ref()));
+        zones.for_each(|zone| counts.entry(name(zone)).or_insert((0, zone)).0 += 1);
+    }
+    let mut agencies = feeds.filter_map(|feed| feed.zone.as_ref());
+    let Some(local) =
+        counts.values().max_by_key(|it| it.0).map(|it| it.1).or(agencies.clone().next())
+    else {
+        return TimeZone::UTC;
+    };
+    if let Some(other) = agencies
+        .by_ref()
+        .chain(counts.values().map(|it| it.1))
+        .find(|other| name(other) != name(local))
+    {
+        warnings.push(format!(
+            "times are those of {}, as at most stops on the map; the feeds also use {}",
+            name(local),
+            name(other)
+        ));
+    }
+    local.clone()
+}
+
+/// The service days whose runs may matter, each with its start on the clock.
+fn days_around(feed: &Feed, clock: &Clock) -> Result<Vec<(Date, Seconds)>, InputError> {
     let last_arrival = |trip: &Trip| Some(trip.calls.last()?.arrival + trip.last_shift());
     let latest = feed.trips.iter().filter_map(last_arrival).max().unwrap_or_default();
     let days_back = 1 + latest.millis() / 86_400_000;
@@ -215,12 +301,5 @@ fn runs_around(feed: &Feed, clock: &Clock) -> Result<Vec<Run>, InputError> {
         return Err(InputError::new(cause, remedy).in_file(&feed.file));
     }
     let zone = feed.zone.as_ref().unwrap_or(&clock.zone);
-    let mut runs = Vec::new();
-    for date in dates {
-        let day = clock.since_zero(Clock::new(zone.clone(), date).zero);
-        for (index, trip) in feed.trips_on(date) {
-            runs.extend(trip.shifts().map(|shift| Run { trip: index, shift: day + shift }));
-        }
-    }
-    Ok(runs)
+    Ok(dates.map(|date| (date, clock.since_zero(Clock::new(zone.clone(), date).zero))).collect())
 }

@@ -130,12 +130,14 @@ impl Planner {
         let deadline = choice.max_stretch.map_or(Seconds::MAX, stretched);
         let others = candidates(&graph, &question, choice.method, deadline.min(stretched(10.0)));
 
-        let (mut examined, mut seen) = (0, FxHashSet::default());
+        let (mut examined, mut seen, needed_returns) =
+            (0, FxHashSet::default(), question.returns(&best));
+        let has_loop =
+            |path: &Path| path.has_loop(&graph) || question.returns(path) > needed_returns;
         let others = others.take(choice.max_candidates).inspect(|_| examined += 1);
         let others = others.take_while(|path| path.time <= deadline || !choice.method.is_exact());
         let acceptable = std::iter::once(best).chain(others).filter_map(|path| {
-            if path.time > deadline
-                || (!choice.allow_loops && !seen.is_empty() && path.has_loop(&graph))
+            if path.time > deadline || (!choice.allow_loops && !seen.is_empty() && has_loop(&path))
             {
                 return None;
             }

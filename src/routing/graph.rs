@@ -29,6 +29,11 @@ impl Step {
     }
 }
 
+/// A length as a search by length counts it.
+pub(crate) fn as_time(length: Metres) -> Seconds {
+    Seconds::from_millis(length.millimetres())
+}
+
 /// Which way a search runs.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Direction {
@@ -99,6 +104,11 @@ pub(crate) trait Graph: Sized {
         nodes.windows(2).map(step).collect()
     }
 
+    /// The graph with a millisecond for each millimetre, so that searches find the shortest ways.
+    fn by_length(&self) -> impl Graph {
+        self.edited(|_, start, step| Some(Step { time: start + as_time(step.length), ..step }))
+    }
+
     fn facing(&self, direction: Direction) -> View<'_, Self> {
         View { graph: self, reading: Reading { direction, optimistic: false } }
     }
@@ -164,16 +174,17 @@ impl<G: Graph, F: Fn(NodeId, Seconds, Step) -> Option<Step>> Graph for Edited<'_
     }
 }
 
+/// The nodes of this graph are the streets' vertices, so that a search keeps to their rules.
 impl Graph for Streets {
     fn node_count(&self) -> usize {
-        self.node_count()
+        self.vertices().len()
     }
 
     #[inline]
     fn read(&self, node: NodeId, time: Seconds, reading: Reading, mut visit: impl FnMut(Step)) {
         let arcs = match reading.direction {
-            Direction::Forward => self.arcs_from(node),
-            Direction::Backward => self.arcs_to(node),
+            Direction::Forward => self.moves_from(node),
+            Direction::Backward => self.moves_to(node),
         };
         let mode = Some(self.travel().into());
         for arc in arcs {

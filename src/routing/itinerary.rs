@@ -18,6 +18,8 @@ pub struct Itinerary {
     pub arrival: Seconds,
     /// Its parts, in order. The gaps between them are waits.
     pub legs: Vec<Leg>,
+    /// How far its origin and its destination are from the streets that they join. No leg covers that.
+    pub gaps: [Metres; 2],
 }
 
 /// A stretch along streets in one mode, or one ride.
@@ -60,6 +62,9 @@ pub struct Ride {
     pub from_name: String,
     /// The name of the stop at which it is left.
     pub to_name: String,
+    /// Whether it is reached by staying aboard from the ride before.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub stays_aboard: bool,
     /// The feed's file.
     #[serde(skip)]
     pub feed: PathBuf,
@@ -81,9 +86,13 @@ impl Itinerary {
         self.legs.iter().filter(|leg| leg.mode == Mode::Walk).map(|leg| leg.length).sum()
     }
 
-    /// The number of rides after the first.
+    /// The number of vehicles after the first.
     pub fn transfers(&self) -> usize {
-        self.legs.iter().filter(|leg| leg.ride.is_some()).count().saturating_sub(1)
+        self.legs
+            .iter()
+            .filter(|leg| leg.ride.as_ref().is_some_and(|ride| !ride.stays_aboard))
+            .count()
+            .saturating_sub(1)
     }
 
     pub(crate) fn to_json(&self) -> Value {
@@ -94,6 +103,8 @@ impl Itinerary {
             "arrive_s": self.arrival,
             "walk_m": self.walked(),
             "transfers": self.transfers(),
+            "from_gap_m": self.gaps[0],
+            "to_gap_m": self.gaps[1],
             "legs": self.legs.iter().map(Leg::to_json).collect::<Vec<_>>(),
         })
     }

@@ -1,6 +1,6 @@
 //! The exact search under limits on rides and on walking.
 
-use super::{Fronts, Graph, Search, Step};
+use super::{Fronts, Graph, Search, Step, as_time};
 use crate::network::NodeId;
 use crate::units::{Metres, Seconds};
 
@@ -49,6 +49,8 @@ pub(super) struct Arrival {
     pub(super) time: Seconds,
     /// Zero unless rides are limited.
     pub(super) rides: usize,
+    /// Zero unless walking is limited.
+    walked: Metres,
     label: super::LabelId,
 }
 
@@ -97,26 +99,24 @@ impl<G: Graph> Iterator for Limited<'_, G> {
                 self.fronts.offer(step.time, step.node, next, Some(label));
             }
         });
-        Some(Arrival { node, time: effort.time, rides: effort.rides, label })
+        Some(Arrival { node, time: effort.time, rides: effort.rides, walked: effort.walked, label })
     }
 }
 
 /// Hands `visit` the nodes in order of time, some of them several times, for as long as it says to go on.
+/// Where walking is limited, it is also told how much has been done.
 pub(super) fn explore(
     graph: &impl Graph,
     origin: NodeId,
     time: Seconds,
     limits: Limits,
-    mut visit: impl FnMut(NodeId, Seconds) -> bool,
+    mut visit: impl FnMut(NodeId, Seconds, Metres) -> bool,
 ) {
     if limits == Limits::default() {
         let mut search = Search::new(graph, &[origin], time);
-        while search.settle(graph).is_some_and(|(node, time)| visit(node, time)) {}
+        while search.settle(graph).is_some_and(|(node, time)| visit(node, time, Metres::ZERO)) {}
     } else {
-        Limited::new(graph, origin, time, limits).all(|arrival| visit(arrival.node, arrival.time));
+        Limited::new(graph, origin, time, limits)
+            .all(|arrival| visit(arrival.node, arrival.time, arrival.walked));
     }
-}
-
-fn as_time(length: Metres) -> Seconds {
-    Seconds::from_millis(length.millimetres())
 }

@@ -15,9 +15,23 @@ pub use self::rules::{Dominance, Rules};
 use self::search::Plan;
 use super::{Direction, Itinerary, Modes, Place, Planner, Query, Sources, Timing};
 use crate::limits::carpool::SEATS;
-use crate::network::{NodeId, Travel};
+use crate::network::{Extent, Need, NodeId, Position, Travel};
 use crate::units::{LatLon, Metres, Seconds};
 use crate::{Error, InputError, Result};
+
+/// An end of one part of a journey.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Halt {
+    Place(Place),
+    /// A meeting point, as the vertex of the roads at which the driver passes it.
+    Road(NodeId),
+}
+
+impl Halt {
+    pub(crate) fn near(place: LatLon) -> Self {
+        Self::Place(Place::Near(place))
+    }
+}
 
 /// One person's journey.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -90,7 +104,17 @@ impl Meeting {
 impl Carpool {
     /// Reads the map and the feeds. The sources' modes are not used: passengers walk and take any transit.
     pub fn load(sources: &Sources) -> Result<Self, InputError> {
-        let streets = sources.streets(&[Travel::Walk, Travel::Car])?;
+        let mut streets = sources.streets(&[Travel::Walk, Travel::Car], Extent::Connected)?;
+        // The footways also get a node beside each new one of the roads, so that people can meet there.
+        let (places, far) = (&sources.places, Metres::new(10_000));
+        let kerbs = places
+            .iter()
+            .filter_map(|&place| Some(streets[1].spot(place, far, Need::Both).ok()?.place));
+        let both: Vec<_> = kerbs
+            .filter(|&kerb| streets[0].spot(kerb, Metres::new(1), Need::Both).is_ok())
+            .chain(places.iter().copied())
+            .collect();
+        streets = vec![streets[0].with_nodes_at(&both, far), streets[1].with_nodes_at(places, far)];
         let walking =
             Planner::join(&streets[..1], &sources.feeds, Modes::transit(), sources.moment)?;
         let driving = Planner::join(&streets[1..], &[], Modes::only(Travel::Car), sources.moment)?;
@@ -105,16 +129,65 @@ impl Carpool {
     }
 
     fn of(driving: Planner, walking: Planner) -> Self {
-        let twins = |own: &Planner, other: &Planner| {
-            let (own, other) = (own.streets(), other.streets());
-            own.nodes().map(|node| other.node_with_osm_id(own.osm_id(node))).collect()
+        let (roads, footways) = (driving.map(), walking.map());
+        let (mut footway_at, mut road_at) =
+            (vec![None; roads.node_count()], vec![None; footways.node_count()]);
+        let mapped = roads
+            .stopping_places()
+            .iter()
+            .filter_map(|&road| Some((road, footways.node_with_osm_id(roads.map_id(road)?)?)));
+        let beside = |road| {
+            let (place, near) = (roads.lat_lon(road), Metres::new(2));
+            let footway = footways
+                .node_for(place, near)
+                .ok()
+                .filter(|&it| footways.lat_lon(it).distance_to(place) <= near)?;
+            roads.spot(place, near, Need::Both).is_ok().then_some((road, footway))
         };
-        Self {
-            footway_at: twins(&driving, &walking),
-            road_at: twins(&walking, &driving),
-            driving,
-            walking,
+        for (road, footway) in mapped
+            .chain(roads.nodes().filter(|&road| roads.map_id(road).is_none()).filter_map(beside))
+        {
+            if *road_at[footway.index()].get_or_insert(road) == road {
+                footway_at[road.index()] = Some(footway);
+            }
         }
+        Self { footway_at, road_at, driving, walking }
+    }
+
+    /// One person's way between two ends.
+    pub(crate) fn route(
+        &self,
+        by_car: bool,
+        [from, to]: [Halt; 2],
+        query: &Query,
+    ) -> Result<Itinerary> {
+        let planner = self.planner(by_car);
+        let doors = |halt, direction| -> Result<_> {
+            let position = match halt {
+                Halt::Place(place) => {
+                    Position::Node(place.node_on(planner.map(), query.snap_within)?)
+                }
+                Halt::Road(vertex) if by_car => Position::Vertex(vertex),
+                Halt::Road(vertex) => {
+                    Position::Node(self.footway(vertex).expect("people meet where they can walk"))
+                }
+            };
+            let mut doors = planner.doors_at(position, direction);
+            if let Halt::Place(Place::Near(place)) = halt {
+                doors.iter_mut().for_each(|way| way.spot.gap = place.distance_to(way.spot.place));
+            }
+            Ok(doors)
+        };
+        let question = planner.question_between(
+            [doors(from, Direction::Forward)?, doors(to, Direction::Backward)?],
+            query,
+        )?;
+        Ok(question.itinerary(&question.best()?))
+    }
+
+    /// The node of the footways at a vertex of the roads, if people can meet there.
+    fn footway(&self, vertex: NodeId) -> Option<NodeId> {
+        self.footway_at[self.driving.map().node_of(vertex).index()]
     }
 
     /// The planner for passengers, whose clock is the carpool's.
@@ -132,9 +205,10 @@ impl Carpool {
         if by_car { &self.driving } else { &self.walking }
     }
 
-    /// The nodes of the roads that can be reached on foot.
+    /// The map's own nodes of the roads at which people can meet.
     pub(crate) fn meeting_points(&self) -> impl Iterator<Item = NodeId> {
-        self.driving.streets().nodes().filter(|node| self.footway_at[node.index()].is_some())
+        let roads = self.driving.map();
+        roads.nodes().filter(|&node| self.footway(node).is_some() && roads.map_id(node).is_some())
     }
 
     /// The best pick-up and drop-off, even if all would do better alone. Either every passenger has
@@ -155,20 +229,24 @@ impl Carpool {
             .or_else(|| (rules.dominance != Dominance::Exact).then(|| solve(&exactly()))?);
         let (plan, is_exact) = found.ok_or_else(|| exactly().what_to_relax())?;
 
-        let (pickup, dropoff) = (self.place(plan.pickup), self.place(plan.dropoff));
-        let ride = self.driving.route(pickup, dropoff, &Query::new(Timing::Depart(plan.start)))?;
-        let party = |planner, traveller| {
-            Party::of(planner, traveller, [pickup, dropoff], &ride, rules.snap_within)
+        let halts = [plan.pickup, plan.dropoff].map(Halt::Road);
+        let ride = self.route(true, halts, &Query::new(Timing::Depart(plan.start)))?;
+        let party = |by_car, traveller| {
+            let route = |ends, timing| {
+                self.route(
+                    by_car,
+                    ends,
+                    &Query { snap_within: rules.snap_within, ..Query::new(timing) },
+                )
+            };
+            Party::of(&route, traveller, halts, &ride)
         };
-        let driver = party(&self.driving, driver)?;
+        let driver = party(true, driver)?;
         let driven = driver.before.duration() + ride.duration() + driver.after.duration();
         Ok(Meeting {
             pickup: self.driving.streets().lat_lon(plan.pickup),
             dropoff: self.driving.streets().lat_lon(plan.dropoff),
-            passengers: passengers
-                .iter()
-                .map(|one| party(&self.walking, one))
-                .collect::<Result<_>>()?,
+            passengers: passengers.iter().map(|one| party(false, one)).collect::<Result<_>>()?,
             detour: driven - driver.alone,
             driver,
             ride,
@@ -187,7 +265,7 @@ impl Carpool {
         self.problem(driver, &[*passenger], rules).ok()?.solve(bound)
     }
 
-    /// A node of the roads, as a place that the footways know too.
+    /// One of [`Self::meeting_points`], as a place that the footways know too.
     fn place(&self, node: NodeId) -> Place {
         Place::Node(self.driving.streets().osm_id(node))
     }
@@ -210,7 +288,7 @@ impl Carpool {
         let snap = |planner: &Planner, who: &str, one: &Traveller| {
             let node = |place: Place, end| {
                 place
-                    .on(planner.streets(), rules.snap_within)
+                    .node_on(planner.map(), rules.snap_within)
                     .map_err(|error| error.at(format!("--{who}-{end}")))
             };
             let (near, far) = direction.order(node(one.from, "from")?, node(one.to, "to")?);
@@ -233,20 +311,17 @@ impl Carpool {
 
 impl Party {
     fn of(
-        planner: &Planner,
+        route: &dyn Fn([Halt; 2], Timing) -> Result<Itinerary>,
         traveller: &Traveller,
-        [pickup, dropoff]: [Place; 2],
+        [pickup, dropoff]: [Halt; 2],
         ride: &Itinerary,
-        snap_within: Metres,
     ) -> Result<Self> {
-        let route = |from, to, timing| {
-            planner.route(from, to, &Query { snap_within, ..Query::new(timing) })
-        };
+        let [from, to] = [traveller.from, traveller.to].map(Halt::Place);
         let (direction, start) = traveller.timing.start();
         let meeting = direction.pick(traveller.timing, Timing::Arrive(ride.departure));
-        let before = route(traveller.from, pickup, meeting)?;
-        let after = route(dropoff, traveller.to, Timing::Depart(ride.arrival))?;
-        let alone = route(traveller.from, traveller.to, traveller.timing)?;
+        let before = route([from, pickup], meeting)?;
+        let after = route([dropoff, to], Timing::Depart(ride.arrival))?;
+        let alone = route([from, to], traveller.timing)?;
         let time = |first: &Itinerary, last: &Itinerary| match direction {
             Direction::Forward => last.arrival - start,
             Direction::Backward => direction.clock(first.departure) - start,

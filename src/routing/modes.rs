@@ -24,6 +24,7 @@ pub(super) type States = u32;
 /// The sequences of modes that a journey may have, such as `walk (bus|rail)* walk`.
 #[derive(Debug, Clone)]
 pub struct Modes {
+    by_taxi: bool,
     text: String,
     /// For each state and mode, the next state; the start is state 0.
     after: Vec<[States; MODES]>,
@@ -41,7 +42,14 @@ struct State {
 impl Modes {
     /// One way of travelling, from door to door.
     pub fn only(travel: Travel) -> Self {
-        format!("{}?", Mode::from(travel).name()).parse().expect("the expression is valid")
+        let modes =
+            format!("{}?", Mode::from(travel).name()).parse().expect("the expression is valid");
+        Self { by_taxi: travel == Travel::Taxi, ..modes }
+    }
+
+    /// Whose streets `car` stands for.
+    pub(super) fn driving(&self) -> Travel {
+        if self.by_taxi { Travel::Taxi } else { Travel::Car }
     }
 
     /// Walking and any rides.
@@ -86,8 +94,13 @@ impl Modes {
         let is_dead = |id: usize| !states[id].accepts && states[id].next == [id; MODES];
         let live: Vec<_> = (0..states.len()).filter(|&id| !is_dead(id)).collect();
         let empty = vec![[0; MODES]; live.len()];
-        let mut modes =
-            Self { text: text.into(), after: empty.clone(), before: empty, accepting: 0 };
+        let mut modes = Self {
+            text: text.into(),
+            after: empty.clone(),
+            before: empty,
+            accepting: 0,
+            by_taxi: false,
+        };
         for (from, &id) in live.iter().enumerate() {
             modes.accepting |= States::from(states[id].accepts) << from;
             for (mode, next) in states[id].next.iter().enumerate() {

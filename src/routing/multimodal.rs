@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use self::links::{Junctions, Link, Links};
 use super::{Direction, Graph, Reading, Step};
-use crate::network::{NodeId, Streets, Timetable, Travel};
+use crate::network::{self, Door, Mode, NodeId, Position, Streets, Timetable, Travel};
 use crate::units::{LatLon, Seconds};
 
 /// Everything that one traveller can use.
@@ -42,6 +42,22 @@ struct Layer {
     is_final: bool,
 }
 
+/// The way between a place on the streets and a node at which a search starts or ends.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Entrance {
+    pub(crate) node: NodeId,
+    pub(crate) door: Door,
+    pub(crate) travel: Travel,
+    pub(crate) spot: network::Spot,
+}
+
+impl Entrance {
+    /// `None` if the place is at the node.
+    pub(crate) fn mode(&self) -> Option<Mode> {
+        (!self.door.is_empty()).then(|| self.travel.into())
+    }
+}
+
 /// What a node stands for.
 #[derive(Debug, Clone, Copy)]
 enum Spot<'a> {
@@ -64,22 +80,38 @@ impl Multimodal {
         self.layers.iter().filter(|layer| !layer.is_final).map(|layer| &*layer.streets)
     }
 
-    /// The nodes at which a journey from a street node starts (`Forward`), or one to it ends.
-    pub(crate) fn doors(&self, travel: Travel, node: NodeId, direction: Direction) -> Vec<NodeId> {
-        let own = self.layer(travel);
-        match direction {
-            Direction::Forward => vec![own.node(node)],
-            Direction::Backward => self.nodes_with_osm_id(own.streets.osm_id(node)).collect(),
+    /// The ways by which a journey from a spot starts (`Forward`), or one to it ends.
+    pub(crate) fn entrances(
+        &self,
+        travel: Travel,
+        spot: network::Spot,
+        direction: Direction,
+    ) -> Vec<Entrance> {
+        let (own, leaves) = (self.layer(travel), direction == Direction::Forward);
+        let mut entrances = Vec::new();
+        for door in own.streets.doors(spot.position, leaves) {
+            let alike = self
+                .layers
+                .iter()
+                .filter(|layer| layer.streets.travel() == travel && !(leaves && layer.is_final));
+            let twins = self.twins(own, door.arc.node).filter(|_| !leaves);
+            let nodes = alike.map(|layer| layer.node(door.arc.node)).chain(twins);
+            entrances.extend(nodes.map(|node| Entrance { node, door, travel, spot }));
         }
+        entrances
     }
 
-    /// As [`Self::doors`], on a graph whose only streets are for walking.
+    /// The nodes of [`Self::entrances`] at a node of the footways.
     pub(crate) fn footway_doors(&self, node: NodeId, direction: Direction) -> Vec<NodeId> {
-        let layers = self.layers.iter().take(direction.pick(1, usize::MAX));
-        layers.map(|layer| layer.node(node)).collect()
+        let spot = self.layers[0].streets.spot_at(Position::Node(node));
+        self.entrances(Travel::Walk, spot, direction).iter().map(|it| it.node).collect()
     }
 
-    /// The street graph and the node of it that a node is a copy of, if any.
+    pub(crate) fn streets_for(&self, travel: Travel) -> &Streets {
+        &self.layer(travel).streets
+    }
+
+    /// The street graph and the vertex of it that a node is a copy of, if any.
     pub(crate) fn street_node(&self, node: NodeId) -> Option<(&Streets, NodeId)> {
         let layer = self.layers.iter().rfind(|layer| layer.first <= node.index())?;
         Some((&layer.streets, *layer.order.get(node.index() - layer.first)?))
@@ -113,10 +145,16 @@ impl Multimodal {
         layer.expect("the network has the layers that its modes need")
     }
 
-    fn nodes_with_osm_id(&self, id: i64) -> impl Iterator<Item = NodeId> {
-        self.layers
-            .iter()
-            .filter_map(move |layer| Some(layer.node(layer.streets.node_with_osm_id(id)?)))
+    /// Where those who came in another mode are at a node, and can start afresh in a layer's.
+    fn twins<'a>(&'a self, layer: &'a Layer, vertex: NodeId) -> impl Iterator<Item = NodeId> + 'a {
+        let id = layer.streets.map_id(vertex).filter(|_| layer.streets.node_of(vertex) == vertex);
+        let others =
+            self.layers.iter().filter(|other| other.streets.travel() != layer.streets.travel());
+        let nodes =
+            others.filter_map(move |other| Some((other, other.streets.node_with_osm_id(id?)?)));
+        nodes.flat_map(|(other, node)| {
+            other.streets.vertices_of(node).map(|vertex| other.node(vertex))
+        })
     }
 
     fn alighted(&self, stop: usize) -> NodeId {
@@ -134,7 +172,7 @@ impl Multimodal {
 
 impl Layer {
     fn new(streets: Arc<Streets>, first: usize, is_final: bool) -> Self {
-        let mut order: Vec<_> = streets.nodes().collect();
+        let mut order: Vec<_> = streets.vertices().collect();
         split(&mut order, &streets, true);
         let mut places = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(node, place)| places[node.index()] = place);

@@ -3,6 +3,9 @@
 //! A destination that was [prepared](Oracle::prepare) has a plain table. All others are answered
 //! from [labels](labels), which are built when first needed. Both give the same times, and a route
 //! is read off the times alone, so no result depends on which of them answered.
+//!
+//! A drive starts at any vertex of the streets and ends at a node. One that gets there on a copy
+//! ends with a [halt](StreetArc::halt), so that the next drive is free of the rules that bound it.
 
 mod elimination;
 mod labels;
@@ -22,7 +25,9 @@ use crate::units::{Metres, Seconds};
 /// Stands for "no way", in milliseconds; two of them add up without overflow. About 12 days.
 const NEVER: i32 = i32::MAX / 2;
 
-/// From one node to a prepared destination.
+const HALT_MS: i32 = StreetArc::halt(NodeId::new(0)).time.millis() as i32;
+
+/// From one vertex to a prepared destination.
 struct Row {
     time: i32,
     /// Which of the node's arcs to take.
@@ -42,8 +47,11 @@ impl Oracle {
     /// Refuses streets that take days to cross.
     pub(crate) fn new(streets: Arc<Streets>) -> Result<Self, InputError> {
         let never = Seconds::from_millis(NEVER.into());
-        let all_arcs: Seconds =
-            streets.nodes().flat_map(|node| streets.arcs_from(node)).map(|arc| arc.time).sum();
+        let all_arcs: Seconds = streets
+            .vertices()
+            .flat_map(|vertex| streets.moves_from(vertex))
+            .map(|arc| arc.time)
+            .sum();
         if all_arcs >= never && farthest(&*streets) + farthest(&streets.reversed()) >= never {
             return Err(InputError::new(
                 "it takes many days to drive across this map",
@@ -55,17 +63,17 @@ impl Oracle {
         Ok(Self { streets, tables, labels, turns, landmarks })
     }
 
-    pub(crate) fn streets(&self) -> &Streets {
+    pub(crate) fn streets(&self) -> &Arc<Streets> {
         &self.streets
     }
 
     /// Makes times and routes to a much-used destination a mere look-up, at 8 bytes a node.
     pub(crate) fn prepare(&self, destination: NodeId) {
         self.tables[destination.index()].get_or_init(|| {
-            let times = times_from(&self.streets, &self.streets.reversed(), destination);
+            let times = times_from(&self.streets.reversed(), self.ends(destination));
             let row = |node: NodeId| {
                 let (time, arcs) =
-                    (times[node.index()], self.streets.arcs_from(node).iter().zip(0..));
+                    (times[node.index()], self.streets.moves_from(node).iter().zip(0..));
                 let fastest = arcs.filter(|(arc, _)| {
                     arc.time.millis() == i64::from(time - times[arc.node.index()])
                 });
@@ -76,18 +84,38 @@ impl Oracle {
                         .map_or(u32::MAX, |turn| turn.1),
                 }
             };
-            self.streets.nodes().map(row).collect()
+            self.streets.vertices().map(row).collect()
         });
     }
 
     #[inline]
     pub(crate) fn time(&self, from: NodeId, to: NodeId) -> Seconds {
-        let millis = match self.tables[to.index()].get() {
+        let to = self.streets.node_of(to);
+        let millis = self.time_driving_on(from, to);
+        let afresh =
+            self.streets.restart(from).map(|start| HALT_MS + self.time_driving_on(start, to));
+        Seconds::from_millis(afresh.map_or(millis, |afresh| millis.min(afresh)).into())
+    }
+
+    /// In milliseconds, without a halt at the start.
+    #[inline]
+    fn time_driving_on(&self, from: NodeId, to: NodeId) -> i32 {
+        let labelled = |end| if from == end { 0 } else { self.labels().time(from, end) };
+        match self.tables[to.index()].get() {
             Some(table) => table[from.index()].time,
-            None if from == to => 0,
-            None => self.labels().time(from, to),
-        };
-        Seconds::from_millis(millis.into())
+            None if self.streets.has_copies() => {
+                self.ends(to).map(|(end, halt)| labelled(end) + halt).fold(NEVER, i32::min)
+            }
+            None => labelled(to),
+        }
+    }
+
+    /// The vertices at which a drive to a node ends, each with the milliseconds that are then left.
+    #[inline]
+    fn ends(&self, node: NodeId) -> impl Iterator<Item = (NodeId, i32)> {
+        self.streets
+            .vertices_of(node)
+            .map(move |vertex| (vertex, if vertex == node { 0 } else { HALT_MS }))
     }
 
     pub(crate) fn landmarks(&self) -> Arc<Landmarks> {
@@ -101,14 +129,22 @@ impl Oracle {
     /// The arcs of a fastest route. Among equals it heads straightest for the destination, so the
     /// rest of a route is the route from there.
     pub(crate) fn route(&self, from: NodeId, to: NodeId) -> impl Iterator<Item = StreetArc> {
-        let table = self.tables[to.index()].get();
-        let (mut at, mut searched) = (from, table.is_none().then(|| self.searched_route(from, to)));
-        std::iter::from_fn(move || {
-            let Some(table) = table else { return searched.as_mut()?.next() };
-            let arc = self.streets.arcs_from(at).get(table[at.index()].turn as usize)?;
+        let to = self.streets.node_of(to);
+        let afresh = self.streets.restart(from).filter(|&start| {
+            HALT_MS + self.time_driving_on(start, to) < self.time_driving_on(from, to)
+        });
+        let (table, mut at) = (self.tables[to.index()].get(), afresh.unwrap_or(from));
+        let mut searched = table.is_none().then(|| self.searched_route(at, to));
+        let onward = std::iter::from_fn(move || {
+            let arc = match table {
+                _ if self.streets.node_of(at) == to => (at != to).then_some(StreetArc::halt(to))?,
+                Some(table) => *self.streets.moves_from(at).get(table[at.index()].turn as usize)?,
+                None => searched.as_mut()?.next()?,
+            };
             at = arc.node;
-            Some(*arc)
-        })
+            Some(arc)
+        });
+        afresh.map(StreetArc::halt).into_iter().chain(onward)
     }
 
     /// At each junction it asks the labels which way is still on time.
@@ -117,9 +153,6 @@ impl Oracle {
         let (mut ahead, mut left) = (turns.from(from), self.time(from, to));
         let (mut behind, mut at, mut witness, mut options) = (from, from, 0, Vec::new());
         std::iter::from_fn(move || {
-            if left == Seconds::ZERO {
-                return None;
-            }
             let turn = if let [only] = ahead {
                 only
             } else {
@@ -128,7 +161,10 @@ impl Oracle {
                 options.clear();
                 options.extend(onward.map(|turn| (self.gap(&turn.arc, to), turn)));
                 straightest(&mut options, |arc| {
-                    labels.is_within(arc.node, to, (left - arc.time).millis() as i32, &mut witness)
+                    let left = (left - arc.time).millis() as i32;
+                    self.ends(to).any(|(end, halt)| {
+                        labels.is_within(arc.node, end, left - halt, &mut witness)
+                    })
                 })?
             };
             (behind, at) = (at, turn.arc.node);
@@ -162,12 +198,18 @@ fn straightest<'a>(
     }
 }
 
-/// By node, the milliseconds from `origin` over `graph`, which is the streets or their reverse.
-fn times_from(streets: &Streets, graph: &impl Graph, origin: NodeId) -> Box<[i32]> {
-    let mut search = Search::new(graph, &[origin], Seconds::ZERO);
-    let time =
-        |node| search.time_at(graph, node).expect("streets are strongly connected").millis() as i32;
-    streets.nodes().map(time).collect()
+/// By node of a graph, the milliseconds from some origins, each of which has a start of its own.
+fn times_from(graph: &impl Graph, origins: impl IntoIterator<Item = (NodeId, i32)>) -> Box<[i32]> {
+    let mut search = Search::new(graph, &[], Seconds::ZERO);
+    origins
+        .into_iter()
+        .for_each(|(origin, start)| search.add_source(origin, Seconds::from_millis(start.into())));
+    let time = |node| {
+        search
+            .time_at(graph, NodeId::new(node))
+            .map_or(NEVER, |it| it.millis().min(NEVER.into()) as i32)
+    };
+    (0..graph.node_count()).map(time).collect()
 }
 
 /// The longest time from the first node to any other.
@@ -230,6 +272,37 @@ mod tests {
                 }
             }
             prop_assert!(tabled.labels.get().is_none());
+        }
+
+        #[test]
+        fn under_bans_and_access_rules_they_give_the_times_of_a_search(
+            (count, arcs) in arcs(),
+            turns in prop::collection::vec((0..999usize, 0..999usize), 0..12),
+            local in 3..9usize,
+        ) {
+            let points: Vec<_> = (0..count).map(|node| Point { x: (node % 7) as f64 * 50.0, y: (node / 7) as f64 * 50.0 }).collect();
+            let bans: Vec<_> = turns.iter().map(|&(first, second)| {
+                let (from, via, _) = arcs[first % arcs.len()];
+                let exits: Vec<_> = arcs.iter().filter(|arc| arc.0 == via).collect();
+                vec![from, via, exits[second % exits.len()].1]
+            }).collect();
+            let timed = arcs.iter().map(|&(from, to, time)| (from, to, Seconds::new(time)));
+            let Some(streets) = Streets::with_rules(&points, timed, &bans, |[from, to]| (from + 2 * to) % local == 0).map(Arc::new) else { return Ok(()) };
+            let [labelled, tabled] = [(); 2].map(|()| Oracle::new(streets.clone()).unwrap());
+            let landmarks = labelled.landmarks();
+            streets.nodes().for_each(|to| tabled.prepare(to));
+            for from in streets.vertices() {
+                let mut search = Search::new(&*streets, &Vec::from_iter(streets.restart(from).into_iter().chain([from])), Seconds::ZERO);
+                for to in streets.nodes() {
+                    let (driven, _) = search.first_of(&*streets, streets.vertices_of(to)).unwrap();
+                    let (time, route) = (labelled.time(from, to), Vec::from_iter(labelled.route(from, to)));
+                    prop_assert!((0..=2).contains(&(time - driven).millis()));
+                    prop_assert_eq!([tabled.time(from, to), route.iter().map(|arc| arc.time).sum()], [time; 2]);
+                    prop_assert!(landmarks.floor(&landmarks.landmark_times(from), &landmarks.landmark_times(to)) <= time);
+                    prop_assert_eq!(route.last().map_or(from, |arc| arc.node), to);
+                    prop_assert_eq!(route, tabled.route(from, to).collect::<Vec<_>>());
+                }
+            }
         }
     }
 }

@@ -7,27 +7,35 @@ mod route;
 mod tests;
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
 
 pub(crate) use self::isochrone::Band;
-pub(crate) use self::matrix::in_parallel;
+pub(crate) use self::matrix::{Matrix, in_parallel};
 pub(super) use self::route::Question;
+use super::multimodal::Entrance;
 use super::product::Product;
 use super::{Direction, LocalTime, Modes, Multimodal, Place, Query};
 use crate::InputError;
 use crate::network::feed::Feed;
-use crate::network::{Clock, Mode, NodeId, OsmMap, Streets, Timetable, Travel, check_speed};
-use crate::units::Seconds;
+use crate::network::{
+    Clock, Extent, MapFile, Mode, Need, Position, Profile, Streets, Timetable, Travel,
+};
+use crate::units::{LatLon, Metres, Seconds};
 
 /// What a [`Planner`] is loaded from.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Sources {
-    /// An OpenStreetMap file.
+    /// An OpenStreetMap file, or another network.
     pub map: PathBuf,
+    /// The projection of a network that does not name its own.
+    pub crs: Option<String>,
+    /// For a [`Carpool`](super::Carpool): places that get a node where they join their street. It takes
+    /// any other place to be at the nearest node along its street.
+    pub places: Vec<LatLon>,
     /// GTFS feeds, as zip archives or folders.
     pub feeds: Vec<PathBuf>,
     /// The journeys that may be made. Only the streets that they need are loaded.
@@ -42,17 +50,29 @@ impl Sources {
     /// A map without feeds.
     pub fn new(map: impl Into<PathBuf>, modes: Modes) -> Self {
         let moment = LocalTime::default();
-        Self { map: map.into(), feeds: Vec::new(), modes, moment, speed_kmh: None }
+        Self {
+            map: map.into(),
+            crs: None,
+            places: Vec::new(),
+            feeds: Vec::new(),
+            modes,
+            moment,
+            speed_kmh: None,
+        }
     }
 
     /// The map's streets for each of `travels`.
-    pub(crate) fn streets(&self, travels: &[Travel]) -> Result<Vec<Arc<Streets>>, InputError> {
-        check_speed(self.speed_kmh)?;
-        let map = OsmMap::read(&self.map)?;
+    pub(crate) fn streets(
+        &self,
+        travels: &[Travel],
+        extent: Extent,
+    ) -> Result<Vec<Arc<Streets>>, InputError> {
+        crate::network::check_speed(self.speed_kmh)?;
+        let map = MapFile::read(&self.map, self.crs.as_deref())?;
         let build = |&travel: &Travel| {
-            let streets =
-                Streets::of(&map, travel, self.speed_kmh.filter(|_| travel == Travel::Car));
-            streets.map(Arc::new).map_err(|error| error.in_file(&self.map))
+            let speed_kmh = self.speed_kmh.filter(|_| travel.is_driving());
+            let takes_ferries = travel != Travel::Walk || self.feeds.is_empty();
+            map.streets(Profile { travel, speed_kmh, takes_ferries }, extent).map(Arc::new)
         };
         travels.iter().map(build).collect()
     }
@@ -76,6 +96,7 @@ pub struct Planner {
     graph: Multimodal,
     modes: Modes,
     clock: Clock,
+    connected: OnceLock<Option<Streets>>,
 }
 
 impl Planner {
@@ -86,9 +107,9 @@ impl Planner {
             modes.uses(travel.into()) || (travel == Travel::Walk && !feeds.is_empty())
         };
         let travels: Vec<_> =
-            [Travel::Walk, Travel::Bike, Travel::Car].into_iter().filter(is_needed).collect();
+            [Travel::Walk, Travel::Bike, modes.driving()].into_iter().filter(is_needed).collect();
         check_modes(modes, feeds)?;
-        Self::join(&sources.streets(&travels)?, feeds, modes.clone(), *moment)
+        Self::join(&sources.streets(&travels, Extent::Whole)?, feeds, modes.clone(), *moment)
     }
 
     /// Reads the feeds, and joins them to streets, of which those for walking come first.
@@ -103,20 +124,34 @@ impl Planner {
                 (Timetable::default(), Clock::new(TimeZone::UTC, date.unwrap_or(Date::ZERO)))
             }
             (_, Some(date)) => {
-                let feeds = feeds.iter().map(|feed| Feed::read(feed)).collect::<Result<_, _>>()?;
-                Timetable::of(feeds, moment.on(date))?
+                let read = |path: &PathBuf| Ok((path.clone(), Feed::read(path)?));
+                Timetable::of(
+                    feeds.iter().map(read).collect::<Result<_, InputError>>()?,
+                    moment.on(date),
+                    streets[0].bounds(),
+                )?
             }
             (_, None) => {
                 let remedy = "give --depart or --arrive with a date, as in 2019-05-13T08:00";
                 return Err(InputError::new("a timetable needs a date and a time", remedy));
             }
         };
-        Ok(Self { graph: Multimodal::new(streets, timetable)?, modes, clock })
+        Ok(Self {
+            graph: Multimodal::new(streets, timetable)?,
+            modes,
+            clock,
+            connected: OnceLock::new(),
+        })
     }
 
     #[cfg(test)]
     pub(crate) fn of(graph: Multimodal, modes: Modes) -> Self {
-        Self { graph, modes, clock: Clock::new(TimeZone::UTC, Date::ZERO) }
+        Self {
+            graph,
+            modes,
+            clock: Clock::new(TimeZone::UTC, Date::ZERO),
+            connected: OnceLock::new(),
+        }
     }
 
     /// A moment as questions and answers count it: from the midnight of the planner's date.
@@ -129,8 +164,14 @@ impl Planner {
         &self.graph.timetable().warnings
     }
 
-    /// The streets for walking, or else for cycling, or else for driving.
+    /// The streets for walking, or else for cycling, or else for driving: their largest part in which
+    /// every node can be reached from every other. Routes use the other parts too.
     pub fn streets(&self) -> &Streets {
+        self.connected.get_or_init(|| self.map().connected()).as_ref().unwrap_or(self.map())
+    }
+
+    /// All of those streets.
+    pub(crate) fn map(&self) -> &Streets {
         self.graph.streets().next().expect("a network has streets")
     }
 
@@ -142,36 +183,62 @@ impl Planner {
         &self.clock
     }
 
-    /// The graph's nodes at which a journey from `place` starts (`Forward`), or one to it ends.
-    fn doors(
+    /// The ways by which a journey from `place` starts (`Forward`), or one to it ends.
+    pub(crate) fn doors(
         &self,
         place: Place,
         query: &Query,
         direction: Direction,
-    ) -> Result<Vec<NodeId>, InputError> {
+    ) -> Result<Vec<Entrance>, InputError> {
         let opens = |streets: &&Streets| self.modes.opens_with(streets.travel().into(), direction);
-        let mut candidates: Vec<_> = self.graph.streets().filter(opens).collect();
-        // Whoever may walk gets to a vehicle on foot, not by snapping to its streets.
-        if candidates.first().is_some_and(|first| first.travel() == Travel::Walk) {
-            candidates.truncate(1);
-        }
-        let (mut doors, mut failure) = (Vec::new(), None);
-        for streets in candidates {
-            match place.on(streets, query.snap_within) {
-                Ok(node) => doors.extend(self.graph.doors(streets.travel(), node, direction)),
-                Err(error) => failure = Some(error),
+        let (mut doors, mut failure) = (Vec::<Entrance>::new(), None);
+        let mut on_foot = None;
+        for streets in self.graph.streets().filter(opens) {
+            match (
+                place.on(streets, query.snap_within, direction.pick(Need::Leave, Need::Reach)),
+                on_foot,
+            ) {
+                (Ok(spot), None) if streets.travel() == Travel::Walk => {
+                    on_foot = Some(spot.place);
+                    doors = self.graph.entrances(Travel::Walk, spot, direction);
+                }
+                (Err(error), None) if streets.travel() == Travel::Walk => return Err(error),
+                // Whoever may walk gets to a vehicle on foot, unless it can be at the very place.
+                (Ok(spot), Some(own)) if spot.place.distance_to(own) > Metres::new(1) => {}
+                (Ok(spot), _) => {
+                    doors.extend(self.graph.entrances(streets.travel(), spot, direction))
+                }
+                (Err(error), _) => failure = Some(error),
             }
         }
-        doors.sort();
-        doors.dedup();
         failure.filter(|_| doors.is_empty()).map_or(Ok(doors), Err)
+    }
+
+    /// The same for a position on [`Self::map`].
+    pub(super) fn doors_at(&self, position: Position, direction: Direction) -> Vec<Entrance> {
+        self.graph.entrances(self.map().travel(), self.map().spot_at(position), direction)
+    }
+
+    /// The ways between two places on one piece of street that pass no node.
+    fn direct(&self, starts: &[Entrance], ends: &[Entrance]) -> Vec<Entrance> {
+        let way = |start: &Entrance| {
+            let end = ends.iter().find(|end| end.travel == start.travel)?;
+            Some(Entrance {
+                door: self
+                    .graph
+                    .streets_for(start.travel)
+                    .direct(start.spot.position, end.spot.position)?,
+                ..*start
+            })
+        };
+        starts.iter().filter_map(way).collect()
     }
 
     /// The journeys between doors.
     fn product(
         &self,
-        starts: &[NodeId],
-        ends: &[NodeId],
+        starts: &[Entrance],
+        ends: &[Entrance],
         query: &Query,
     ) -> Result<Product<'_, Multimodal>, InputError> {
         if query.by_distance && self.graph.has_transit() {
@@ -180,7 +247,12 @@ impl Planner {
                 InputError::new(cause, "use `--by time`, or travel without transit").at("--by")
             );
         }
-        Ok(Product::new(&self.graph, &self.modes, starts, ends).by_length(query.by_distance))
+        Ok(Product::new(
+            &self.graph,
+            &self.modes,
+            [starts, ends, &self.direct(starts, ends)],
+            query.by_distance,
+        ))
     }
 }
 

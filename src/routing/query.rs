@@ -10,16 +10,16 @@ use super::Direction;
 use super::limited::Limits;
 use crate::InputError;
 use crate::input::{DateOrder, parse_moment, parse_time, quoted};
-use crate::network::{NodeId, Streets};
+use crate::network::{Need, NodeId, Position, Spot, Streets, id_of, is_named_id};
 use crate::units::{LatLon, Metres, Seconds};
 
 /// Where a journey starts or ends: `LAT,LON` or `node:OSM_ID`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Place {
-    /// The street node nearest to a position.
+    /// The nearest point of a street at which one can get in.
     Near(LatLon),
-    /// The street node with this OpenStreetMap id.
+    /// The street node with this id in the map.
     Node(i64),
 }
 
@@ -27,13 +27,35 @@ impl Place {
     /// How far a place may be from the streets, unless the user says otherwise.
     pub(crate) const USUAL_REACH: Metres = Metres::new(1000);
 
-    pub(crate) fn on(self, streets: &Streets, within: Metres) -> Result<NodeId, InputError> {
+    /// Where it joins the streets.
+    pub(crate) fn on(
+        self,
+        streets: &Streets,
+        within: Metres,
+        need: Need,
+    ) -> Result<Spot, InputError> {
         match self {
-            Self::Near(place) => streets.snap_or_explain(place, within),
+            Self::Near(place) => streets
+                .spot(place, within, need)
+                .map_err(|miss| streets.explain(miss, place, within)),
+            Self::Node(_) => Ok(streets.spot_at(Position::Node(self.node_on(streets, within)?))),
+        }
+    }
+
+    /// The node nearest to it along its street.
+    pub(crate) fn node_on(self, streets: &Streets, within: Metres) -> Result<NodeId, InputError> {
+        match self {
+            Self::Near(place) => {
+                streets.node_for(place, within).map_err(|miss| streets.explain(miss, place, within))
+            }
             Self::Node(id) => streets.node_with_osm_id(id).ok_or_else(|| {
-                let manner = streets.travel().manner();
+                let node =
+                    if is_named_id(id) { "the node".to_owned() } else { format!("node {id}") };
                 InputError::new(
-                    format!("node {id} is not on a street of the map that can be reached and left {manner}"),
+                    format!(
+                        "{node} is not on a street of the map that can be reached and left {}",
+                        streets.travel().manner()
+                    ),
                     "give LAT,LON instead, which snaps to the nearest such street",
                 )
             }),
@@ -47,7 +69,9 @@ impl FromStr for Place {
     fn from_str(text: &str) -> Result<Self, InputError> {
         let angle = |text: &str| text.trim().parse().ok().filter(|angle: &f64| angle.is_finite());
         let place = match (text.trim().strip_prefix("node:"), text.split_once(',')) {
-            (Some(id), _) => id.trim().parse().ok().map(Self::Node),
+            (Some(id), _) => {
+                Some(id.trim()).filter(|id| !id.is_empty()).map(|id| Self::Node(id_of(id)))
+            }
             (_, Some((lat, lon))) => {
                 angle(lat).zip(angle(lon)).map(|(lat, lon)| Self::Near(LatLon { lat, lon }))
             }
@@ -137,7 +161,7 @@ pub struct Query {
     pub max_walk: Option<Metres>,
     /// The most rides after the first.
     pub max_transfers: Option<usize>,
-    /// How far a place may be from the node that it snaps to.
+    /// How far a place may be from the street that it joins.
     pub snap_within: Metres,
 }
 
@@ -157,6 +181,7 @@ impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Near(LatLon { lat, lon }) => write!(out, "{lat},{lon}"),
+            Self::Node(id) if is_named_id(*id) => write!(out, "a node"),
             Self::Node(id) => write!(out, "node:{id}"),
         }
     }

@@ -94,6 +94,25 @@ impl Search {
         self.best_time(node)
     }
 
+    /// The one of `nodes` that is reached first, and when.
+    pub(crate) fn first_of(
+        &mut self,
+        graph: &impl Graph,
+        nodes: impl Iterator<Item = NodeId> + Clone,
+    ) -> Option<(Seconds, NodeId)> {
+        let best =
+            |search: &Self| nodes.clone().map(|node| (search.times[node.index()], node)).min();
+        while self.horizon().zip(best(self)).is_some_and(|(time, best)| time < best.0) {
+            self.settle(graph);
+        }
+        best(self).filter(|best| best.0 != Seconds::MAX)
+    }
+
+    /// One more source, with a time of its own. No node may have been settled yet.
+    pub(crate) fn add_source(&mut self, source: NodeId, time: Seconds) {
+        self.improve(source, time, source);
+    }
+
     /// The best time so far at `node`, which is final unless it is past the horizon.
     #[inline]
     pub(crate) fn best_time(&self, node: NodeId) -> Option<Seconds> {
@@ -135,21 +154,4 @@ impl Search {
             self.queue.push(time, node.index());
         }
     }
-}
-
-/// The travel time from each of `origins` (a row) to each of `destinations`, on a graph without
-/// timetables; [`Seconds::MAX`] where there is no way, which on [`Streets`] never happens.
-///
-/// [`Streets`]: crate::network::Streets
-pub(crate) fn travel_times(
-    graph: &impl Graph,
-    origins: &[NodeId],
-    destinations: &[NodeId],
-) -> Vec<Vec<Seconds>> {
-    let mut search = Search::new(graph, &[], Seconds::ZERO);
-    let row = |&origin: &NodeId| {
-        search.restart(&[origin], Seconds::ZERO);
-        destinations.iter().map(|&to| search.time_at(graph, to).unwrap_or(Seconds::MAX)).collect()
-    };
-    origins.iter().map(row).collect()
 }

@@ -87,7 +87,9 @@ impl Village {
         };
         timetable
             .group((0..self.trips.len()).map(|trip| Run { trip, shift: Seconds::ZERO }).collect());
-        Multimodal::new(std::slice::from_ref(&self.footways), timetable).unwrap()
+        let doors: Vec<_> =
+            self.doors.iter().map(|door| door.map(|door| NodeId::new(door.0))).collect();
+        Multimodal::with_doors(std::slice::from_ref(&self.footways), timetable, &doors)
     }
 
     /// Every journey between two street nodes that starts at `time`, with the shortest walks.

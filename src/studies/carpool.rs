@@ -23,6 +23,7 @@ use super::{Registry, Run, Running, Study};
 use crate::engine::{Engine, Setup};
 use crate::input::Memo;
 use crate::limits::simulation::MAX_DURATION;
+use crate::network::MapKey;
 
 use crate::routing::{Carpool, LocalTime, Modes, Sources};
 use crate::units::Seconds;
@@ -35,8 +36,8 @@ pub(super) fn register(registry: &mut impl Registry) {
     registry.add(Market::default());
 }
 
-/// The map, its speed, the feeds and the start.
-type NetworkKey = (PathBuf, Option<u64>, Vec<PathBuf>, LocalTime);
+/// The map, the table of people, the feeds and the start.
+type NetworkKey = (MapKey, Option<PathBuf>, Vec<PathBuf>, LocalTime);
 
 #[derive(Default)]
 struct Market {
@@ -46,13 +47,15 @@ struct Market {
 impl Market {
     fn network(&self, scenario: &Scenario) -> Result<Arc<Carpool>, InputError> {
         let (map, feeds, moment) = (&scenario.map, &scenario.transit.feeds, scenario.start()?);
-        let key = (map.file.clone(), map.speed_kmh.map(f64::to_bits), feeds.clone(), moment);
+        let key = (map.key(), scenario.people.file.clone(), feeds.clone(), moment);
         self.networks.get(key, || {
             let plain = Sources::new(&map.file, Modes::transit());
             Carpool::load(&Sources {
                 feeds: feeds.clone(),
                 moment,
                 speed_kmh: map.speed_kmh,
+                crs: map.crs.clone(),
+                places: scenario.people.file.as_deref().map_or(Ok(Vec::new()), people::places)?,
                 ..plain
             })
         })

@@ -23,9 +23,7 @@ pub(crate) use generate::Blueprint;
 pub(crate) use objective::{Objective, Wasted};
 pub(crate) use present::Presentation;
 pub(crate) use problem::Problem;
-pub(crate) use read::{
-    Files, Hints, MEASURING_KMH, MatrixOrder, Week, mark_absent, read_roster, read_week,
-};
+pub(crate) use read::{Files, Hints, MatrixOrder, Week, mark_absent, read_roster, read_week};
 pub(crate) use rules::Rules;
 pub(crate) use search::{Method, Resources, Search};
 pub(crate) use solve::{Solution, solve};

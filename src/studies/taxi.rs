@@ -16,6 +16,7 @@ mod cab;
 mod catalogue;
 mod city;
 mod demand;
+mod inputs;
 mod model;
 mod plan;
 mod policies;
@@ -25,13 +26,11 @@ mod scenario;
 mod tests;
 mod world;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use self::cab::Cab;
 use self::catalogue::{AllocatorSpec, Catalogue};
-use self::city::City;
-use self::demand::TripFiles;
+use self::inputs::Inputs;
 pub use self::model::{
     Activity, Claim, FleetConfig, Location, Offer, Parcel, Parking, Refusal, Request, RequestId,
     Stop, StopKind, Zones,
@@ -47,8 +46,7 @@ use self::scenario::{AllocatorSettings, Scenario, SolverKind};
 use super::running::running;
 use super::{Detail, Goal, Implied, Registry, Run, Running, Study};
 use crate::engine::CellularSettings;
-use crate::input::Memo;
-use crate::network::{MapSettings, Maps, Travel};
+
 use crate::{InputError, Result};
 
 pub(super) fn register(registry: &mut impl Registry) {
@@ -59,9 +57,7 @@ pub(super) fn register(registry: &mut impl Registry) {
 #[derive(Default)]
 pub struct Taxis {
     catalogue: Catalogue,
-    maps: Maps,
-    cities: Memo<(PathBuf, Option<u64>), City>,
-    trips: TripFiles,
+    inputs: Inputs,
 }
 
 impl Taxis {
@@ -101,27 +97,27 @@ impl Taxis {
         self
     }
 
-    fn city(&self, map: &MapSettings) -> Result<Arc<City>, InputError> {
-        let streets = self.maps.get(map, Travel::Car)?;
-        self.cities.get((map.file.clone(), map.speed_kmh.map(f64::to_bits)), || {
-            City::new(streets).map_err(|error| error.in_file(&map.file))
-        })
-    }
-
     fn plan(&self, scenario: &Scenario, seed: u64, detail: Detail) -> Result<RunPlan, InputError> {
         scenario.check()?;
         self.catalogue
             .allocator(&scenario.allocator.kind)
             .map_err(|error| error.at("allocator.kind"))?;
         self.catalogue.rebalancer(&scenario.fleet.idle).map_err(|error| error.at("fleet.idle"))?;
-        let city = self.city(&scenario.map)?;
-        RunPlan::new(scenario, seed, city, &self.catalogue, &self.trips, detail == Detail::Full)
+        RunPlan::new(
+            scenario,
+            seed,
+            self.inputs.city(scenario)?,
+            &self.catalogue,
+            &self.inputs,
+            detail == Detail::Full,
+        )
     }
 }
 
 impl Study for Taxis {
     const KIND: &'static str = "taxi";
-    const PATH_KEYS: &'static [&'static str] = &["map.file", "demand.file"];
+    const PATH_KEYS: &'static [&'static str] =
+        &["map.file", "demand.file", "demand.zones", "traffic.file", "fleet.start_at"];
     const GOAL: Option<Goal> =
         Some(Goal { lever: "fleet.size", noun: "taxis", metric: "qos", default_target: 0.9 });
 
@@ -150,7 +146,7 @@ impl Study for Taxis {
     }
 
     fn implied(&self, scenario: &Scenario) -> Vec<Implied> {
-        let city = self.city(&scenario.map).expect("the scenario was checked");
+        let city = self.inputs.city(scenario).expect("the scenario was checked");
         let of_fleet = |(_, fleet, allocator): (_, _, AllocatorSettings)| {
             let spec = self.catalogue.allocator(&allocator.kind).expect("it was checked");
             plan::implied(scenario, &city, spec, &fleet, &allocator)

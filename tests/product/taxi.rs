@@ -3,7 +3,10 @@
 mod claims;
 mod input;
 mod policies;
+mod real;
+mod records;
 mod results;
+mod traffic;
 
 use std::collections::HashMap;
 use std::path::Path;

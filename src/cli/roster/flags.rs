@@ -2,6 +2,7 @@
 
 use std::num::NonZero;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use jiff::civil::{Date, Weekday};
 use jiff::{ToSpan, ZonedDateTime};
@@ -12,8 +13,8 @@ use crate::cli::map::{centre, map_path};
 use crate::input::{DateOrder, Document, deserialize};
 use crate::network::{Streets, Travel};
 use crate::studies::roster::{
-    Blueprint, Files, Hints, MEASURING_KMH, MatrixOrder, Method, Objective, Problem, Resources,
-    Rules, Search, Spelling, Wasted, Week, read_week,
+    Blueprint, Files, Hints, MatrixOrder, Method, Objective, Problem, Resources, Rules, Search,
+    Spelling, Wasted, Week, read_week,
 };
 use crate::units::{LatLon, Metres};
 
@@ -56,7 +57,7 @@ impl WeekFlags {
         let folder = self.input.as_deref().expect("the folder is a required argument");
         let files = Files::in_folder(folder)?;
         let rules = self.rules(folder.join(RULES_FILE))?;
-        let load = |map: &PathBuf| Streets::load(map, Travel::Car, Some(MEASURING_KMH));
+        let load = |map: &PathBuf| Streets::load(map, Travel::Car, None).map(Arc::new);
         let streets = self.map.as_ref().map(load).transpose()?;
         let hints = Hints {
             date_order: (self.date_order, "--date-order"),

@@ -97,6 +97,8 @@ impl Arguments {
         let Alternatives { routes, examined } =
             planner.alternatives(self.ends.from, self.ends.to, &query, &choice)?;
 
+        super::warn_of_gaps(&routes[0]);
+
         let method = clap::ValueEnum::to_possible_value(&self.method).expect("no method is hidden");
         let (method, exact) = (method.get_name(), choice.method.is_exact());
         let nature = if exact {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use jiff::civil::Date;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use crate::Result;
 use crate::cli::map::feed_path;
@@ -31,27 +31,37 @@ type Fact = (&'static str, &'static str, Value);
 
 impl Arguments {
     pub(super) fn run(&self) -> Result<()> {
-        let feed = Feed::read(&self.feed)?;
+        let described: Vec<_> = Feed::read(&self.feed)?
+            .iter()
+            .map(|feed| self.describe(feed))
+            .collect::<Result<_>>()?;
+        let (texts, mut objects): (Vec<_>, Vec<_>) = described.into_iter().unzip();
+        let json = if objects.len() == 1 { objects.remove(0) } else { json!({ "feeds": objects }) };
+        answer(self.json.then_some(&json), &texts.join("\n"), None)
+    }
+
+    fn describe(&self, feed: &Feed) -> Result<(String, Value)> {
         terminal::warn(&feed.warnings);
-        let mut facts = contents(&feed);
+        let mut facts = contents(feed);
         if let Some(date) = self.date {
             let [first, last] = feed.calendar.covered();
             if !(first..=last).contains(&date) {
                 return Err(feed.outside_calendar(date).into());
             }
-            facts.extend(activity(&feed, date));
+            facts.extend(activity(feed, date));
         }
         let row = |(_, label, value): &Fact| {
             [label.to_string(), value.as_str().map_or_else(|| value.to_string(), Into::into)]
         };
         let text = format!(
             "{}\n{}",
-            self.feed.display(),
+            feed.file.display(),
             terminal::table(&facts.iter().map(row).collect::<Vec<_>>())
         );
-        let json: Map<_, _> =
+        let mut json: Map<_, _> =
             facts.into_iter().map(|(key, _, value)| (key.into(), value)).collect();
-        answer(self.json.then_some(&json.into()), &text, None)
+        json.insert("feed".into(), feed.file.to_string_lossy().into());
+        Ok((text, json.into()))
     }
 }
 

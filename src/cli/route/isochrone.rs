@@ -6,7 +6,7 @@ use super::{Journey, Measure, quantity, show};
 use crate::cli::map::folder_for_a_person;
 use crate::cli::output::Output;
 use crate::cli::terminal;
-use crate::network::Streets;
+use crate::network::{Streets, gap_warning};
 use crate::report::Outcome;
 use crate::report::figure::{Colour, Layer, Shapes};
 use crate::routing::itinerary::{feature, position};
@@ -41,7 +41,10 @@ impl Arguments {
         let mut times = self.within_s.clone();
         times.sort();
         times.dedup();
-        let (bands, streets) = (planner.isochrone(self.from, &query, &times)?, planner.streets());
+        let (bands, streets) = (planner.isochrone(self.from, &query, &times)?, planner.map());
+        let centre =
+            planner.doors(self.from, &query, query.timing.start().0)?.first().map(|way| way.spot);
+        terminal::warn(gap_warning(centre.map(|spot| (spot.gap, "--from"))).as_slice());
 
         let features: Vec<_> = bands.iter().map(|band| outline(band, streets)).collect();
         let row = |band: &Band| {
@@ -56,11 +59,8 @@ impl Arguments {
         let mut outcome = Outcome { title, ..Outcome::default() };
         if folder.is_some() {
             let mut layers: Vec<_> = (0..bands.len()).map(|index| layer(&bands, index)).collect();
-            let centre = self.from.on(streets, query.snap_within).ok();
-            layers.push(show::marks(
-                streets,
-                centre.map(|node| (streets.lat_lon(node), "")).into_iter(),
-            ));
+
+            layers.push(show::marks(streets, centre.map(|spot| (spot.place, "")).into_iter()));
             outcome.figures.push(show::picture(streets, "isochrone", "Areas within reach", layers));
             outcome.attachments.push(show::geojson("isochrone", features.iter().cloned()));
         }

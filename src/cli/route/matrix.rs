@@ -9,7 +9,7 @@ use crate::cli::output::{Output, answer};
 use crate::cli::terminal::{self, Progress};
 use crate::input::{self, Names};
 use crate::report::outcome::Table;
-use crate::routing::Place;
+use crate::routing::{Matrix, Place};
 use crate::{InputError, Result, report};
 
 const ID: Names = &["id", "name", "stop_id", "label"];
@@ -46,9 +46,12 @@ impl Arguments {
         let folder = self.output.folder("matrix")?;
         let (planner, query) = self.journey.load()?;
         let progress = Progress::new("Searching");
-        let rows = planner
-            .matrix(&origins.places, &destinations.places, &query, &|share| progress.show(share))?;
+        let Matrix { rows, warnings } =
+            planner.matrix(&origins.places, &destinations.places, &query, &|share| {
+                progress.show(share)
+            })?;
         drop(progress);
+        terminal::warn(&warnings);
 
         let measure = if self.journey.by == Measure::Time { "duration_s" } else { "distance_m" };
         let mut file = None;

@@ -56,7 +56,11 @@ fn directions(leg: &Leg) -> String {
         } else {
             format!(" towards {}", ride.headsign)
         };
-        return format!("line {}{towards}, from {} to {}", ride.line, ride.from_name, ride.to_name);
+        let how = if ride.stays_aboard { "stay aboard: " } else { "" };
+        return format!(
+            "{how}line {}{towards}, from {} to {}",
+            ride.line, ride.from_name, ride.to_name
+        );
     }
     let mut longest: Vec<_> = leg.streets.iter().enumerate().collect();
     longest.sort_by_key(|(_, (_, length))| std::cmp::Reverse(*length));
@@ -85,7 +89,7 @@ fn length(length: Metres) -> String {
 
 /// The page of some routes, with `routes.geojson`.
 pub(super) fn outcome(planner: &Planner, title: &str, routes: &[Itinerary]) -> Outcome {
-    let streets = planner.streets();
+    let streets = planner.map();
     let mut layers = Vec::new();
     if let [route] = routes {
         let mut modes: Vec<_> = route.legs.iter().map(|leg| leg.mode).collect();

@@ -15,6 +15,8 @@ pub(crate) struct Calendar {
     weekly: Vec<Weekly>,
     /// Whether a service is added or removed on a date.
     exceptions: BTreeMap<(usize, Date), bool>,
+    /// The warnings about its rows that could not be read.
+    pub(crate) skipped: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -60,6 +62,11 @@ impl Reader {
         if calendar.span(false).is_none() {
             let cause = "the feed has no day of service in calendar.txt or calendar_dates.txt";
             let remedy = "give the feed at least one of them, with dates written as 20240131";
+            let remedy = self
+                .warnings
+                .iter()
+                .filter(|it| it.contains("calendar"))
+                .fold(remedy.to_owned(), |all, it| format!("{all}; {it}"));
             return Err(InputError::new(cause, remedy).in_file(self.source.path()));
         }
         Ok((calendar, services))

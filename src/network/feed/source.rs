@@ -4,19 +4,21 @@ use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use zip::ZipArchive;
 
 use crate::InputError;
 use crate::input::{Column, Table, read_bytes, unpack};
-use crate::limits::network::FEED_FOLDER_ENTRIES;
+use crate::limits::network::{FEED_FOLDER_ENTRIES, FEEDS_IN_AN_ARCHIVE};
 
 /// The file by which a feed is recognised.
 const LANDMARK: &str = "stop_times.txt";
 
-type Archive = ZipArchive<Cursor<Cow<'static, [u8]>>>;
+type Archive = ZipArchive<Cursor<Arc<[u8]>>>;
 
 /// The files of one feed.
+#[derive(Clone)]
 pub(super) struct Source {
     path: PathBuf,
     archive: Option<Archive>,
@@ -25,7 +27,8 @@ pub(super) struct Source {
 }
 
 impl Source {
-    pub(super) fn open(path: &Path) -> Result<Self, InputError> {
+    /// The topmost feeds of an archive or a folder or, if it has none, those of the archives in it.
+    pub(super) fn all_in(path: &Path) -> Result<Vec<Result<Self, InputError>>, InputError> {
         let mut source = if path.is_dir() {
             Self {
                 path: path.into(),
@@ -37,12 +40,25 @@ impl Source {
         };
         let is_zip =
             |file: &Path| file.extension().is_some_and(|end| end.eq_ignore_ascii_case("zip"));
-        let zips: Vec<_> = source.files.iter().filter(|file| is_zip(&file.0)).cloned().collect();
-        if let ([inner], None) = (&zips[..], source.find(LANDMARK)) {
-            source = Self::of_archive(path.join(&inner.0), source.bytes(inner)?)?;
+        let mut zips: Vec<_> =
+            source.files.iter().filter(|file| is_zip(&file.0)).cloned().collect();
+        if zips.is_empty() || source.find(LANDMARK).is_some() {
+            return Ok(source.split()?.into_iter().map(Ok).collect());
         }
-        source.keep_the_feed()?;
-        Ok(source)
+        check_count(zips.len())?;
+        zips.sort();
+        let mut sources = Vec::new();
+        for inner in zips {
+            let name = path.join(&inner.0);
+            match source
+                .bytes(&inner)
+                .and_then(|bytes| Self::of_archive(name.clone(), bytes)?.split())
+            {
+                Ok(own) => sources.extend(own.into_iter().map(Ok)),
+                Err(error) => sources.push(Err(error.in_file(name))),
+            }
+        }
+        Ok(sources)
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -87,7 +103,7 @@ impl Source {
     }
 
     fn of_archive(path: PathBuf, bytes: Cow<'static, [u8]>) -> Result<Self, InputError> {
-        let archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| {
+        let archive = ZipArchive::new(Cursor::new(Arc::from(bytes))).map_err(|error| {
             InputError::new(
                 format!("this is not a GTFS feed, or it is truncated ({error})"),
                 "give the feed's whole .zip file, or a folder with its .txt files",
@@ -101,22 +117,27 @@ impl Source {
         Ok(Self { path, archive: Some(archive), files })
     }
 
-    /// Forgets what lies in other folders than the topmost feed's.
-    fn keep_the_feed(&mut self) -> Result<(), InputError> {
-        let depth = |file: &Path| file.components().count();
-        let mut feeds: Vec<_> = self.named(LANDMARK).map(|file| file.0.clone()).collect();
-        feeds.sort_by_key(|file| (depth(file), file.clone()));
-        match &feeds[..] {
-            [] => Err(missing(LANDMARK)),
-            [one, other, ..] if depth(one) == depth(other) => Err(InputError::new(
-                format!("there are several feeds here: {} and {}", one.display(), other.display()),
-                "name each feed's own folder",
-            )),
-            [topmost, ..] => {
-                self.files.retain(|file| file.0.parent() == topmost.parent());
-                Ok(())
-            }
-        }
+    /// A source for each of the topmost feeds. Where there are several, each is called by its folder.
+    fn split(self) -> Result<Vec<Self>, InputError> {
+        let depth = |folder: &&Path| folder.components().count();
+        let mut folders: Vec<_> = self.named(LANDMARK).filter_map(|file| file.0.parent()).collect();
+        let topmost = folders.iter().map(depth).min().ok_or_else(|| missing(LANDMARK))?;
+        folders.retain(|folder| depth(folder) == topmost);
+        folders.sort();
+        folders.dedup();
+        check_count(folders.len())?;
+        let feed = |&folder: &&Path| {
+            let root = if folders.len() > 1 { folder } else { Path::new("") };
+            let own = self.files.iter().filter(|file| file.0.parent() == Some(folder));
+            let files = own
+                .filter_map(|(name, index)| {
+                    Some((name.strip_prefix(root).ok()?.to_owned(), *index))
+                })
+                .collect();
+            let path = if folders.len() > 1 { self.path.join(root) } else { self.path.clone() };
+            Self { path, archive: self.archive.clone(), files }
+        };
+        Ok(folders.iter().map(feed).collect())
     }
 
     fn named(&self, name: &str) -> impl Iterator<Item = &(PathBuf, usize)> {
@@ -165,6 +186,13 @@ fn list(root: &Path) -> Result<Vec<PathBuf>, InputError> {
         }
     }
     Ok(files)
+}
+
+fn check_count(feeds: usize) -> Result<(), InputError> {
+    let cause = format!("there are {feeds} feeds here, past the limit of {FEEDS_IN_AN_ARCHIVE}");
+    (feeds <= FEEDS_IN_AN_ARCHIVE)
+        .then_some(())
+        .ok_or_else(|| InputError::new(cause, "name those that you need, each by itself"))
 }
 
 fn missing(name: &str) -> InputError {

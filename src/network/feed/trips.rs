@@ -13,6 +13,16 @@ const DAY: Seconds = Seconds::new(86_400);
 /// The `pickup_type` or `drop_off_type` that forbids it. Service on request counts as service.
 const NONE_AVAILABLE: u32 = 1;
 
+/// Why rows of GTFS-Flex are skipped.
+pub(super) const ON_DEMAND: &str =
+    "of on-demand service (GTFS-Flex), which flotille does not route on";
+const FLEX_COLUMNS: [&str; 4] = [
+    "location_id",
+    "location_group_id",
+    "start_pickup_drop_off_window",
+    "end_pickup_drop_off_window",
+];
+
 /// A row of `stop_times.txt`.
 struct Listed {
     sequence: u32,
@@ -29,21 +39,28 @@ impl Reader {
         services: &Ids,
         stops: &[Stop],
         stop_ids: &Ids,
-    ) -> Result<(Vec<Line>, Vec<Trip>), InputError> {
+    ) -> Result<(Vec<Line>, Vec<Trip>, [Ids; 2]), InputError> {
         let (lines, line_ids) = self.lines()?;
         let columns = ["trip_id", "route_id", "service_id"];
         let (table, [id, line, service]) = self.source.required("trips.txt", columns)?;
-        let headsign = table.column(&["trip_headsign"]);
+        let [headsign, block] = ["trip_headsign", "block_id"].map(|name| table.column(&[name]));
         let (mut trips, mut ids) = (Vec::new(), Ids::default());
         self.rows.trips = self.each_row(&table, |row| {
             let (line, service) = (line_ids.find(row, line)?, services.find(row, service)?);
-            let headsign = row.text(headsign).into();
-            trips.push(Trip { id: ids.add(row, id)?, headsign, line, service, ..Trip::default() });
+            let (headsign, block) = (row.text(headsign).into(), row.text(block).into());
+            trips.push(Trip {
+                id: ids.add(row, id)?,
+                headsign,
+                line,
+                service,
+                block,
+                ..Trip::default()
+            });
             Ok(())
         })?;
         self.calls(&mut trips, &ids, stops, stop_ids)?;
         self.frequencies(&mut trips, &ids)?;
-        Ok((lines, trips))
+        Ok((lines, trips, [line_ids, ids]))
     }
 
     fn lines(&mut self) -> Result<(Vec<Line>, Ids), InputError> {
@@ -66,15 +83,27 @@ impl Reader {
         stops: &[Stop],
         stop_ids: &Ids,
     ) -> Result<(), InputError> {
-        let columns = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"];
-        let (table, [trip, stop, sequence, arrival, departure]) =
-            self.source.required("stop_times.txt", columns)?;
+        let (table, [trip, sequence]) =
+            self.source.required("stop_times.txt", ["trip_id", "stop_sequence"])?;
+        let flex: Vec<_> = FLEX_COLUMNS.iter().filter_map(|&name| table.column(&[name])).collect();
+        let needed = |name| {
+            if flex.is_empty() {
+                table.require(&[name]).map(Some)
+            } else {
+                Ok(table.column(&[name]))
+            }
+        };
+        let (stop, arrival, departure) =
+            (needed("stop_id")?, needed("arrival_time")?, needed("departure_time")?);
         let [pickup, drop_off, travelled, sign] =
             ["pickup_type", "drop_off_type", "shape_dist_traveled", "stop_headsign"]
                 .map(|name| table.column(&[name]));
         let mut listed: Vec<Vec<Listed>> = trips.iter().map(|_| Vec::new()).collect();
         let (mut blank, mut from_24h, mut last_sign) = (0, 0, None::<Arc<str>>);
         self.rows.stop_times = self.each_row(&table, |row| {
+            let stop = stop
+                .filter(|_| flex.iter().all(|&column| row.given(column).is_none()))
+                .ok_or_else(|| refusal(row, ON_DEMAND))?;
             let given_time = |column| row.given(column).map(|column| time(row, column)).transpose();
             let (arrival, departure) = (given_time(arrival)?, given_time(departure)?);
             blank += u64::from(departure.is_none());

@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
-use crate::network::osm::{Key, OsmMap, Way};
+use crate::network::osm::{OsmMap, Way};
 use crate::units::{LatLon, Metres};
 
 /// What runs along a road.
@@ -51,7 +51,7 @@ struct Tables {
 impl OsmMap {
     /// The bytes of a zipped GTFS feed for a generated town; `None` if it has no main road.
     pub(crate) fn generate_feed(&self) -> Option<Vec<u8>> {
-        let is_main = |way: &&Way| way.tag(Key::Highway) == "secondary";
+        let is_main = |way: &&Way| way.tags.get("highway") == "secondary";
         let roads: Vec<_> = self.ways.iter().filter(is_main).collect();
         let mut tables = Tables {
             routes: "route_id,route_short_name,route_type\n".into(),
@@ -77,7 +77,7 @@ impl OsmMap {
 impl Tables {
     fn add_line(&mut self, map: &OsmMap, road: &Way, service: &Service) {
         let number = self.routes.lines().count();
-        let (line, street) = (format!("{}{number}", service.letter), road.tag(Key::Name));
+        let (line, street) = (format!("{}{number}", service.letter), road.tags.get("name"));
         self.routes.push_str(&format!("{line},{line},{}\n", service.route_type));
         let stops = stops_along(map, road, service.stop_spacing);
         for (index, (LatLon { lat, lon }, _)) in (1..).zip(&stops) {

@@ -3,17 +3,21 @@
 //! `osmpbfreader` decodes the blocks. The frames around them and the indices inside them are read
 //! here, because its own iterators panic on a truncated file and put no bound on unpacking.
 
+use std::borrow::Cow;
 use std::io::Read;
 
 use flate2::read::ZlibDecoder;
 use osmpbfreader::fileformat::Blob;
 use osmpbfreader::osmformat::{self, PrimitiveBlock};
+use protobuf::UnknownValueRef;
 use rayon::prelude::*;
 
-use super::{Key, Node, OsmMap, Way, damaged};
+use super::{Member, Node, Object, OsmMap, Relation, Way};
 use crate::InputError;
 use crate::limits::files::MAX_UNPACKING_RATIO;
 use crate::limits::network::{MAP_BLOCK_BYTES, MAP_NODES, MAP_SPARE_BYTES};
+use crate::network::tags::Tags;
+use crate::network::xml::damaged;
 use crate::units::LatLon;
 
 /// Every such file opens with a length, then the name of its first frame.
@@ -36,9 +40,7 @@ pub(super) fn parse(mut bytes: &[u8]) -> Result<OsmMap, InputError> {
     let parts: Vec<_> = blobs.par_chunks(share).map(read_blocks).collect();
     let mut map = OsmMap::default();
     for part in parts {
-        let mut part = part?;
-        map.nodes.append(&mut part.nodes);
-        map.ways.append(&mut part.ways);
+        map.append(part?);
         check_size(&map)?;
     }
     Ok(map)
@@ -83,44 +85,120 @@ fn check_size(map: &OsmMap) -> Result<(), InputError> {
 }
 
 fn add_block(block: &PrimitiveBlock, map: &mut OsmMap) -> Option<()> {
-    let degrees = |offset: i64, steps: i64| {
-        (offset as f64 + f64::from(block.granularity()) * steps as f64) / 1e9
-    };
-    let node = |id, lat, lon| {
-        let (lat, lon) = (degrees(block.lat_offset(), lat), degrees(block.lon_offset(), lon));
-        Node::new(id, LatLon { lat, lon })
-    };
-    let strings = &block.stringtable.s;
-    let keys: Vec<_> = strings.iter().map(|text| Key::named(str::from_utf8(text).ok()?)).collect();
-    for group in &block.primitivegroup {
+    let text = |bytes: &'_ Vec<u8>| Tags::key(str::from_utf8(bytes).ok()?);
+    let block = Block { stored: block, keys: block.stringtable.s.iter().map(text).collect() };
+    for group in &block.stored.primitivegroup {
         for plain in &group.nodes {
-            map.nodes.push(node(plain.id(), plain.lat(), plain.lon())?);
+            let (id, version) = (plain.id(), plain.info.version().max(0) as u32);
+            map.nodes.push(block.node(id, version, plain.lat(), plain.lon())?);
+            block.add_barrier(Object::new(id, version), pairs(&plain.keys, &plain.vals), map)?;
         }
-        let dense = &group.dense;
-        if dense.lat.len() != dense.id.len() || dense.lon.len() != dense.id.len() {
-            return None;
-        }
-        for ((id, lat), lon) in sums(&dense.id).zip(sums(&dense.lat)).zip(sums(&dense.lon)) {
-            map.nodes.push(node(id, lat, lon)?);
-        }
-        for way in &group.ways {
-            map.ways.extend(Some(read_way(way, &keys, strings)?).filter(Way::is_highway));
-        }
+        block.add_dense(&group.dense, map)?;
+        group.ways.iter().try_for_each(|way| block.add_way(way, map))?;
+        group.relations.iter().try_for_each(|relation| block.add_relation(relation, map))?;
     }
     Some(())
 }
 
-fn read_way(stored: &osmformat::Way, keys: &[Option<Key>], strings: &[Vec<u8>]) -> Option<Way> {
-    let mut way = Way::new(stored.id());
-    for (&key, &value) in stored.keys.iter().zip(&stored.vals) {
-        if let Some(key) = *keys.get(key as usize)? {
-            way.set(key, &String::from_utf8_lossy(strings.get(value as usize)?));
+/// A block, and which of its strings are keys that are read.
+struct Block<'a> {
+    stored: &'a PrimitiveBlock,
+    keys: Vec<Option<&'static str>>,
+}
+
+impl Block<'_> {
+    fn node(&self, id: i64, version: u32, lat: i64, lon: i64) -> Option<Node> {
+        let degrees = |offset: i64, steps: i64| {
+            (offset as f64 + f64::from(self.stored.granularity()) * steps as f64) / 1e9
+        };
+        let (lat, lon) =
+            (degrees(self.stored.lat_offset(), lat), degrees(self.stored.lon_offset(), lon));
+        Some(Node { version, ..Node::new(id, LatLon { lat, lon })? })
+    }
+
+    fn text(&self, index: u32) -> Option<Cow<'_, str>> {
+        Some(String::from_utf8_lossy(self.stored.stringtable.s.get(index as usize)?))
+    }
+
+    fn tags(&self, pairs: impl Iterator<Item = [u32; 2]>) -> Option<Tags> {
+        let mut tags = Tags::default();
+        for [key, value] in pairs {
+            if let Some(key) = *self.keys.get(key as usize)? {
+                tags.set(key, &self.text(value)?);
+            }
         }
+        Some(tags)
     }
-    if way.is_highway() {
-        way.nodes.extend(sums(&stored.refs));
+
+    fn add_barrier(
+        &self,
+        node: Object<()>,
+        pairs: impl Iterator<Item = [u32; 2]> + Clone,
+        map: &mut OsmMap,
+    ) -> Option<()> {
+        if pairs.clone().any(|[key, _]| self.keys.get(key as usize) == Some(&Some("barrier"))) {
+            map.barriers.push(Object { tags: self.tags(pairs)?, ..node });
+        }
+        Some(())
     }
-    Some(way)
+
+    /// The keys and values of all nodes are in one list, with a zero after those of each.
+    fn add_dense(&self, dense: &osmformat::DenseNodes, map: &mut OsmMap) -> Option<()> {
+        if dense.lat.len() != dense.id.len() || dense.lon.len() != dense.id.len() {
+            return None;
+        }
+        let (mut versions, mut rest) = (dense.denseinfo.version.iter(), &dense.keys_vals[..]);
+        for ((id, lat), lon) in sums(&dense.id).zip(sums(&dense.lat)).zip(sums(&dense.lon)) {
+            let version = versions.next().map_or(0, |&version| version.max(0) as u32);
+            map.nodes.push(self.node(id, version, lat, lon)?);
+            let own = rest.as_chunks::<2>().0.iter().take_while(|pair| pair[0] != 0);
+            rest = rest.get(2 * own.clone().count() + 1..).unwrap_or_default();
+            self.add_barrier(
+                Object::new(id, version),
+                own.map(|pair| pair.map(|it| it as u32)),
+                map,
+            )?;
+        }
+        Some(())
+    }
+
+    fn add_way(&self, stored: &osmformat::Way, map: &mut OsmMap) -> Option<()> {
+        let mut way = Way::new(stored.id(), stored.info.version().max(0) as u32);
+        way.tags = self.tags(pairs(&stored.keys, &stored.vals))?;
+        if way.is_travelled() {
+            way.members.extend(sums(&stored.refs));
+            // With the feature LocationsOnWays, fields 9 and 10 hold the positions of its nodes.
+            let [lats, lons] =
+                [9, 10].map(|field| match stored.special_fields.unknown_fields().get(field) {
+                    Some(UnknownValueRef::LengthDelimited(packed)) => signed_numbers(packed),
+                    _ => Vec::new(),
+                });
+            let located = way.members.iter().zip(sums(&lats)).zip(sums(&lons));
+            map.nodes.extend(located.filter_map(|((&id, lat), lon)| self.node(id, 0, lat, lon)));
+        }
+        map.add_way(way);
+        Some(())
+    }
+
+    fn add_relation(&self, stored: &osmformat::Relation, map: &mut OsmMap) -> Option<()> {
+        let mut relation = Relation::new(stored.id(), stored.info.version().max(0) as u32);
+        relation.tags = self.tags(pairs(&stored.keys, &stored.vals))?;
+        for ((id, &role), kind) in sums(&stored.memids).zip(&stored.roles_sid).zip(&stored.types) {
+            relation.members.extend(Member::new(&self.text(role as u32)?, kind.value() == 0, id));
+        }
+        map.add_relation(relation);
+        Some(())
+    }
+}
+
+fn pairs<'a>(keys: &'a [u32], values: &'a [u32]) -> impl Iterator<Item = [u32; 2]> + Clone {
+    keys.iter().zip(values).map(|(&key, &value)| [key, value])
+}
+
+fn signed_numbers(mut packed: &[u8]) -> Vec<i64> {
+    std::iter::from_fn(|| varint(&mut packed))
+        .map(|word| (word >> 1) as i64 ^ -((word & 1) as i64))
+        .collect()
 }
 
 /// Ids and positions are stored as differences.

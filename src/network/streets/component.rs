@@ -1,6 +1,5 @@
 //! Tarjan's strongly connected components, without recursion: a street can be very long.
 
-use super::{NodeId, StreetArc};
 use crate::network::Lists;
 
 const UNSEEN: u32 = 0;
@@ -14,8 +13,19 @@ struct Visit {
     earliest: u32,
 }
 
-/// The nodes of the largest strongly connected component, sorted.
-pub(super) fn largest_component(arcs: &Lists<StreetArc>) -> Vec<NodeId> {
+/// By node, whether it can be reached from any of `starts`.
+pub(super) fn reached(arcs: &Lists<u32>, starts: &[u32]) -> Vec<bool> {
+    let (mut is_reached, mut open) = (vec![false; arcs.count()], starts.to_vec());
+    while let Some(node) = open.pop() {
+        if !std::mem::replace(&mut is_reached[node as usize], true) {
+            open.extend(arcs.of(node as usize));
+        }
+    }
+    is_reached
+}
+
+/// The nodes of the largest strongly connected component.
+pub(super) fn largest_component(arcs: &Lists<u32>) -> Vec<u32> {
     // A node's rank is its place in `open`, from 1.
     let mut ranks = vec![UNSEEN; arcs.count()];
     let (mut open, mut visits, mut largest) = (Vec::new(), Vec::new(), Vec::new());
@@ -25,13 +35,13 @@ pub(super) fn largest_component(arcs: &Lists<StreetArc>) -> Vec<NodeId> {
         }
         while let Some(visit) = visits.last_mut() {
             if ranks[visit.node] == UNSEEN {
-                open.push(NodeId::new(visit.node));
+                open.push(visit.node as u32);
                 ranks[visit.node] = open.len() as u32;
                 visit.earliest = open.len() as u32;
             }
             if let Some(arc) = arcs.of(visit.node).get(visit.next_arc) {
                 visit.next_arc += 1;
-                let node = arc.node.index();
+                let node = *arc as usize;
                 match ranks[node] {
                     UNSEEN => visits.push(Visit { node, next_arc: 0, earliest: CLOSED }),
                     rank => visit.earliest = visit.earliest.min(rank),
@@ -42,7 +52,7 @@ pub(super) fn largest_component(arcs: &Lists<StreetArc>) -> Vec<NodeId> {
             visits.pop();
             if earliest == ranks[node] {
                 let component = open.split_off(earliest as usize - 1);
-                component.iter().for_each(|member| ranks[member.index()] = CLOSED);
+                component.iter().for_each(|member| ranks[*member as usize] = CLOSED);
                 if component.len() > largest.len() {
                     largest = component;
                 }
@@ -51,6 +61,6 @@ pub(super) fn largest_component(arcs: &Lists<StreetArc>) -> Vec<NodeId> {
             }
         }
     }
-    largest.sort_unstable();
+
     largest
 }

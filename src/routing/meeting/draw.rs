@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::{Carpool, Traveller};
 use crate::engine::Random;
 use crate::network::NodeId;
-use crate::routing::{Direction, Graph, Search, Step, Timing};
+use crate::routing::{Direction, Graph, Search, Timing, as_time};
 use crate::units::{Metres, Seconds};
 
 /// How far each origin lies from the first reference point, and each destination from the second.
@@ -47,15 +47,14 @@ impl Carpool {
         range: &RangeInclusive<Metres>,
         random: &mut Random,
     ) -> Option<[NodeId; N]> {
-        let roads = self.driving.streets().facing(direction);
-        let as_time = |length: Metres| Seconds::from_millis(length.millimetres());
-        let by_length =
-            roads.edited(|_, sum, step| Some(Step { time: sum + as_time(step.length), ..step }));
+        let (streets, roads) = (self.driving.map(), self.driving.map().facing(direction));
+        let by_length = roads.by_length();
         let mut search = Search::new(&by_length, &[centre], Seconds::ZERO);
         let near = std::iter::from_fn(|| search.settle(&by_length))
             .take_while(|node| node.1 <= as_time(*range.end()));
         let fits = |&(node, length): &(NodeId, Seconds)| {
-            length >= as_time(*range.start()) && self.footway_at[node.index()].is_some()
+            length >= as_time(*range.start())
+                && self.footway(node).and(streets.map_id(node)).is_some()
         };
         let nodes: Vec<_> = near.filter(fits).collect();
         (!nodes.is_empty()).then(|| std::array::from_fn(|_| nodes[random.below(nodes.len())].0))

@@ -73,7 +73,7 @@ pub(super) struct Together<'a> {
     fronts: Fronts<Parting>,
     /// Drop-offs beyond the reach of the goal's bounds, which are only widened once one of these
     /// could be the best; and their nodes, by the score so far.
-    distant: FxHashMap<NodeId, Parting>,
+    distant: FxHashMap<NodeId, Vec<Parting>>,
     by_score: Queue,
 }
 
@@ -112,8 +112,10 @@ impl<'a> Together<'a> {
         let Some((node, least)) = bounds.settle(&network.facing(*direction).bounds()) else {
             return;
         };
-        let Some(label) = self.distant.remove(&node) else { return };
-        self.fronts.offer(self.score(label, least), node, label, None);
+        let Some(labels) = self.distant.remove(&node) else { return };
+        for label in labels {
+            self.fronts.offer(self.score(label, least), node, label, None);
+        }
         while self
             .by_score
             .peek()
@@ -137,7 +139,7 @@ impl LastLegs for Together<'_> {
     fn offer(&mut self, footway: NodeId, parting: Parting) {
         for door in self.goal.network.footway_doors(footway, self.goal.direction) {
             if self.is_distant(door) {
-                self.distant.insert(door, parting);
+                self.distant.entry(door).or_default().push(parting);
                 self.by_score.push(self.score(parting, Seconds::ZERO), door.index());
             } else {
                 self.reach(door, parting);

@@ -28,7 +28,7 @@ pub struct Rules {
     pub max_access: Option<Seconds>,
     /// Exact or heuristic.
     pub dominance: Dominance,
-    /// How far a place may be from the node that it snaps to.
+    /// How far a place may be from the street that it joins.
     pub snap_within: Metres,
 }
 

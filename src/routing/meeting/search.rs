@@ -9,17 +9,19 @@
 //! 4. The driver's way on from every drop-off, searched from its end as far as 2 and 3 ask.
 //! 5. The passengers' ways on from every drop-off.
 //!
+//! The driver's three parts are one drive over the roads' vertices, so no halt dodges a rule.
+//!
 //! Every label has a bound on the score of any carpool that uses it, and the search with the least
 //! bound goes next. The score is the sum of the travel times, plus a constant.
 
 use super::last_legs::{Apart, LastLegs, Parting, Together};
 use super::problem::{Person, Problem};
 use super::rules::Dominance;
-use crate::network::{NodeId, Streets};
-use crate::routing::{Fronts, Graph, LabelId, Search, Step};
+use crate::network::{NodeId, Position, Streets};
+use crate::routing::{Direction, Fronts, Graph, LabelId, Search, Step};
 use crate::units::Seconds;
 
-/// A carpool, in real time and on the nodes of the roads.
+/// A carpool, in real time and on the vertices of the roads.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Plan {
     pub(crate) pickup: NodeId,
@@ -123,19 +125,29 @@ impl<'a, L: LastLegs> Searches<'a, L> {
         let set_off = |one: &Person| {
             Search::new(network, &network.footway_doors(one.near, direction), one.time)
         };
-        let mut onward = Search::new(roads, &[driver.far], Seconds::ZERO);
-        let direct = onward.time_at(&roads.facing(direction.opposite()), driver.near);
+        let doors = |node, direction| {
+            Vec::from_iter(
+                roads
+                    .doors(Position::Node(node), direction == Direction::Forward)
+                    .iter()
+                    .map(|it| it.arc.node),
+            )
+        };
+        let (near, count) = (doors(driver.near, direction), roads.vertices().len());
+        let mut onward =
+            Search::new(roads, &doors(driver.far, direction.opposite()), Seconds::ZERO);
+        let direct = onward.first_of(&roads.facing(direction.opposite()), near.iter().copied());
         Self {
             problem,
             roads,
             to_pickup: problem.passengers.iter().map(set_off).collect(),
-            approach: Search::new(roads, &[driver.near], Seconds::ZERO),
-            ride: Fronts::new(roads.node_count(), problem.ride_dominance()).of_two_criteria(),
+            approach: Search::new(roads, &near, Seconds::ZERO),
+            ride: Fronts::new(count, problem.ride_dominance()).of_two_criteria(),
             onward,
             last_legs,
-            gatherings: vec![Gathering::default(); roads.node_count()],
+            gatherings: vec![Gathering::default(); count],
             partings: Vec::new(),
-            direct: direct.expect("roads are strongly connected"),
+            direct: direct.expect("roads are strongly connected").0,
             first_start: problem.starts().max().expect("there is a passenger"),
         }
     }
@@ -195,9 +207,12 @@ impl<'a, L: LastLegs> Searches<'a, L> {
         let Problem { carpool, direction, .. } = self.problem;
         let (network, search) = (carpool.walking.graph(), &mut self.to_pickup[passenger]);
         let Some((node, time)) = search.settle(&network.facing(*direction)) else { return };
-        let footway = network.street_node(node).map(|(_, footway)| footway);
+        let footway = network
+            .street_node(node)
+            .filter(|(streets, vertex)| direction.pick(true, streets.node_of(*vertex) == *vertex));
+        let footway = footway.map(|(streets, vertex)| streets.node_of(vertex));
         if let Some(road) = footway.and_then(|footway| carpool.road_at[footway.index()]) {
-            self.gather(passenger, road, time);
+            self.roads.vertices_of(road).for_each(|vertex| self.gather(passenger, vertex, time));
         }
     }
 
@@ -233,10 +248,9 @@ impl<'a, L: LastLegs> Searches<'a, L> {
 
     fn ride_on(&mut self) {
         let Some((id, node, label)) = self.ride.settle() else { return };
-        if let Some(footway) =
-            self.problem.carpool.footway_at[node.index()].filter(|_| self.ride.is_first(id))
+        if let Some(footway) = self.problem.carpool.footway(node).filter(|_| self.ride.is_first(id))
         {
-            let rest = self.rest(node);
+            let rest = self.rest(node).expect("it was offered");
             let (time, driver) = match self.problem.driver_has_deadline {
                 true => (self.problem.driver.time - rest, label.driven + rest),
                 false => (label.time, label.time + rest),
@@ -254,7 +268,7 @@ impl<'a, L: LastLegs> Searches<'a, L> {
 
     /// Keeps a label of the ride only if the driver can still finish within the limits.
     fn offer(&mut self, node: NodeId, label: Aboard, parent: Option<LabelId>) {
-        let rest = self.rest(node);
+        let Some(rest) = self.rest(node) else { return };
         let is_late =
             self.problem.driver_has_deadline && label.time + rest > self.problem.driver.time;
         if !is_late && label.driven + rest <= self.driving_limit() {
@@ -262,9 +276,10 @@ impl<'a, L: LastLegs> Searches<'a, L> {
         }
     }
 
-    fn rest(&mut self, node: NodeId) -> Seconds {
+    /// `None` where the driver could not get out again, as in an area for access only.
+    fn rest(&mut self, node: NodeId) -> Option<Seconds> {
         let back = self.roads.facing(self.problem.direction.opposite());
-        self.onward.time_at(&back, node).expect("roads are strongly connected")
+        self.onward.time_at(&back, node)
     }
 
     fn driving_limit(&self) -> Seconds {

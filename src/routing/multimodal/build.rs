@@ -7,7 +7,7 @@ use super::links::{Columns, Draft};
 use super::{Junctions, Layer, Link, Links, Multimodal};
 use crate::InputError;
 use crate::network::feed::Stop;
-use crate::network::{NodeId, Streets, Timetable, Travel, walking_time};
+use crate::network::{NodeId, Streets, Timetable, walking_time};
 use crate::routing::Graph;
 use crate::units::{LatLon, Metres};
 
@@ -17,9 +17,26 @@ const STOP_REACH: Metres = Metres::new(300);
 impl Multimodal {
     /// Joins street graphs and a timetable. If that has any stop, the first graph is for walking.
     pub(crate) fn new(streets: &[Arc<Streets>], timetable: Timetable) -> Result<Self, InputError> {
-        let accesses: Vec<_> =
-            timetable.stops.iter().map(|stop| access(&streets[0], stop)).collect();
-        check_overlap(&timetable, &accesses, &streets[0])?;
+        let (mut streets, places) =
+            (streets.to_vec(), Vec::from_iter(timetable.stops.iter().map(|stop| stop.place)));
+        streets[0] = streets[0].with_nodes_at(&places, STOP_REACH);
+        let doors: Vec<_> =
+            places.iter().map(|&place| streets[0].node_for(place, STOP_REACH).ok()).collect();
+        check_overlap(&timetable, &doors, &streets[0])?;
+        Ok(Self::with_doors(&streets, timetable, &doors))
+    }
+
+    /// `doors` has, for each stop, the node of the footways from which it is reached.
+    pub(crate) fn with_doors(
+        streets: &[Arc<Streets>],
+        timetable: Timetable,
+        doors: &[Option<NodeId>],
+    ) -> Self {
+        let access = |(stop, door): (&Stop, &Option<NodeId>)| {
+            let length = streets[0].lat_lon((*door)?).distance_to(stop.place);
+            Some(Access { node: (*door)?, length, time: walking_time(length) })
+        };
+        let accesses: Vec<_> = timetable.stops.iter().zip(doors).map(access).collect();
         let needs_final_layer = timetable.transfers.iter().any(|transfer| {
             accesses[transfer.from].is_some_and(|access| access.could_evade(transfer.rule))
         });
@@ -27,7 +44,7 @@ impl Multimodal {
         let (mut layers, mut first) = (Vec::new(), 0);
         for (streets, is_final) in copies.chain(needs_final_layer.then(|| (&streets[0], true))) {
             layers.push(Layer::new(streets.clone(), first, is_final));
-            first += streets.node_count();
+            first += streets.vertices().len();
         }
         let mut graph = Self {
             layers,
@@ -46,34 +63,23 @@ impl Multimodal {
         let columns = Arc::new(columns);
         graph.links = Links::new(graph.node_count(), &links, columns.clone());
         graph.junctions = Junctions::of(&graph, &links, columns);
-        Ok(graph)
+        graph
     }
 
     /// Each arc of a layer can also be entered from the same node of any other mode's layer.
     fn street_links(&self) -> Draft {
         let mut links = Draft::new();
         for layer in &self.layers {
-            let (streets, travel) = (&layer.streets, layer.streets.travel());
-            let others = || {
-                self.layers
-                    .iter()
-                    .filter(move |other| other.streets.travel() != travel && !layer.is_final)
-            };
-            for node in streets.nodes() {
-                let twin = |other: &Layer| {
-                    Some(other.node(other.streets.node_with_osm_id(streets.osm_id(node))?))
-                };
-                for from in others().filter_map(twin).chain([layer.node(node)]) {
-                    links.extend(streets.arcs_from(node).iter().map(|arc| {
-                        (
-                            from,
-                            Link::new(
-                                layer.node(arc.node),
-                                arc.time,
-                                arc.length,
-                                Some(travel.into()),
-                            ),
-                        )
+            let (streets, mode) = (&layer.streets, Some(layer.streets.travel().into()));
+            for vertex in streets.vertices() {
+                for from in self
+                    .twins(layer, vertex)
+                    .filter(|_| !layer.is_final)
+                    .chain([layer.node(vertex)])
+                {
+                    let arcs = streets.moves_from(vertex).iter();
+                    links.extend(arcs.map(|arc| {
+                        (from, Link::new(layer.node(arc.node), arc.time, arc.length, mode))
                     }));
                 }
             }
@@ -118,22 +124,15 @@ impl Multimodal {
     }
 }
 
-fn access(streets: &Streets, stop: &Stop) -> Option<Access> {
-    debug_assert_eq!(streets.travel(), Travel::Walk);
-    let node = streets.snap(stop.place, STOP_REACH)?;
-    let length = streets.lat_lon(node).distance_to(stop.place);
-    Some(Access { node, length, time: walking_time(length) })
-}
-
 /// Refuses a feed none of whose stops can be walked to.
 fn check_overlap(
     timetable: &Timetable,
-    accesses: &[Option<Access>],
+    doors: &[Option<NodeId>],
     streets: &Streets,
 ) -> Result<(), InputError> {
     let misses =
-        |feed: &&(_, std::ops::Range<usize>)| accesses[feed.1.clone()].iter().all(Option::is_none);
-    let Some((file, stops)) = timetable.feeds.iter().find(misses) else { return Ok(()) };
+        |feed: &&(_, std::ops::Range<usize>)| doors[feed.1.clone()].iter().all(Option::is_none);
+    let Some((file, stops)) = timetable.sources.iter().find(misses) else { return Ok(()) };
     let mut places = timetable.stops[stops.clone()].iter().map(|stop| stop.place);
     let centre = streets.projection().lat_lon(Default::default());
     let nearest = places.clone().map(|place| place.distance_to(centre)).min().unwrap_or_default();

@@ -69,8 +69,15 @@ impl<'a> Changes<'a> {
         for (stop, access) in self.accesses.iter().enumerate() {
             self.add_ruled(stop, links);
             let Some(access) = *access else { continue };
-            let door = self.graph.layers[0].node(access.node);
-            links.push((door, walk(self.graph.waiting(stop), access.time, access.length)));
+            let (footways, entry) =
+                (&self.graph.layers[0], walk(self.graph.waiting(stop), access.time, access.length));
+            links.extend(
+                footways
+                    .streets
+                    .vertices_of(access.node)
+                    .map(|vertex| (footways.node(vertex), entry)),
+            );
+            let door = footways.node(access.node);
             let guard = self.rules.of(stop).iter().map(|rule| duration(rule.1)).max();
             match guard.filter(|&guard| guard > access.time) {
                 Some(guard) => self.add_guarded_exits(stop, access, guard, links),
@@ -93,8 +100,13 @@ impl<'a> Changes<'a> {
                 TransferRule::Forbidden => continue,
                 _ => duration(rule),
             };
-            let link =
-                Link::new(self.graph.waiting(to), time, length, (to != stop).then_some(Mode::Walk));
+            let stops = &self.graph.timetable.stops;
+            let link = Link::new(
+                self.graph.waiting(to),
+                time,
+                length,
+                (stops[to].id != stops[stop].id).then_some(Mode::Walk),
+            );
             links.push((self.graph.alighted(stop), link));
         }
     }
@@ -125,8 +137,11 @@ impl<'a> Changes<'a> {
                 access.length + steps.map(|step| step.length).sum()
             };
             if time <= radius {
-                for &other in
-                    self.stops_at.of(node.index()).iter().filter(|&other| !ruled.contains(other))
+                let vertices = streets.vertices_of(streets.node_of(node));
+                let first =
+                    vertices.filter_map(|vertex| Some((search.best_time(vertex)?, vertex))).min();
+                let is_new = |other: &&usize| first == Some((time, node)) && !ruled.contains(other);
+                for &other in self.stops_at.of(streets.node_of(node).index()).iter().filter(is_new)
                 {
                     let entry = self.accesses[other].expect("the stop has a door");
                     exit(graph.waiting(other), time + entry.time, length() + entry.length);

@@ -23,7 +23,7 @@ pub(crate) struct Express<'a> {
 }
 
 impl Junctions {
-    /// `None` unless all streets are footways, which can be walked both ways.
+    /// `None` unless all streets are footways. The ends of one that is walked one way only are kept.
     pub(super) fn of(graph: &Multimodal, draft: &Draft, columns: Arc<Columns>) -> Option<Self> {
         if !graph.has_transit() || graph.streets().any(|streets| streets.travel() != Travel::Walk) {
             return None;
@@ -35,6 +35,9 @@ impl Junctions {
         for &(from, link) in draft {
             if is_street(from) && is_street(link.node) {
                 degrees[from.index()] += 1;
+                if graph.cross(link.node, from, Seconds::ZERO).is_none() {
+                    (is_kept[from.index()], is_kept[link.node.index()]) = (true, true);
+                }
             } else {
                 (is_kept[from.index()], is_kept[link.node.index()]) = (true, true);
                 links.push((from, link));

@@ -36,16 +36,16 @@ pub(super) struct Elimination {
 impl Elimination {
     pub(super) fn of(streets: &Streets) -> Self {
         let (mut links, mut merged) = (Vec::new(), Vec::new());
-        for node in streets.nodes() {
+        for node in streets.vertices() {
             let link = |arc: &crate::network::StreetArc| {
                 (arc.node.index() as u32, arc.time.millis().min(NEVER.into()) as i32)
             };
-            let there = streets.arcs_from(node).iter().map(link).map(|(node, there)| Link {
+            let there = streets.moves_from(node).iter().map(link).map(|(node, there)| Link {
                 node,
                 there,
                 back: NEVER,
             });
-            let back = streets.arcs_to(node).iter().map(link).map(|(node, back)| Link {
+            let back = streets.moves_to(node).iter().map(link).map(|(node, back)| Link {
                 node,
                 there: NEVER,
                 back,

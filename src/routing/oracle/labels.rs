@@ -73,7 +73,8 @@ impl Labels {
         }
         (labels.exits, labels.entrances) =
             (labels.doors(&labels.outward), labels.doors(&labels.inward));
-        for span in (0..).map(|level| 1 << level).take_while(|span| 2 * span < streets.node_count())
+        for span in
+            (0..).map(|level| 1 << level).take_while(|span| 2 * span < streets.vertices().len())
         {
             let below = labels.shortest.last().expect("the lengths come first");
             labels.shortest.push(

@@ -2,7 +2,7 @@
 
 use super::times_from;
 use crate::network::{NodeId, Streets};
-use crate::routing::Graph;
+use crate::routing::{Graph, Reading, Step};
 use crate::units::Seconds;
 
 /// Twice as many would rule out only a seventh more of a city's taxis.
@@ -13,19 +13,34 @@ const LANDMARKS: usize = 16;
 pub(crate) struct LandmarkTimes([i16; 2 * LANDMARKS]);
 
 pub(crate) struct Landmarks {
-    /// By node.
+    /// By vertex.
     landmark_times: Vec<LandmarkTimes>,
     unit_ms: i32,
 }
 
+/// The streets without their rules, on which no drive is slower.
+struct Plain<'a>(&'a Streets);
+
+impl Graph for Plain<'_> {
+    fn node_count(&self) -> usize {
+        self.0.node_count()
+    }
+
+    fn read(&self, node: NodeId, time: Seconds, reading: Reading, mut visit: impl FnMut(Step)) {
+        for arc in reading.direction.pick(self.0.arcs_from(node), self.0.arcs_to(node)) {
+            visit(Step { node: arc.node, time: time + arc.time, length: arc.length, mode: None });
+        }
+    }
+}
+
 impl Landmarks {
     pub(super) fn of(streets: &Streets) -> Self {
-        let mut columns = Vec::new();
+        let (mut columns, plain) = (Vec::new(), Plain(streets));
         for landmark in
             streets.scatter(&[], streets.nodes(), LANDMARKS).into_iter().cycle().take(LANDMARKS)
         {
-            columns.push((1, times_from(streets, streets, landmark)));
-            columns.push((-1, times_from(streets, &streets.reversed(), landmark)));
+            columns.push((1, times_from(&plain, [(landmark, 0)])));
+            columns.push((-1, times_from(&plain.reversed(), [(landmark, 0)])));
         }
         let longest = columns.iter().flat_map(|column| column.1.iter().copied()).max();
         let unit_ms = longest.unwrap_or(0) / i32::from(i16::MAX) + 1;
@@ -34,7 +49,13 @@ impl Landmarks {
                 (columns[column].1[node] / unit_ms) as i16 * columns[column].0
             }))
         };
-        Self { landmark_times: (0..streets.node_count()).map(landmark_times).collect(), unit_ms }
+        Self {
+            landmark_times: streets
+                .vertices()
+                .map(|vertex| landmark_times(streets.node_of(vertex).index()))
+                .collect(),
+            unit_ms,
+        }
     }
 
     pub(crate) fn landmark_times(&self, node: NodeId) -> LandmarkTimes {

@@ -20,16 +20,16 @@ pub(super) struct Turns {
 
 impl Turns {
     pub(super) fn of(streets: &Streets) -> Self {
-        let mut layout = Self { turns: Vec::new(), lists: vec![0..0; streets.node_count()] };
+        let mut layout = Self { turns: Vec::new(), lists: vec![0..0; streets.vertices().len()] };
         let (bends, junctions): (Vec<_>, Vec<_>) =
-            streets.nodes().partition(|&node| is_bend(streets, node));
+            streets.vertices().partition(|&node| is_bend(streets, node));
         for junction in junctions {
-            let list = layout.append(streets.arcs_from(junction));
+            let list = layout.append(streets.moves_from(junction));
             list.clone().for_each(|first| layout.append_street(streets, junction, first as usize));
             layout.lists[junction.index()] = list;
         }
         for bend in bends {
-            layout.lists[bend.index()] = layout.append(streets.arcs_from(bend));
+            layout.lists[bend.index()] = layout.append(streets.moves_from(bend));
         }
         for turn in layout.turns.iter_mut().filter(|turn| turn.onward.is_empty()) {
             turn.onward = layout.lists[turn.arc.node.index()].clone();
@@ -57,7 +57,7 @@ impl Turns {
     fn append_street(&mut self, streets: &Streets, mut behind: NodeId, mut last: usize) {
         while let at = self.turns[last].arc.node
             && is_bend(streets, at)
-            && let Some(&arc) = streets.arcs_from(at).iter().find(|arc| arc.node != behind)
+            && let Some(&arc) = streets.moves_from(at).iter().find(|arc| arc.node != behind)
         {
             self.turns[last].onward = self.append(&[arc]);
             (behind, last) = (at, self.turns.len() - 1);
@@ -73,7 +73,7 @@ impl Turns {
 
 /// Whether one street, of one way or of two, is all that touches a node.
 fn is_bend(streets: &Streets, node: NodeId) -> bool {
-    match (streets.arcs_from(node), streets.arcs_to(node)) {
+    match (streets.moves_from(node), streets.moves_to(node)) {
         ([_], [_]) => true,
         ([one, other], [first, second]) => [one.node, other.node] == [first.node, second.node],
         _ => false,

@@ -19,7 +19,7 @@ const MOST_CELLS_ACROSS: f64 = 700.0;
 #[derive(Debug, Clone)]
 pub(crate) struct Band {
     pub(crate) within: Seconds,
-    /// On the flat map of [`Planner::streets`]. Each is its outer ring, anticlockwise, then its holes.
+    /// On the flat map of [`Planner::map`]. Each is its outer ring, anticlockwise, then its holes.
     pub(crate) polygons: Vec<Vec<Vec<Point>>>,
 }
 
@@ -69,13 +69,16 @@ impl Planner {
         let doors = self.doors(place, query, direction)?;
         let (starts, ends) = direction.order(&doors[..], &[]);
         let product = self.product(starts, ends, query)?;
-        let (graph, projection) = (product.facing(direction), self.streets().projection());
+        let (graph, projection) = (product.facing(direction), self.map().projection());
         let point = |node| {
+            if let Some(way) = doors.first().filter(|_| node == product.terminals(direction).0) {
+                return Some(projection.point(way.spot.place));
+            }
             let base = product.base(node).filter(|&base| self.graph.street_node(base).is_some())?;
             Some(projection.point(self.graph.lat_lon(base)))
         };
         let mut stretches = Vec::new();
-        explore(&graph, product.terminals(direction).0, start, query.limits(), |node, time| {
+        explore(&graph, product.terminals(direction).0, start, query.limits(), |node, time, _| {
             if let Some(from) = point(node).filter(|_| time - start <= longest) {
                 let from = (from, (time - start).as_f64());
                 graph.follow(node, time, |step| {

@@ -2,9 +2,12 @@
 
 use std::iter::successors;
 
+use rustc_hash::FxHashSet;
+
 use super::Planner;
 use crate::network::{Mode, NodeId};
 use crate::routing::limited::{Limited, Limits};
+use crate::routing::multimodal::Entrance;
 use crate::routing::paths::{Ends, Path};
 use crate::routing::product::Product;
 use crate::routing::{Direction, Graph, Itinerary, Multimodal, Place, Query, Search, Step};
@@ -17,8 +20,8 @@ pub(crate) struct Question<'a> {
     product: Product<'a, Multimodal>,
     query: Query,
     direction: Direction,
-    /// The network's nodes at which the search ends.
-    far_doors: Vec<NodeId>,
+    /// The ways from the origin, and those to the destination.
+    doors: [Vec<Entrance>; 2],
     pub(in crate::routing) ends: Ends,
 }
 
@@ -48,11 +51,25 @@ impl Planner {
         let starts =
             self.doors(from, query, Direction::Forward).map_err(|error| error.at("--from"))?;
         let ends = self.doors(to, query, Direction::Backward).map_err(|error| error.at("--to"))?;
-        let product = self.product(&starts, &ends, query)?;
+        self.question_between([starts, ends], query)
+    }
+
+    pub(in crate::routing) fn question_between(
+        &self,
+        doors: [Vec<Entrance>; 2],
+        query: &Query,
+    ) -> Result<Question<'_>, InputError> {
+        let product = self.product(&doors[0], &doors[1], query)?;
         let (direction, time) = query.timing.start();
         let (origin, destination) = product.terminals(direction);
-        let (far_doors, ends) = (direction.pick(ends, starts), Ends { origin, destination, time });
-        Ok(Question { planner: self, product, query: *query, direction, far_doors, ends })
+        Ok(Question {
+            planner: self,
+            product,
+            query: *query,
+            direction,
+            doors,
+            ends: Ends { origin, destination, time },
+        })
     }
 }
 
@@ -68,7 +85,9 @@ impl Question<'_> {
 
     pub(in crate::routing) fn best(&self) -> Result<Path> {
         let is_free = self.query.limits() == Limits::default();
-        let Some(express) = self.planner.graph.express(&self.far_doors).filter(|_| is_free) else {
+        let far_doors: Vec<_> =
+            self.doors[self.direction.opposite() as usize].iter().map(|it| it.node).collect();
+        let Some(express) = self.planner.graph.express(&far_doors).filter(|_| is_free) else {
             return self.best_node_by_node();
         };
         let (product, Ends { origin, destination, time }) =
@@ -126,16 +145,59 @@ impl Question<'_> {
     }
 
     pub(in crate::routing) fn itinerary(&self, path: &Path) -> Itinerary {
-        let network = &self.planner.graph;
-        let mut nodes: Vec<_> = path.nodes.iter().filter_map(|&node| self.base(node)).collect();
+        let (network, mut lifted) = (&self.planner.graph, path.nodes.clone());
+        if self.direction == Direction::Backward {
+            lifted.reverse();
+        }
+        let mut nodes: Vec<_> = lifted.iter().filter_map(|&node| self.base(node)).collect();
+        let door = |node, direction| {
+            self.product.door(node, direction).expect("paths start and end by doors")
+        };
+        let head = door(lifted[1], Direction::Forward);
+        let tail = match nodes[..] {
+            [] => self.doors[1]
+                .iter()
+                .find(|end| end.travel == head.travel)
+                .expect("the way is direct"),
+            _ => door(lifted[lifted.len() - 2], Direction::Backward),
+        };
         let mut departure = self.ends.time;
         if self.direction == Direction::Backward {
             // Not `path.time`, which is a length when the search is by distance.
-            let steps = network.reversed().replay(&nodes, self.ends.time).expect("it was found");
-            departure = self.direction.clock(steps.last().map_or(self.ends.time, |step| step.time));
+            departure += nodes.last().map_or(Seconds::ZERO, |_| tail.door.arc.time);
+            nodes.reverse();
+            let steps = network.reversed().replay(&nodes, departure).expect("it was found");
+            departure = self
+                .direction
+                .clock(steps.last().map_or(departure, |step| step.time) + head.door.arc.time);
             nodes.reverse();
         }
-        network.itinerary(&nodes, departure)
+        network.itinerary([head, tail], &nodes, departure)
+    }
+
+    /// How often a path comes back to where it has been, which a graph's own nodes need not show: by
+    /// a copy of a node, or past a place in mid-street.
+    pub(in crate::routing) fn returns(&self, path: &Path) -> usize {
+        let bases: Vec<_> = path.nodes.iter().filter_map(|&node| self.base(node)).collect();
+        let node = |&base: &NodeId| {
+            self.planner
+                .graph
+                .street_node(base)
+                .map(|(streets, it)| (streets.travel(), streets.node_of(it)))
+        };
+        let nodes: Vec<_> = bases.iter().filter_map(node).collect();
+        let passes = |doors: &[Entrance], pair: &[NodeId]| {
+            let is_end = |base| {
+                doors.iter().any(|way| way.mode().is_some() && node(&way.node) == node(base))
+            };
+            pair.iter().all(is_end)
+        };
+        let (near, far) = self.direction.order(&self.doors[0], &self.doors[1]);
+        let turns = [(near, bases.first_chunk::<2>()), (far, bases.last_chunk())].into_iter();
+        let turns =
+            turns.filter(|(doors, pair)| pair.is_some_and(|pair| passes(doors, pair))).count();
+        let is_copied = self.planner.graph.streets().any(|streets| streets.has_copies());
+        turns + if is_copied { nodes.len() - FxHashSet::from_iter(&nodes).len() } else { 0 }
     }
 
     fn no_route(&self) -> Error {
@@ -145,7 +207,10 @@ impl Question<'_> {
             Mode::ALL.into_iter().filter(|&mode| lines.iter().any(|line| line.mode == mode));
         let offered: Vec<_> = offered.map(Mode::name).collect();
         let hint = match offered.join(", ") {
-            offered if offered.is_empty() => offered,
+            offered if offered.is_empty() => {
+                " or the places: one-way streets, barriers or a gap in the map keep them apart"
+                    .to_owned()
+            }
             offered => format!(" or the time; the feeds offer: {offered}"),
         };
         Error::NoAnswer(format!("no route fits `{}`\n  help: change the modes{hint}", modes.text()))

@@ -112,7 +112,7 @@ proptest! {
         let deadline = case.time + seconds(120);
         let query = case.query(if backward { Timing::Arrive(deadline) } else { Timing::Depart(case.time) });
         let destinations = [from, to].map(|place| (place, String::new()));
-        let matrix = planner.matrix(&destinations[..1], &destinations, &query, &|_| ()).unwrap();
+        let matrix = planner.matrix(&destinations[..1], &destinations, &query, &|_| ()).unwrap().rows;
         let duration = |route: Itinerary| if backward { deadline - route.departure } else { route.duration() };
         prop_assert_eq!(&matrix[0], &[from, to].map(|to| planner.route(from, to, &query).ok().map(duration)));
     }

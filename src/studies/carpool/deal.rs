@@ -8,7 +8,8 @@ use serde::Serialize;
 
 use super::scenario::Terms;
 use crate::engine::{AgentId, Message, Protocol};
-use crate::routing::{Carpool, Place, Query, Timing, Traveller};
+use crate::network::NodeId;
+use crate::routing::{Carpool, Halt, Place, Query, Timing, Traveller};
 use crate::units::{LatLon, Seconds};
 
 pub(super) struct Sharing;
@@ -30,13 +31,16 @@ pub(super) struct Trip {
     pub(super) alone: Seconds,
 }
 
-/// The shared part of a carpool, between two nodes named by their OpenStreetMap ids.
+/// The shared part of a carpool, between two nodes named by their ids in the map, or by the nearest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 pub(super) struct Ride {
     pub(super) pickup: i64,
     pub(super) dropoff: i64,
     pub(super) start: Seconds,
     pub(super) end: Seconds,
+    /// Just where and how the driver passes the two.
+    #[serde(skip)]
+    pub(super) vertices: [NodeId; 2],
 }
 
 /// A free seat. The first booking fixes the ride, which later passengers can only join.
@@ -147,23 +151,22 @@ fn arrange(
     };
     let alone = driver.alone + passenger.alone;
     let plan = carpool.plan(&traveller(driver), &traveller(passenger), &terms.rules(), alone)?;
-    let [pickup, dropoff] =
-        [plan.pickup, plan.dropoff].map(|node| carpool.driving().streets().osm_id(node));
-    (pickup != dropoff)
-        .then_some((Ride { pickup, dropoff, start: plan.start, end: plan.end }, alone - plan.total))
+    let (roads, vertices) = (carpool.driving().map(), [plan.pickup, plan.dropoff]);
+    let [pickup, dropoff] = vertices.map(|vertex| roads.osm_id(vertex));
+    let ride = Ride { pickup, dropoff, start: plan.start, end: plan.end, vertices };
+    (roads.node_of(plan.pickup) != roads.node_of(plan.dropoff))
+        .then_some((ride, alone - plan.total))
 }
 
 /// What one more passenger saves on a ride that is fixed, if they can be there in time.
 fn join(carpool: &Carpool, terms: &Terms, ride: Ride, trip: &Trip) -> Option<Seconds> {
     let arrival = |from, to, time| {
-        Some(carpool.walking().route(from, to, &Query::new(Timing::Depart(time))).ok()?.arrival)
+        Some(carpool.route(false, [from, to], &Query::new(Timing::Depart(time))).ok()?.arrival)
     };
     let latest = Some(ride.start.min(trip.departure + terms.max_access_s))
         .filter(|&latest| latest >= trip.departure)?;
-    arrival(Place::Near(trip.from), Place::Node(ride.pickup), trip.departure)
-        .filter(|&time| time <= latest)?;
-    Some(
-        trip.departure + trip.alone
-            - arrival(Place::Node(ride.dropoff), Place::Near(trip.to), ride.end)?,
-    )
+    let ([from, to], [pickup, dropoff]) =
+        ([trip.from, trip.to].map(Halt::near), ride.vertices.map(Halt::Road));
+    arrival(from, pickup, trip.departure).filter(|&time| time <= latest)?;
+    Some(trip.departure + trip.alone - arrival(dropoff, to, ride.end)?)
 }

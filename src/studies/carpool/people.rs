@@ -7,6 +7,7 @@ use crate::InputError;
 use crate::engine::Random;
 use crate::input::{CellError, Column, Names, Row, Skipped, Table, fold};
 use crate::limits::carpool::PEOPLE;
+use crate::network::gap_warning;
 use crate::routing::{Carpool, LocalTime, Place};
 use crate::units::{LatLon, Point, Seconds};
 
@@ -29,17 +30,31 @@ pub(super) struct Person {
     pub(super) departure: Seconds,
 }
 
-/// Everyone, and a warning about the rows that were skipped.
+/// The ends of the journeys in a table, as far as they can be read.
+pub(super) fn places(file: &Path) -> Result<Vec<LatLon>, InputError> {
+    let (table, mut places) = (Table::open(file, &COLUMNS)?, Vec::new());
+    let angles: Vec<_> = COLUMNS[2..].iter().filter_map(|names| table.column(names)).collect();
+    table.each_row(|row| {
+        let room = (4 * PEOPLE).saturating_sub(places.len());
+        places.extend(
+            angles.chunks_exact(2).filter_map(|it| row.lat_lon(it[0], it[1]).ok()).take(room),
+        );
+        Ok(())
+    })?;
+    Ok(places)
+}
+
+/// Everyone, and warnings about the rows that were skipped or moved.
 pub(super) fn gather(
     scenario: &Scenario,
     carpool: &Carpool,
     seed: u64,
-) -> Result<(Vec<Person>, Option<String>), InputError> {
+) -> Result<(Vec<Person>, Vec<String>), InputError> {
     match &scenario.people.file {
         Some(file) => read(file, carpool),
         None => Ok((
             generate(&scenario.people, carpool.walking().time(scenario.start()?), carpool, seed),
-            None,
+            Vec::new(),
         )),
     }
 }
@@ -85,12 +100,12 @@ fn generate(settings: &People, start: Seconds, carpool: &Carpool, seed: u64) -> 
     drivers.chain((0..settings.passengers).map(|index| person("passenger", index))).collect()
 }
 
-fn read(file: &Path, carpool: &Carpool) -> Result<(Vec<Person>, Option<String>), InputError> {
+fn read(file: &Path, carpool: &Carpool) -> Result<(Vec<Person>, Vec<String>), InputError> {
     let table = Table::open(file, &COLUMNS)?;
     let columns: Vec<_> =
         COLUMNS.iter().map(|names| table.require(names)).collect::<Result<_, _>>()?;
     let (mut people, mut skipped, mut first_miss) = (Vec::new(), Skipped::default(), None);
-    let (id, mut rows) = (table.column(ID), table.rows());
+    let (id, mut rows, mut gaps) = (table.column(ID), table.rows(), Vec::new());
     while let Some(row) = rows.next_row()? {
         let Some(mut person) = skipped.or_skip(read_person(&row, &columns, carpool))? else {
             continue;
@@ -98,12 +113,21 @@ fn read(file: &Path, carpool: &Carpool) -> Result<(Vec<Person>, Option<String>),
         person.id =
             row.given(id).map_or_else(|| (people.len() + 1).to_string(), |id| row.text(id).into());
         let streets = carpool.planner(person.drives).streets();
-        match [person.from, person.to]
-            .iter()
-            .find_map(|&end| streets.snap_or_explain(end, Place::USUAL_REACH).err())
-        {
-            None => people.push(person),
-            Some(miss) => {
+        let gap = |end| {
+            Ok::<_, InputError>(
+                streets
+                    .lat_lon(Place::Near(end).node_on(streets, Place::USUAL_REACH)?)
+                    .distance_to(end),
+            )
+        };
+        match gap(person.from).and_then(|from| Ok([from, gap(person.to)?])) {
+            Ok(own) => {
+                gaps.extend(own.map(|gap| {
+                    (gap, format!("{}: an end on line {}", file.display(), row.line()))
+                }));
+                people.push(person);
+            }
+            Err(miss) => {
                 skipped.add("with an end off the map", row.line());
                 first_miss.get_or_insert(row.error(miss.cause(), miss.remedy()));
             }
@@ -120,7 +144,7 @@ fn read(file: &Path, carpool: &Carpool) -> Result<(Vec<Person>, Option<String>),
             table
                 .error("the table has nobody who can travel", warning.unwrap_or("add a row".into()))
         })),
-        warning => Ok((people, warning)),
+        warning => Ok((people, warning.into_iter().chain(gap_warning(gaps)).collect())),
     }
 }
 

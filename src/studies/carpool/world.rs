@@ -11,7 +11,7 @@ use super::people::{self, Person};
 use super::scenario::{Pairing, Scenario, Terms};
 use crate::Result;
 use crate::engine::{Agent, AgentId, Radio, Role, World, WorldContext};
-use crate::routing::{Carpool, Itinerary, Leg, Place, Query, Timing};
+use crate::routing::{Carpool, Halt, Itinerary, Leg, Query, Timing};
 use crate::units::{Metres, Point, Seconds};
 
 /// One person's morning.
@@ -62,9 +62,9 @@ impl CarpoolWorld {
         let log = |person: Person| {
             let query = Query::new(Timing::Depart(person.departure));
             Ok(TripLog {
-                alone: carpool.planner(person.drives).route(
-                    Place::Near(person.from),
-                    Place::Near(person.to),
+                alone: carpool.route(
+                    person.drives,
+                    [person.from, person.to].map(Halt::near),
                     &query,
                 )?,
                 person,
@@ -119,19 +119,19 @@ impl CarpoolWorld {
     }
 
     /// Sends someone on their own way, and tells when they get there.
-    fn travel(&mut self, who: usize, from: Place, to: Place, time: Seconds) -> Seconds {
+    fn travel(&mut self, who: usize, from: Halt, to: Halt, time: Seconds) -> Seconds {
         let route = self.route(self.logs[who].person.drives, from, to, time);
         self.logs[who].legs.extend(route.legs);
         route.arrival
     }
 
-    fn route(&self, by_car: bool, from: Place, to: Place, time: Seconds) -> Itinerary {
-        let route = self.carpool.planner(by_car).route(from, to, &Query::new(Timing::Depart(time)));
+    fn route(&self, by_car: bool, from: Halt, to: Halt, time: Seconds) -> Itinerary {
+        let route = self.carpool.route(by_car, [from, to], &Query::new(Timing::Depart(time)));
         route.expect("streets are connected, and people's places were checked")
     }
 
-    fn finish(&mut self, who: usize, from: Place, time: Seconds, context: &mut WorldContext<Self>) {
-        let arrival = self.travel(who, from, Place::Near(self.logs[who].person.to), time);
+    fn finish(&mut self, who: usize, from: Halt, time: Seconds, context: &mut WorldContext<Self>) {
+        let arrival = self.travel(who, from, Halt::near(self.logs[who].person.to), time);
         let log = &mut self.logs[who];
         log.waited = log.waiting_since.take().map_or(Seconds::ZERO, |since| context.now() - since);
         context.schedule(arrival, Event::Arrives(who));
@@ -164,7 +164,7 @@ impl CarpoolWorld {
 
     fn leave_pickup(&mut self, who: usize, ride: Ride, context: &mut WorldContext<Self>) {
         let (pickup, dropoff, mut riders) =
-            (Place::Node(ride.pickup), Place::Node(ride.dropoff), self.company(who));
+            (Halt::Road(ride.vertices[0]), Halt::Road(ride.vertices[1]), self.company(who));
         if riders.is_empty() {
             self.trace("goes-on-alone", who, context);
             return self.finish(who, pickup, context.now(), context);
@@ -228,7 +228,7 @@ impl World for CarpoolWorld {
         let Some(who) = self.cast[agent.index()] else { return };
         let log = &mut self.logs[who];
         let (home, was_at_home) =
-            (Place::Near(log.person.from), !std::mem::replace(&mut log.has_left, true));
+            (Halt::near(log.person.from), !std::mem::replace(&mut log.has_left, true));
         let waits_for =
             log.waiting_since.and(log.appointment.as_ref()).map(|appointment| appointment.0);
         let drives = log.person.drives;
@@ -239,7 +239,7 @@ impl World for CarpoolWorld {
                     ride,
                     others.iter().filter_map(|other| self.cast[other.index()]).collect(),
                 ));
-                let arrival = self.travel(who, home, Place::Node(ride.pickup), context.now());
+                let arrival = self.travel(who, home, Halt::Road(ride.vertices[0]), context.now());
                 context.schedule(arrival, Event::ReachesPickup(who));
             }
             // A passenger whose driver has come is sitting in the car, and stays there.

@@ -7,7 +7,7 @@ use super::{Place, ProblemFile, Solution, Visit};
 use crate::report::Outcome;
 use crate::report::figure::{Axis, Colour, Figure, Lane, Layer, Plot, Shapes};
 use crate::report::outcome::{Cell, Metric, Table, Unit};
-use crate::routing::Search;
+use crate::routing::Addresses;
 use crate::units::{Point, Seconds};
 
 /// The timeline also shows the tasks that were left out, if there are no more than this in all.
@@ -155,19 +155,12 @@ impl Itinerary<'_> {
             Geography::Plane(points) => {
                 (points.clone(), vec![stops.iter().map(|&stop| points[stop]).collect()])
             }
-            Geography::Streets(streets, nodes) => {
+            Geography::Streets(addresses) => {
+                let Addresses { streets, nodes } = addresses;
                 let background = Shapes::Lines { paths: streets.polylines(), width: 1 };
                 layers.push(Layer { framed: false, ..layer("", Colour::Faint, background) });
                 credit = streets.credit();
-                let leg = |ends: &[usize]| {
-                    let mut search = Search::new(&**streets, &[nodes[ends[0]]], Seconds::ZERO);
-                    search.time_at(&**streets, nodes[ends[1]]);
-                    search
-                        .path_to(nodes[ends[1]])
-                        .into_iter()
-                        .map(|node| streets.point(node))
-                        .collect()
-                };
+                let leg = |ends: &[usize]| addresses.line(ends[0], ends[1]);
                 (
                     nodes.iter().map(|&node| streets.point(node)).collect(),
                     stops.windows(2).map(leg).collect(),

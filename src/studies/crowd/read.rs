@@ -12,12 +12,12 @@ use self::tasks::{Entry, Position};
 use super::{Place, Problem, Window};
 use crate::InputError;
 use crate::input::Document;
-use crate::network::{NodeId, Streets, Travel};
-use crate::routing::travel_times;
+use crate::network::{Extent, MapFile, Profile, Travel};
+use crate::routing::Addresses;
 use crate::units::{Metres, Point, Seconds};
 
 const WALKING_KMH: f64 = 5.0;
-/// A place is moved to a node of the map this far at most, and with a warning beyond the second.
+/// A place is moved to a street this far at most, and with a warning beyond the second.
 const SNAP: Metres = Metres::new(1000);
 const QUIET_SNAP: Metres = Metres::new(150);
 
@@ -36,7 +36,7 @@ pub struct ProblemFile {
 pub(super) enum Geography {
     Unknown,
     Plane(Vec<Point>),
-    Streets(Box<Streets>, Vec<NodeId>),
+    Streets(Addresses),
 }
 
 impl ProblemFile {
@@ -53,7 +53,7 @@ impl ProblemFile {
         let entries = tasks::read(settings, folder)?;
         let (geography, warnings) = locate(settings, kind, &entries, folder)?;
         let times = match (&geography, kind) {
-            (Geography::Streets(streets, nodes), _) => travel_times(&**streets, nodes, nodes),
+            (Geography::Streets(addresses), _) => addresses.times(&*addresses.streets),
             (Geography::Plane(points), TravelKind::Plane) => {
                 let speed = settings.travel.speed_kmh.unwrap_or(WALKING_KMH) / 3.6;
                 let time =
@@ -104,20 +104,21 @@ fn locate(
         };
     };
     let mode = settings.travel.mode.unwrap_or(Travel::Walk);
-    let streets = Streets::load(&map, mode, settings.travel.speed_kmh)?;
-    let (mut nodes, mut warnings) = (Vec::new(), Vec::new());
-    for position in positions {
-        let place = position.lat_lon()?;
-        let node =
-            streets.snap_or_explain(place, SNAP).map_err(|error| position.source.blame(error))?;
-        let offset = place.distance_to(streets.lat_lon(node));
+    let profile = Profile::new(mode, settings.travel.speed_kmh);
+    let streets =
+        MapFile::read(&map, settings.travel.crs.as_deref())?.streets(profile, Extent::Connected)?;
+    let places: Vec<_> = positions.iter().map(|it| it.lat_lon()).collect::<Result<_, _>>()?;
+    let addresses = Addresses::new(&streets.into(), &places, SNAP)
+        .map_err(|(index, error)| positions[index].source.blame(error))?;
+    let mut warnings = Vec::new();
+    for (index, position) in positions.iter().enumerate() {
+        let offset = addresses.gap(index, places[index]);
         if offset > QUIET_SNAP {
             let (what, metres) = (&position.name, offset.as_f64());
             warnings.push(format!(
                 "{what} is {metres:.0} m from the nearest street; that way is not timed."
             ));
         }
-        nodes.push(node);
     }
-    Ok((Geography::Streets(Box::new(streets), nodes), warnings))
+    Ok((Geography::Streets(addresses), warnings))
 }

@@ -9,13 +9,13 @@ mod workers;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use jiff::civil::Date;
 
 pub(crate) use self::ids::mark_absent;
 use self::missions::{Entry, Missions};
 pub(crate) use self::roster::read_roster;
-pub(crate) use self::streets::MEASURING_KMH;
 use super::problem::{Day, Problem, Worker};
 use super::rules::Rules;
 use crate::InputError;
@@ -91,8 +91,8 @@ pub(crate) enum MatrixOrder {
 pub(crate) struct Hints<'a> {
     pub(crate) date_order: (Option<DateOrder>, &'a str),
     pub(crate) matrix_order: (Option<MatrixOrder>, &'a str),
-    /// Streets loaded at [`MEASURING_KMH`], and the centre, to be used in place of a matrix.
-    pub(crate) map: (Option<(&'a Streets, LatLon)>, &'a str),
+    /// Streets and the centre, to be used in place of a matrix.
+    pub(crate) map: (Option<(&'a Arc<Streets>, LatLon)>, &'a str),
 }
 
 /// A week as it was read.
@@ -110,7 +110,9 @@ pub(crate) fn read_week(files: &Files, rules: Rules, hints: Hints) -> Result<Wee
     check_skills(&missions, &workers)?;
     let mut warnings = misspelt_specialties(&missions, &workers);
     let distances = match (hints.map.0, &files.distances) {
-        (Some((map, centre)), _) => streets::distances(&mut missions, map, centre, hints.map.1)?,
+        (Some((map, centre)), _) => {
+            streets::distances(&mut missions, map, (centre, hints.map.1), &mut warnings)?
+        }
         (None, Some(path)) => matrix::read(path, &mut missions, hints, &mut warnings)?,
         (None, None) => {
             let remedy =

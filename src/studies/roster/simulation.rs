@@ -22,7 +22,7 @@ use self::mishaps::Mishaps;
 use self::scenario::{Allocator, Scenario};
 use self::world::Town;
 use super::problem::{Problem, Roster, WorkerId};
-use super::read::{Hints, MEASURING_KMH, Week, read_roster, read_week};
+use super::read::{Hints, Week, read_roster, read_week};
 use super::rules::hours;
 use super::search::{Gaps, Resources, search};
 use super::solve::Solution;
@@ -130,14 +130,13 @@ impl RosterStudy {
             let problem = generate.week(*rules, week.seed).map_err(|error| error.at("generate"))?;
             return Ok(Week { problem, monday: None, warnings: Vec::new() });
         };
-        let load = |file| {
-            self.maps.get(&MapSettings { file, speed_kmh: Some(MEASURING_KMH) }, Travel::Car)
-        };
+        let load =
+            |file| self.maps.get(&MapSettings { file, ..MapSettings::default() }, Travel::Car);
         let streets = week.map.clone().map(load).transpose()?;
         let hints = Hints {
             date_order: (week.date_order, "week.date_order"),
             matrix_order: (week.matrix_order, "week.matrix_order"),
-            map: (streets.as_deref().zip(week.centre), "week.centre"),
+            map: (streets.as_ref().zip(week.centre), "week.centre"),
         };
         read_week(&files, *rules, hints)
     }

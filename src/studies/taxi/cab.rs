@@ -2,10 +2,12 @@
 //!
 //! The files below hold what the taxi does by itself: driving, idling and gossip.
 
+mod delays;
 mod gossip;
 mod idle;
 mod motion;
 
+use self::delays::Lateness;
 use self::gossip::Gossip;
 use self::idle::IdleTask;
 use super::model::{
@@ -41,6 +43,7 @@ pub(crate) struct TaxiState {
     /// When it took its target.
     pub(crate) aimed: Seconds,
     pub(crate) gossip: Gossip,
+    pub(crate) lateness: Lateness,
     /// The digest, the target and the count of stops that the world was last told.
     pub(crate) recorded: (u32, Option<RequestId>, usize),
 }
@@ -66,6 +69,7 @@ impl TaxiState {
             missed: None,
             aimed: Seconds::ZERO,
             gossip: Gossip::default(),
+            lateness: Lateness::default(),
             recorded: (0, None, 0),
         }
     }
@@ -101,7 +105,7 @@ impl<'a> Cab<'a> {
 
     /// The node at which the taxi stands, or to which it is driving next.
     pub fn node(&self) -> NodeId {
-        self.state.itinerary.anchor(self.now()).node
+        self.streets().node_of(self.location().0)
     }
 
     /// The first place at which it can take a new direction.

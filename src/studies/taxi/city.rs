@@ -2,17 +2,22 @@
 
 mod catchment;
 mod places;
+mod road_times;
 mod speeds;
 
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::catchment::Catchment;
+pub(crate) use self::road_times::RoadTimes;
+use self::road_times::TrafficFile;
 pub(crate) use self::speeds::Speeds;
 use super::scenario::Places;
 use crate::InputError;
 use crate::engine::Random;
 use crate::input::Memo;
 use crate::network::{NodeId, Streets};
+use crate::routing::Place;
 use crate::routing::oracle::Oracle;
 use crate::units::{Metres, Point};
 
@@ -20,28 +25,34 @@ use crate::units::{Metres, Point};
 const DRAWS: usize = 200;
 
 pub(crate) struct City {
-    pub(crate) oracle: Oracle,
-    /// No arc is faster than this many metres a second, by its length or on the flat map.
-    pub(crate) top_speed: f64,
+    /// By the map's own times. A run asks its [`RoadTimes`].
+    pub(crate) oracle: Arc<Oracle>,
+    top_speed: f64,
+    traffic_files: Memo<PathBuf, TrafficFile>,
     west_to_east: OnceLock<Vec<(Point, NodeId)>>,
     districts: OnceLock<Vec<NodeId>>,
     placed_sources: Memo<usize, Vec<NodeId>>,
 }
 
+/// No arc is faster than this many metres a second, by its length or on the flat map.
+fn top_speed(streets: &Streets) -> f64 {
+    let mut top_speed: f64 = 0.0;
+    for from in streets.vertices() {
+        for arc in streets.moves_from(from) {
+            let flat = streets.point(from).squared_distance_to(streets.point(arc.node)).sqrt();
+            top_speed = top_speed.max(flat.max(arc.length.as_f64()) / arc.time.as_f64());
+        }
+    }
+    // The margin covers rounding, and keeps a map of coincident nodes from dividing by zero.
+    top_speed * 1.000_001 + 1e-9
+}
+
 impl City {
     pub(crate) fn new(streets: Arc<Streets>) -> Result<Self, InputError> {
-        let mut top_speed: f64 = 0.0;
-        for from in streets.nodes() {
-            for arc in streets.arcs_from(from) {
-                let flat = streets.point(from).squared_distance_to(streets.point(arc.node)).sqrt();
-                top_speed = top_speed.max(flat.max(arc.length.as_f64()) / arc.time.as_f64());
-            }
-        }
-        // The margin covers rounding, and keeps a map of coincident nodes from dividing by zero.
-        let top_speed = top_speed * 1.000_001 + 1e-9;
         Ok(Self {
-            oracle: Oracle::new(streets)?,
-            top_speed,
+            top_speed: top_speed(&streets),
+            oracle: Oracle::new(streets)?.into(),
+            traffic_files: Memo::default(),
             west_to_east: OnceLock::new(),
             districts: OnceLock::new(),
             placed_sources: Memo::default(),
@@ -53,7 +64,8 @@ impl City {
     }
 
     pub(crate) fn random_node(&self, random: &mut Random) -> NodeId {
-        NodeId::new(random.below(self.streets().node_count()))
+        let places = self.streets().stopping_places();
+        places[random.below(places.len())]
     }
 
     /// Draws evenly among the nodes within a straight-line `radius` of `centre`, but not `except`.
@@ -65,21 +77,29 @@ impl City {
         random: &mut Random,
     ) -> Option<NodeId> {
         let nodes = self.west_to_east.get_or_init(|| {
-            let mut nodes: Vec<_> =
-                self.streets().nodes().map(|node| (self.streets().point(node), node)).collect();
+            let mut nodes: Vec<_> = self
+                .streets()
+                .stopping_places()
+                .iter()
+                .map(|&node| (self.streets().point(node), node))
+                .collect();
             nodes.sort_by(|one, other| one.0.x.total_cmp(&other.0.x));
             nodes
         });
-        let (centre, radius) = (self.streets().point(centre), radius.as_f64());
+        let (centre, radius, except) =
+            (self.streets().point(centre), radius.as_f64(), self.streets().node_of(except));
         let strip = &nodes[nodes.partition_point(|node| node.0.x < centre.x - radius)
             ..nodes.partition_point(|node| node.0.x <= centre.x + radius)];
         let fits = |&(point, node): &(Point, NodeId)| {
             node != except && point.squared_distance_to(centre) <= radius * radius
         };
-        let drawn = (0..DRAWS).map(|_| strip[random.below(strip.len())]).find(fits).or_else(|| {
-            let all: Vec<_> = strip.iter().copied().filter(fits).collect();
-            all.get(random.below(all.len())).copied()
-        });
+        let drawn = (0..DRAWS)
+            .map_while(|_| strip.get(random.below(strip.len())).copied())
+            .find(fits)
+            .or_else(|| {
+                let all: Vec<_> = strip.iter().copied().filter(fits).collect();
+                all.get(random.below(all.len())).copied()
+            });
         drawn.map(|(_, node)| node)
     }
 
@@ -102,7 +122,11 @@ impl City {
         self.locate(places, snap, |count| {
             let densest = places::dense_areas(self.streets()).take(usize::from(sources.is_empty()));
             let first: Vec<_> = sources.iter().copied().chain(densest).collect();
-            Ok(self.streets().scatter(&first, self.streets().nodes(), count))
+            Ok(self.streets().scatter(
+                &first,
+                self.streets().stopping_places().iter().copied(),
+                count,
+            ))
         })
     }
 
@@ -121,7 +145,7 @@ impl City {
             Places::Count(count) => choose(*count)?,
             Places::List(list) => list
                 .iter()
-                .map(|&place| self.streets().snap_or_explain(place, snap))
+                .map(|&place| Place::Near(place).node_on(self.streets(), snap))
                 .collect::<Result<_, _>>()?,
         };
         if nodes.len() < places.count() {

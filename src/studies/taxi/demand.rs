@@ -1,18 +1,20 @@
 //! The passengers of a run, all drawn before it starts, from streams that nothing else touches.
 //! So one seed gives the same passengers whatever the fleet, the allocator or the radio.
 
+mod clock;
+mod columns;
 mod records;
+mod zones;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use self::records::TripRecords;
 use super::city::City;
 use super::model::{Request, RequestId};
-use super::scenario::{Columns, DemandKind, DemandSettings, Scenario};
+use super::scenario::{DemandKind, DemandSettings, Scenario};
 use crate::InputError;
 use crate::engine::Random;
-use crate::input::{DateOrder, Memo, Skipped};
+use crate::input::Memo;
 use crate::network::NodeId;
 use crate::units::{LatLon, Seconds};
 
@@ -21,7 +23,7 @@ use crate::units::{LatLon, Seconds};
 pub(crate) struct Trip {
     pub(crate) issued: Seconds,
     pub(crate) deadline: Seconds,
-    /// The origin and the destination as they were given.
+    /// The origin and the destination as they were given, or else their nodes; not a number if neither is known.
     pub(crate) places: [LatLon; 2],
     /// Their nodes, or why the trip is rejected.
     pub(crate) ends: Result<[NodeId; 2], &'static str>,
@@ -38,22 +40,29 @@ impl Trip {
 pub(crate) struct Demand {
     /// In order of time.
     pub(crate) trips: Vec<Trip>,
-    pub(crate) skipped: Skipped,
+    pub(crate) skipped_rows: u64,
+    pub(crate) warnings: Vec<String>,
 }
 
 /// The tables of trips that have been read.
 #[derive(Default)]
-pub(crate) struct TripFiles(
-    Memo<(PathBuf, Columns, Option<DateOrder>, Option<String>), TripRecords>,
-);
+pub(crate) struct TripFiles(Memo<String, TripRecords>);
 
 impl TripFiles {
-    fn get(&self, demand: &DemandSettings) -> Result<Arc<TripRecords>, InputError> {
-        let file = demand.file.clone().expect("checked with the scenario");
-        self.0.get(
-            (file.clone(), demand.columns.clone(), demand.date_order, demand.date.clone()),
-            || TripRecords::read(&file, demand),
-        )
+    pub(crate) fn get(&self, scenario: &Scenario) -> Result<Arc<TripRecords>, InputError> {
+        let DemandSettings { file, columns, date, date_order, spread_s, zones, zone_id, .. } =
+            &scenario.demand;
+        let window =
+            scenario.start() - spread_s.unwrap_or_default()..scenario.start() + scenario.end();
+        let key =
+            format!("{:?}", (file, columns, date, date_order, spread_s, zones, zone_id, &window));
+        self.0.get(key, || {
+            TripRecords::read(
+                file.as_ref().expect("checked with the scenario"),
+                &scenario.demand,
+                window,
+            )
+        })
     }
 }
 
@@ -69,7 +78,9 @@ impl Demand {
         let mut demand = match settings.kind {
             DemandKind::Sources => Self::generated(between_sources(scenario, seed, city, sources)),
             DemandKind::Uniform => Self::generated(door_to_door(scenario, seed, city)),
-            DemandKind::File => files.get(settings)?.demand(scenario, seed, city)?,
+            DemandKind::File => {
+                files.get(scenario)?.demand(scenario, seed, city.oracle.streets())?
+            }
         };
         let (mut random, [shortest, longest]) =
             (Random::new(seed, "patience", 0), settings.patience_s.ends());
@@ -81,7 +92,7 @@ impl Demand {
     }
 
     fn generated(trips: Vec<Trip>) -> Self {
-        Self { trips, skipped: Skipped::default() }
+        Self { trips, skipped_rows: 0, warnings: Vec::new() }
     }
 }
 

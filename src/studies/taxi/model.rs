@@ -24,7 +24,7 @@ pub(crate) use self::config::Battery;
 pub use self::config::FleetConfig;
 pub(crate) use self::cooperative::Cooperative;
 pub(crate) use self::itinerary::Itinerary;
-pub(crate) use self::leg::Leg;
+pub(crate) use self::leg::{Leg, Waypoint};
 pub use self::location::{Location, Parking};
 pub use self::offers::Offer;
 pub(crate) use self::offers::{TIE_BITS, cheapest, offers};

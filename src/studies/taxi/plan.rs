@@ -6,14 +6,15 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::catalogue::{AllocatorSpec, Catalogue, MakeRebalancer};
-use super::city::{Catchment, City, Speeds};
-use super::demand::{Demand, Trip, TripFiles};
+use super::city::{Catchment, City, RoadTimes, Speeds};
+use super::demand::{Demand, Trip};
+use super::inputs::Inputs;
 use super::model::{Battery, Cooperative, FleetConfig};
 use super::scenario::{AllocatorSettings, Commit, DemandKind, FleetSettings, Scenario, Start};
 use crate::InputError;
 use crate::engine::AgentId;
 use crate::limits::simulation::{MAX_RADIO_TAXIS, MAX_RADIO_TAXIS_AT_A_SOURCE};
-use crate::network::NodeId;
+use crate::network::{NodeId, gap_warning};
 use crate::studies::Implied;
 use crate::units::Metres;
 
@@ -28,6 +29,11 @@ pub(crate) struct RunPlan {
     pub(crate) scenario: Scenario,
     pub(crate) seed: u64,
     pub(crate) city: Arc<City>,
+    pub(crate) times: Arc<RoadTimes>,
+    /// The places of `fleet.start_at`.
+    pub(crate) starts: Vec<NodeId>,
+    /// Of places that are far from their streets.
+    gap_warnings: Vec<String>,
     /// The busy one first. None when demand goes from door to door.
     pub(crate) sources: Vec<NodeId>,
     pub(crate) battery: Option<Arc<Battery>>,
@@ -51,7 +57,7 @@ impl RunPlan {
         seed: u64,
         city: Arc<City>,
         catalogue: &Catalogue,
-        files: &TripFiles,
+        inputs: &Inputs,
         records_beliefs: bool,
     ) -> Result<Self, InputError> {
         let sources = match scenario.demand.kind {
@@ -65,10 +71,32 @@ impl RunPlan {
             .range_km
             .map(|range| battery(scenario, range, &city, &sources))
             .transpose()?;
-        let demand = Demand::draw(scenario, seed, &city, &sources, files)?;
+        let demand = Demand::draw(scenario, seed, &city, &sources, &inputs.trips)?;
+        let (starts, warning) = inputs.nodes(
+            &scenario.fleet.start_at,
+            "fleet.start_at",
+            &city,
+            scenario.demand.place_snap(),
+        )?;
+        let chargers = battery.as_ref().map_or(&[][..], |battery| &battery.chargers.places);
+        let listed = [
+            ("source", &scenario.demand.sources, &sources[..]),
+            ("charger", &scenario.battery.chargers, chargers),
+        ];
+        let gaps = listed.map(|(kind, places, nodes)| {
+            let gaps = places
+                .listed()
+                .iter()
+                .zip(nodes)
+                .map(|(place, &node)| place.distance_to(city.streets().lat_lon(node)));
+            gap_warning(gaps.zip((1..).map(|number| format!("{kind} {number}"))))
+        });
         let mut plan = Self {
             scenario: scenario.clone(),
             seed,
+            times: RoadTimes::new(&city, scenario)?.into(),
+            starts,
+            gap_warnings: gaps.into_iter().flatten().chain(warning).collect(),
             city,
             sources,
             battery,
@@ -104,7 +132,9 @@ impl RunPlan {
             .flatten()
             .all(|node| !ends.insert(node) || ends.len() <= FEW_ENDS)
         {
-            ends.into_iter().for_each(|node| self.city.oracle.prepare(node));
+            self.times
+                .oracles()
+                .for_each(|oracle| ends.iter().for_each(|&node| oracle.prepare(node)));
         }
     }
 
@@ -112,13 +142,30 @@ impl RunPlan {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let Scenario { demand, radio, tick_s, .. } = &self.scenario;
         let mut warnings =
-            Vec::from_iter(demand.file.as_ref().and_then(|file| self.demand.skipped.warning(file)));
+            [&self.demand.warnings, &self.gap_warnings, self.times.warnings()].concat();
         let trips = self.trips_before_cooldown();
-        let (trips, rejected) =
-            (trips.len(), trips.iter().filter(|trip| trip.ends.is_err()).count());
-        if rejected > 0 && demand.kind == DemandKind::File {
-            let snap = demand.trip_snap().as_f64();
-            warnings.push(format!("{rejected} of {trips} trips are rejected: an end lies more than {snap} m from the map's roads"));
+        let reasons = trips
+            .iter()
+            .filter_map(|trip| trip.ends.err())
+            .filter(|_| demand.kind == DemandKind::File);
+        let (cut_off, off): (Vec<_>, Vec<_>) =
+            reasons.partition(|reason| reason.ends_with("cut off"));
+        let is_off = match demand.zones {
+            Some(_) => "is in a zone that has no street of the map".to_owned(),
+            None => format!(
+                "lies more than {} m from the map's roads, or is none of its nodes",
+                demand.trip_snap().as_f64()
+            ),
+        };
+        for (count, cause) in [
+            (off.len(), &*is_off),
+            (cut_off.len(), "is on a street that cannot be both reached and left"),
+        ] {
+            warnings.extend(
+                (count > 0).then(|| {
+                    format!("{count} of {} trips are rejected: an end {cause}", trips.len())
+                }),
+            );
         }
         let is_slow = |fleet: &Fleet| {
             let allocator = &fleet.config.allocator;
@@ -150,6 +197,7 @@ impl RunPlan {
             return Err(InputError::new(cause, "give fewer, or use the allocator `central`"));
         }
         if fleet.start == Start::Sources
+            && self.starts.is_empty()
             && sources > 0
             && size as usize > sources * MAX_RADIO_TAXIS_AT_A_SOURCE
         {
@@ -185,7 +233,9 @@ impl RunPlan {
             let speeds = Speeds::new(&scenario.traffic.speed_by_hour, scenario.start());
             let config = FleetConfig {
                 city: self.city.clone(),
-                top_pace: 1000.0 / (self.city.top_speed * speeds.highest_factor()),
+                times: self.times.clone(),
+                has_delays: scenario.traffic.has_delays(),
+                top_pace: 1000.0 / (self.times.top_speed * speeds.highest_factor()),
                 speeds,
                 horizon: spec
                     .has_radio
@@ -265,9 +315,9 @@ fn battery(
         .chargers(&scenario.battery.chargers, scenario.demand.place_snap(), sources)
         .map_err(|error| error.at("battery.chargers"))?;
     let (range, chargers) =
-        (Metres::from_f64(range_km * 1000.0), Catchment::new(city.streets(), places));
+        (Metres::from_f64(range_km * 1000.0), Catchment::new(city.oracle.streets(), places));
     let farthest =
-        city.streets().nodes().map(|node| chargers.distance(node)).max().unwrap_or_default();
+        city.streets().vertices().map(|node| chargers.distance(node)).max().unwrap_or_default();
     if farthest > range {
         let cause = format!(
             "some streets are {:.1} km from the nearest charger, and a full battery goes {range_km} km",

@@ -2,6 +2,7 @@
 
 mod figure_data;
 mod figures;
+mod lateness;
 mod log;
 mod metrics;
 mod replay;

@@ -5,18 +5,19 @@ mod demand;
 mod fleet;
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::demand::{Columns, DemandKind, DemandSettings};
+pub(crate) use self::demand::{DemandKind, DemandSettings};
 pub(crate) use self::fleet::{
     AllocatorSettings, BatterySettings, Commit, Cost, FleetChanges, FleetSettings, Idle,
     SolverKind, Start,
 };
 use crate::engine::{CellularSettings, RadioSettings, Runtime};
 use crate::network::MapSettings;
-use crate::units::{LatLon, Seconds};
+use crate::units::{LatLon, Metres, Seconds};
 
 /// Taxis that serve requests on a street map.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
@@ -97,11 +98,55 @@ impl Scenario {
 }
 
 /// How fast the streets are.
-#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct TrafficSettings {
     /// 24 factors on every street's speed, one for each hour from midnight. Left out: all 1.
     pub(crate) speed_by_hour: Vec<f64>,
+    /// A table of travel times for each edge and period of the day.
+    pub(crate) file: Option<PathBuf>,
+    /// By how much a street's true time scatters around the expected one: its deviation over its mean.
+    pub(crate) noise: f64,
+    /// How many incidents start in an hour, on the whole map.
+    pub(crate) incidents_per_hour: f64,
+    /// How long an incident lasts.
+    pub(crate) incident_s: Seconds,
+    /// How far around it the streets are slowed.
+    pub(crate) incident_radius_m: Metres,
+    /// The share of their speed that they keep.
+    pub(crate) incident_speed: f64,
+    /// A pick-up counts as late if it is more than this after the time that its taxi first expected.
+    pub(crate) late_after_s: Seconds,
+}
+
+impl Default for TrafficSettings {
+    fn default() -> Self {
+        Self {
+            speed_by_hour: Vec::new(),
+            file: None,
+            noise: 0.0,
+            incidents_per_hour: 0.0,
+            incident_s: Seconds::new(1800),
+            incident_radius_m: Metres::new(150),
+            incident_speed: 0.2,
+            late_after_s: Seconds::new(60),
+        }
+    }
+}
+
+impl TrafficSettings {
+    /// Whether a drive can take another time than was expected when it began.
+    pub(crate) fn has_delays(&self) -> bool {
+        self.file.is_some() || self.noise > 0.0 || self.incidents_per_hour > 0.0
+    }
+}
+
+/// A list of `{ lat = .., lon = .. }`, or a table with the columns `lat` and `lon`, or `node`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "expected a file, or a list of { lat = .., lon = .. }")]
+pub(crate) enum PlaceList {
+    File(PathBuf),
+    List(Vec<LatLon>),
 }
 
 /// What breaks, beside the links.
@@ -131,6 +176,9 @@ pub(crate) enum Places {
 }
 
 impl Places {
+    pub(crate) fn listed(&self) -> &[LatLon] {
+        if let Self::List(places) = self { places } else { &[] }
+    }
     pub(crate) fn count(&self) -> usize {
         match self {
             Self::Count(count) => *count,

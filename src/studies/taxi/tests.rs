@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::catalogue::Catalogue;
 use super::city::City;
-use super::demand::{Demand, Trip, TripFiles};
+use super::demand::{Demand, Trip};
 use super::plan::RunPlan;
 use super::results::Results;
 use super::scenario::Scenario;
@@ -72,7 +72,7 @@ fn with_plan<T>(
     scenario.check().unwrap();
     let (city, catalogue) = (Arc::new(City::new(streets.clone()).unwrap()), Catalogue::default());
     work(
-        RunPlan::new(&scenario, seed, city, &catalogue, &TripFiles::default(), true)
+        RunPlan::new(&scenario, seed, city, &catalogue, &super::Inputs::default(), true)
             .unwrap()
             .into(),
     )
@@ -94,7 +94,8 @@ fn with_trips(
             ends: Ok(ends),
         }
     };
-    let demand = Demand { trips: trips.iter().map(trip).collect(), skipped: Default::default() };
+    let demand =
+        Demand { trips: trips.iter().map(trip).collect(), skipped_rows: 0, warnings: Vec::new() };
     let sources = starts.iter().copied().map(NodeId::new).collect();
     Arc::new(RunPlan { demand, sources, ..Arc::into_inner(plan).unwrap() })
 }

@@ -2,6 +2,7 @@
 //! settles pick-ups.
 
 mod contests;
+mod delays;
 mod events;
 mod parties;
 mod taxis;
@@ -9,6 +10,7 @@ mod taxis;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use self::delays::Delays;
 pub(crate) use self::events::{ActivitySpan, Event, Observer};
 pub(crate) use self::parties::Party;
 use self::taxis::Taxi;
@@ -45,6 +47,7 @@ pub(crate) fn engine<O: Observer>(
             Charger { free_plugs: scenario.battery.plugs, queue: VecDeque::new() };
             chargers
         ],
+        delays: scenario.traffic.has_delays().then(|| Delays::new(plan)),
         centre_faults: 0,
         contests: BTreeMap::new(),
         draws: Random::new(plan.seed, "contests", 0),
@@ -74,6 +77,7 @@ pub(crate) struct World<O> {
     /// By id, the requests that have been made so far.
     pub(crate) parties: Vec<Party>,
     chargers: Vec<Charger>,
+    delays: Option<Delays>,
     /// How many periods of downtime hold the centres just now.
     centre_faults: i32,
     /// The taxis that stand before each party which has yet to choose one.
@@ -96,6 +100,14 @@ pub(crate) enum WorldEvent {
     Choice(RequestId),
     /// A taxi has queued at this charger for a moment.
     Turn(usize),
+    /// A taxi, on the leg with this number, leaves a waypoint for an arc that is not as it expects.
+    Delay {
+        taxi: AgentId,
+        serial: u32,
+        waypoint: usize,
+    },
+    /// The next times of `traffic.file` begin to hold.
+    Period(usize),
     Breakdown(AgentId),
     Repair(AgentId),
     Charged(AgentId),
@@ -153,6 +165,7 @@ impl<O: Observer> engine::World for World<O> {
     fn handle_start(&mut self, context: &mut WorldContext<Self>) {
         let plan = self.plan.clone();
         let scenario = &plan.scenario;
+        self.handle_event(WorldEvent::Period(0), context);
         self.spawn_taxis(context);
         self.spawn_centres(context);
         for &node in &plan.sources {
@@ -183,6 +196,15 @@ impl<O: Observer> engine::World for World<O> {
             WorldEvent::Expiry(request) => self.expire(request, context),
             WorldEvent::Choice(request) => self.settle_contest(request, context),
             WorldEvent::Turn(charger) => self.serve_queue(charger, context),
+            WorldEvent::Delay { taxi, serial, waypoint } => {
+                self.delay(taxi, serial, waypoint, context)
+            }
+            WorldEvent::Period(span) => self
+                .plan
+                .times
+                .begin(span)
+                .into_iter()
+                .for_each(|end| context.schedule(end, WorldEvent::Period(span + 1))),
             WorldEvent::Breakdown(taxi) => self.break_down(taxi, context),
             WorldEvent::Repair(taxi) => self.repair(taxi, context),
             WorldEvent::Charged(taxi) => self.unplug(taxi, context),
@@ -213,6 +235,10 @@ impl<O: Observer> engine::World for World<O> {
             Action::Refused { taxi, reason } => {
                 self.emit(&Event::Refused { taxi, reason }, context)
             }
+            Action::Expect(request, pickup_s) => {
+                self.emit(&Event::Expects { request, taxi, pickup_s }, context)
+            }
+            Action::Overdue(request) => self.emit(&Event::Overdue { request, taxi }, context),
             Action::PickUp(request) => self.hail(taxi, request, context),
             Action::DropOff(request) => self.drop_off(taxi, request, context),
             Action::PlugIn => self.queue_for_plug(taxi, context),

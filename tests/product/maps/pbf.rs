@@ -56,3 +56,12 @@ fn another_programs_block_is_skipped_but_a_misnamed_one_is_damage() {
 fn a_small_file_that_unpacks_to_millions_of_nodes_is_refused() {
     info(&[frame("OSMData", &street(2_000_000))]).fails(2, &["100 times its size"]);
 }
+
+#[test]
+fn positions_may_be_in_the_ways() {
+    let strings = ["", "highway", "primary"].map(|text| field(1, text.as_bytes())).concat();
+    let tags = [vec![1 << 3, 1], field(2, &[1]), field(3, &[2])].concat();
+    let way = [tags, field(8, &[2; 3]), field(9, &[0; 3]), field(10, &[100; 3])].concat();
+    let block = [field(1, &strings), field(2, &field(3, &way))].concat();
+    assert_eq!(info(&[frame("OSMData", &block)]).json()["nodes"], 3);
+}

@@ -1,5 +1,8 @@
 //! What GTFS allows, on a line whose times can be worked out by hand.
 
+mod changes;
+mod packing;
+
 use std::fs;
 
 use serde_json::Value;

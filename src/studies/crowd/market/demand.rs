@@ -96,7 +96,8 @@ impl Sampler<'_> {
     }
 
     fn node(&mut self) -> NodeId {
-        NodeId::new(self.random.below(self.oracle.streets().node_count()))
+        let places = self.oracle.streets().stopping_places();
+        places[self.random.below(places.len())]
     }
 
     fn time(&mut self, [least, most]: Span) -> Seconds {

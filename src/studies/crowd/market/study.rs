@@ -1,6 +1,5 @@
 //! Runs a market, and gathers its metrics, tables and charts.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::demand::Demand;
@@ -11,7 +10,7 @@ use super::scenario::{Kind, Scenario};
 use super::world::Town;
 use crate::engine::{Engine, Setup, Traffic};
 use crate::input::Memo;
-use crate::network::{Maps, Travel};
+use crate::network::{MapKey, Maps, Travel};
 use crate::report::Outcome;
 use crate::routing::oracle::Oracle;
 use crate::studies::pending::could_move_share;
@@ -22,13 +21,13 @@ use crate::{InputError, Result};
 #[derive(Default)]
 pub(crate) struct CrowdStudy {
     maps: Maps,
-    oracles: Memo<(PathBuf, Travel, Option<u64>), Oracle>,
+    oracles: Memo<(MapKey, Travel), Oracle>,
 }
 
 impl CrowdStudy {
     pub(super) fn oracle(&self, scenario: &Scenario) -> Result<Arc<Oracle>, InputError> {
         let (map, mode) = (&scenario.map, scenario.workers.mode);
-        let key = (map.file.clone(), mode, map.speed_kmh.map(f64::to_bits));
+        let key = (map.key(), mode);
         self.oracles.get(key, || Oracle::new(self.maps.get(map, mode)?))
     }
 }

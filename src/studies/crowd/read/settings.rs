@@ -58,6 +58,7 @@ pub(super) struct TaskKeys {
 pub(super) struct TravelKeys {
     pub(super) speed_kmh: Option<f64>,
     map: Option<PathBuf>,
+    pub(super) crs: Option<String>,
     pub(super) mode: Option<Travel>,
     pub(super) matrix_file: Option<PathBuf>,
     pub(super) matrix_s: Option<Vec<Vec<f64>>>,

@@ -1,40 +1,51 @@
 //! Distances along the streets of a map, from the missions' coordinates.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::missions::Missions;
 use crate::InputError;
-use crate::network::Streets;
-use crate::routing::travel_times;
+use crate::network::{Streets, gap_warning};
+use crate::routing::{Addresses, Graph};
 use crate::studies::roster::problem::{Distances, PlaceId};
 use crate::units::{LatLon, Metres};
 
 /// How far from a street an address may lie.
 const SNAP: Metres = Metres::new(1000);
 
-/// Streets are loaded at this speed, a metre a second, so that the quickest way is the shortest and
-/// its seconds are its metres.
-pub(crate) const MEASURING_KMH: f64 = 3.6;
-
 /// The shortest drives between the addresses. Gives each mission its place.
 pub(super) fn distances(
     missions: &mut Missions,
-    streets: &Streets,
-    centre: LatLon,
-    key: &str,
+    streets: &Arc<Streets>,
+    (centre, key): (LatLon, &str),
+    warnings: &mut Vec<String>,
 ) -> Result<Distances, InputError> {
-    let mut nodes = vec![streets.snap_or_explain(centre, SNAP).map_err(|error| error.at(key))?];
-    let mut places = HashMap::from([(nodes[0], PlaceId::CENTRE)]);
-    for index in 0..missions.entries.len() {
-        let entry = &missions.entries[index];
-        let coordinates = entry.coordinates.expect("coordinates are required with a map");
-        let node = streets.snap_or_explain(coordinates, SNAP);
-        let node = node.map_err(|error| missions.error(entry, error.cause(), error.remedy()))?;
-        missions.entries[index].mission.place = *places.entry(node).or_insert_with(|| {
-            nodes.push(node);
-            PlaceId::new(nodes.len() - 1)
+    let own = missions
+        .entries
+        .iter()
+        .map(|entry| entry.coordinates.expect("coordinates are required with a map"));
+    let places: Vec<_> = [centre].into_iter().chain(own).collect();
+    let mut addresses =
+        Addresses::new(streets, &places, SNAP).map_err(|(index, error)| {
+            match index.checked_sub(1) {
+                Some(entry) => {
+                    missions.error(&missions.entries[entry], error.cause(), error.remedy())
+                }
+                None => error.at(key),
+            }
+        })?;
+    let gaps = places.iter().enumerate().map(|(index, &place)| {
+        (addresses.gap(index, place), format!("the address at {},{}", place.lat, place.lon))
+    });
+    warnings.extend(gap_warning(gaps));
+    let nodes = addresses.nodes.split_off(1);
+    let mut ids = HashMap::from([(addresses.nodes[0], PlaceId::CENTRE)]);
+    for (entry, node) in missions.entries.iter_mut().zip(nodes) {
+        entry.mission.place = *ids.entry(node).or_insert_with(|| {
+            addresses.nodes.push(node);
+            PlaceId::new(addresses.nodes.len() - 1)
         });
     }
-    let times = travel_times(streets, &nodes, &nodes);
-    Ok(Distances::from_fn(nodes.len(), |from, to| times[from][to].as_f64()))
+    let metres = addresses.times(&addresses.streets.by_length());
+    Ok(Distances::from_fn(metres.len(), |from, to| metres[from][to].as_f64()))
 }

@@ -55,6 +55,10 @@ impl TaxiAgent {
             &mut Cab { config: &self.config, state: &mut self.state, context: context.reborrow() };
         work(cab, &mut *self.allocator);
         while std::mem::take(&mut cab.state.changed) {
+            if cab.config.has_delays {
+                cab.state.lateness.untold = Default::default();
+                cab.review_pickups();
+            }
             self.allocator.handle_change(cab);
         }
         cab.plan_gossip();
@@ -108,6 +112,7 @@ impl Agent<TaxiProtocol> for TaxiAgent {
     fn handle_percept(&mut self, percept: Percept, context: &mut Context<'_>) {
         self.handle(context, |cab, _| match percept {
             Percept::Arrived(serial) if serial == cab.state.serial => cab.arrive(),
+            Percept::Delayed(serial, leg) if serial == cab.state.serial => cab.take_delay(leg),
             Percept::Boarded(boarded) => cab.finish_pickup(boarded),
             Percept::Broken(leg) => cab.break_down(leg),
             Percept::Repaired => cab.resume(),
@@ -115,7 +120,10 @@ impl Agent<TaxiProtocol> for TaxiAgent {
                 cab.state.itinerary.empty_at = empty_at;
                 cab.resume();
             }
-            Percept::Arrived(_) | Percept::Appeared(_) | Percept::Left { .. } => {}
+            Percept::Arrived(_)
+            | Percept::Delayed(..)
+            | Percept::Appeared(_)
+            | Percept::Left { .. } => {}
         });
     }
 }

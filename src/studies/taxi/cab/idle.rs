@@ -54,7 +54,7 @@ impl Cab<'_> {
 
     pub(crate) fn finish_idle_task(&mut self) {
         match self.state.idle_task {
-            Some(IdleTask::Cruise { goal, .. }) if goal != self.node() => {
+            Some(IdleTask::Cruise { goal, .. }) if goal != self.location().0 => {
                 self.drive_to(goal, Activity::Idle)
             }
             Some(IdleTask::Cruise { home, .. }) => self.cruise(home),
@@ -68,7 +68,7 @@ impl Cab<'_> {
     pub(crate) fn review_parking(&mut self) {
         let Some(IdleTask::Wait { since }) = self.state.idle_task else { return };
         self.context.set_timer(self.config.tick * REVIEW_TICKS, Timer::Review(self.state.serial));
-        let node = self.node();
+        let Location(node) = self.location();
         if let Some(centre) = self.config.centre.filter(|_| !self.config.has_radio) {
             self.context.send(centre, Message::WhereTo { node, since_s: since });
         } else if let Some(parking) =
@@ -82,9 +82,9 @@ impl Cab<'_> {
     pub(crate) fn take_advice(&mut self, place: NodeId) {
         if matches!(self.state.idle_task, Some(IdleTask::Wait { .. }))
             && self.state.activity == Activity::Idle
-            && place != self.node()
+            && self.streets().node_of(place) != self.node()
         {
-            self.set_off(place, IdleTask::Relocate);
+            self.set_off(self.streets().node_of(place), IdleTask::Relocate);
         }
     }
 
@@ -122,9 +122,9 @@ impl Cab<'_> {
     }
 
     fn cruise(&mut self, home: Parking) {
-        match self.ask_for_place(home).map(|it| it.location).filter(|&goal| goal != self.location())
-        {
-            Some(Location(goal)) => self.set_off(goal, IdleTask::Cruise { home, goal }),
+        let goal = self.ask_for_place(home).map(|it| self.streets().node_of(it.location.0));
+        match goal.filter(|&goal| goal != self.node()) {
+            Some(goal) => self.set_off(goal, IdleTask::Cruise { home, goal }),
             None => self.halt(Activity::Idle),
         }
     }
@@ -144,7 +144,7 @@ impl Cab<'_> {
             _ if matches!(idle_task, IdleTask::Cruise { .. }) && self.config.centre.is_none() => {
                 self.state.idle_task = Some(idle_task);
                 let start =
-                    self.turn(self.config.city.oracle.route(anchor.node, node).take(FIRST_ARCS));
+                    self.turn(self.config.oracle().route(anchor.node, node).take(FIRST_ARCS));
                 self.drive(start, Activity::Idle);
             }
             _ => {
@@ -160,9 +160,6 @@ impl Cab<'_> {
         let chargers = &config.battery.as_ref().expect("only taxis with a battery charge").chargers;
         (self.state.idle_task, self.state.parking, self.state.itinerary.in_service) =
             (Some(IdleTask::Charge), None, false);
-        self.drive(
-            self.turn(chargers.route(config.city.streets(), self.node())),
-            Activity::ToCharger,
-        );
+        self.drive(self.turn(chargers.route(self.location().0)), Activity::ToCharger);
     }
 }

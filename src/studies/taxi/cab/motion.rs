@@ -37,7 +37,7 @@ impl Cab<'_> {
     pub(crate) fn drive_to(&mut self, node: NodeId, activity: Activity) {
         let leg = match &self.state.itinerary.leg {
             leg if leg.end().node == node => leg.clone(),
-            _ => self.turn(self.config.city.oracle.route(self.node(), node)),
+            _ => self.turn(self.config.oracle().route(self.location().0, node)),
         };
         self.drive(leg, activity);
     }

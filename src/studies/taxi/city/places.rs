@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use crate::network::{NodeId, Streets};
-use crate::routing::{Direction, Graph, Search, Step};
+use crate::routing::{Direction, Graph, Search};
 use crate::units::{Metres, Point, Seconds};
 
 /// The paper's rides of 19, 36 and 48 ticks at 30 km/h: from the busy source to the second and to
@@ -38,15 +38,15 @@ pub(crate) fn sources(streets: &Streets, count: usize) -> Vec<NodeId> {
         return best.1[..count].to_vec();
     }
     let from_busy = Ranges::around(streets, best.1[0]);
-    let near =
-        streets.nodes().filter(|&node| from_busy.miss(node, Metres::ZERO) <= PAPER_RIDES[2] * 2);
+    let near = stopping_places(streets)
+        .filter(|&node| from_busy.miss(node, Metres::ZERO) <= PAPER_RIDES[2] * 2);
     streets.scatter(&best.1, near, count)
 }
 
 /// The busy source with its two best partners, and by how much their rides miss the paper's.
 fn triangle(streets: &Streets, busy: NodeId) -> (Metres, Vec<NodeId>) {
     let from_busy = Ranges::around(streets, busy);
-    let others = || streets.nodes().filter(move |&node| node != busy);
+    let others = || stopping_places(streets).filter(move |&node| node != busy);
     // The best second source may leave no room for a third, so try the best in each quarter.
     let quarter = |node| {
         (
@@ -81,7 +81,7 @@ fn triangle(streets: &Streets, busy: NodeId) -> (Metres, Vec<NodeId>) {
 /// The node nearest to the middle of each area, from the one with the most street to the least.
 pub(crate) fn dense_areas(streets: &Streets) -> impl Iterator<Item = NodeId> {
     let mut lengths = BTreeMap::<_, Metres>::new();
-    for node in streets.nodes() {
+    for node in stopping_places(streets) {
         *lengths.entry(cell(streets.point(node), DENSITY_CELL_M)).or_default() +=
             streets.arcs_from(node).iter().map(|arc| arc.length).sum();
     }
@@ -98,13 +98,13 @@ pub(crate) fn dense_areas(streets: &Streets) -> impl Iterator<Item = NodeId> {
             x: (column as f64 + 0.5) * DENSITY_CELL_M,
             y: (row as f64 + 0.5) * DENSITY_CELL_M,
         };
-        nearest(streets, streets.nodes(), middle)
+        nearest(streets, stopping_places(streets), middle)
     })
 }
 
 pub(crate) fn districts(streets: &Streets) -> Vec<NodeId> {
     let mut members = BTreeMap::<_, Vec<_>>::new();
-    streets.nodes().for_each(|node| {
+    stopping_places(streets).for_each(|node| {
         members.entry(cell(streets.point(node), DISTRICT_M)).or_default().push(node)
     });
     let middle = |nodes: &Vec<NodeId>| {
@@ -128,33 +128,41 @@ fn nearest(streets: &Streets, nodes: impl Iterator<Item = NodeId>, point: Point)
     nodes.min_by_key(|&node| streets.point(node).distance_to(point)).expect("there are nodes")
 }
 
-/// The streets with a millisecond for each millimetre, so that searches find the shortest ways.
-pub(crate) fn by_length(graph: &impl Graph) -> impl Graph {
-    graph.edited(|_, start, step| {
-        Some(Step { time: start + Seconds::from_millis(step.length.millimetres()), ..step })
-    })
+fn stopping_places(streets: &Streets) -> impl Iterator<Item = NodeId> {
+    streets.stopping_places().iter().copied()
 }
 
 /// The distances by road from a node and back to it, as far as `REACH`.
-struct Ranges([Search; 2]);
+struct Ranges<'a>(&'a Streets, [Search; 2]);
 
-impl Ranges {
-    fn around(streets: &Streets, node: NodeId) -> Self {
-        Self([Direction::Forward, Direction::Backward].map(|direction| {
-            let facing = streets.facing(direction);
-            let graph = by_length(&facing);
-            let mut search = Search::new(&graph, &[node], Seconds::ZERO);
-            search.settle_until(&graph, Seconds::from_millis(REACH.millimetres()));
-            search
-        }))
+impl<'a> Ranges<'a> {
+    fn around(streets: &'a Streets, node: NodeId) -> Self {
+        Self(
+            streets,
+            [Direction::Forward, Direction::Backward].map(|direction| {
+                let facing = streets.facing(direction);
+                let graph = facing.by_length();
+                let mut search = Search::new(
+                    &graph,
+                    &direction.pick(vec![node], streets.vertices_of(node).collect()),
+                    Seconds::ZERO,
+                );
+                search.settle_until(&graph, Seconds::from_millis(REACH.millimetres()));
+                search
+            }),
+        )
     }
 
     /// By how much the ways there and back, together, miss `wanted`.
     fn miss(&self, node: NodeId, wanted: Metres) -> Metres {
         let length = |search: &Search| {
-            search.best_time(node).map_or(10 * REACH.millimetres(), Seconds::millis)
+            self.0
+                .vertices_of(node)
+                .filter_map(|vertex| search.best_time(vertex))
+                .min()
+                .map_or(10 * REACH.millimetres(), Seconds::millis)
         };
-        self.0
+        self.1
             .iter()
             .map(|search| Metres::from_millimetres((length(search) - wanted.millimetres()).abs()))
             .sum()

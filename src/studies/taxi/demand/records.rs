@@ -1,188 +1,141 @@
-//! Trip records as cities publish them.
-//!
-//! Times are read off the clock as written: an offset from UTC is ignored, because the hour of day
-//! is what matters here, and publishers often tag local times as UTC.
+//! Trip records as cities publish them. The times are read first, and then the ends of those trips
+//! that fall in the run.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use jiff::civil::Date;
-
+use super::clock::Clock;
+use super::columns::{End, EndColumns};
+use super::zones::{ZoneFile, ZoneStreets};
 use super::{Demand, Trip};
 use crate::InputError;
 use crate::engine::Random;
-use crate::input::{CellError, Column, Dates, Names, Row, Skipped, Table, fold, parse_time};
+use crate::input::{Memo, Sheet, Skipped};
 use crate::limits::simulation::MAX_REQUESTS;
-use crate::studies::taxi::city::City;
+use crate::network::{Miss, NodeId, Streets, gap_warning};
 use crate::studies::taxi::scenario::{DemandSettings, Scenario};
-use crate::units::{LatLon, Seconds};
+use crate::units::{LatLon, Metres, Seconds};
 
-const SECONDS: Names =
-    &["time_s", "issued_s", "request_time_s", "pickup_time_s", "rq_time", "seconds"];
-const TIME: Names = &[
-    "request_datetime",
-    "request_time",
-    "pickup_datetime",
-    "tpep_pickup_datetime",
-    "lpep_pickup_datetime",
-    "trip_pickup_datetime",
-    "pickup_time",
-    "trip_start_timestamp",
-    "start_datetime",
-    "start_time",
-    "started_at",
-    "departure_time",
-    "datetime",
-    "timestamp",
-    "time",
-];
-const DATE: Names = &["request_date", "pickup_date", "start_date", "date"];
-const ORIGIN_LAT: Names = &[
-    "origin_lat",
-    "origin_latitude",
-    "pickup_latitude",
-    "pickup_lat",
-    "pickup_centroid_latitude",
-    "start_lat",
-    "start_latitude",
-    "from_lat",
-];
-const ORIGIN_LON: Names = &[
-    "origin_lon",
-    "origin_lng",
-    "origin_longitude",
-    "pickup_longitude",
-    "pickup_lon",
-    "pickup_lng",
-    "pickup_long",
-    "pickup_centroid_longitude",
-    "start_lon",
-    "start_lng",
-    "start_longitude",
-    "from_lon",
-    "from_lng",
-];
-const DESTINATION_LAT: Names = &[
-    "destination_lat",
-    "destination_latitude",
-    "dest_lat",
-    "dropoff_latitude",
-    "dropoff_lat",
-    "dropoff_centroid_latitude",
-    "end_lat",
-    "end_latitude",
-    "to_lat",
-];
-const DESTINATION_LON: Names = &[
-    "destination_lon",
-    "destination_lng",
-    "destination_longitude",
-    "dest_lon",
-    "dest_lng",
-    "dropoff_longitude",
-    "dropoff_lon",
-    "dropoff_lng",
-    "dropoff_long",
-    "dropoff_centroid_longitude",
-    "end_lon",
-    "end_lng",
-    "end_longitude",
-    "to_lon",
-    "to_lng",
-];
-
-/// A smaller number in a column of times counts seconds from midnight; a larger one, from 1970.
-const UNIX_TIMES_FROM: f64 = 1e8;
-
-/// A day with less than this share of the busiest day's rows is a stray, not the start of the file.
-const STRAY_DAY: f64 = 0.01;
+const OUTSIDE: &str = "outside the simulated time";
+/// A node that is farther than this from its row's coordinates is one of another map.
+const SAME_PLACE: Metres = Metres::new(50);
+const NOWHERE: LatLon = LatLon { lat: f64::NAN, lon: f64::NAN };
 
 struct Record {
-    line: usize,
-    date: Option<Date>,
-    /// From the midnight of its date while it is read, and then from that of the run's.
+    line: u32,
+    /// From the midnight before the run.
     time: Seconds,
-    places: [LatLon; 2],
+    ends: [End; 2],
 }
+
+type Joined = [Result<NodeId, Miss>; 2];
 
 pub(crate) struct TripRecords {
     file: PathBuf,
     /// In an order that does not depend on the file's.
     records: Vec<Record>,
-    unreadable: Skipped,
+    zones: Option<ZoneFile>,
+    skipped: Skipped,
+    warnings: Vec<String>,
+    /// By the address of some streets, and the reach.
+    placements: Memo<(usize, Metres), Placement>,
+}
+
+/// Where the records are on some streets.
+enum Placement {
+    /// With a warning about the gaps.
+    Nodes(Vec<Joined>, Option<String>),
+    Zones(ZoneStreets),
 }
 
 impl TripRecords {
-    pub(crate) fn read(file: &Path, settings: &DemandSettings) -> Result<Self, InputError> {
-        let own = &settings.columns;
-        let own = [
-            &own.time_s,
-            &own.time,
-            &own.origin_lat,
-            &own.origin_lon,
-            &own.destination_lat,
-            &own.destination_lon,
-        ]
-        .map(|name| name.as_deref().map(|name| [name]));
-        let common = [SECONDS, TIME, ORIGIN_LAT, ORIGIN_LON, DESTINATION_LAT, DESTINATION_LON];
-        let names: [Names<'_>; 6] =
-            std::array::from_fn(|index| own[index].as_ref().map_or(common[index], |name| name));
-        let table = Table::open(file, &names)?;
-        let column = |index: usize, key: &str| {
-            table.require(names[index]).map_err(|error| or_map(&error, key))
-        };
-        let counts_seconds = own[0].is_some()
-            || (own[1].is_none()
-                && (table.column(SECONDS).is_some() || table.column(TIME).is_none()));
-        let clock = Clock::new(
-            &table,
-            if counts_seconds {
-                column(0, "time_s` or `demand.columns.time")?
-            } else {
-                column(1, "time")?
-            },
-            counts_seconds,
-            settings,
-        );
-        let angles = [
-            column(2, "origin_lat")?,
-            column(3, "origin_lon")?,
-            column(4, "destination_lat")?,
-            column(5, "destination_lon")?,
-        ];
-        let read = |row: &Row<'_>| {
-            let (date, time) = clock.read(row)?;
-            Ok(Record {
-                line: row.line(),
-                date,
-                time,
-                places: [row.lat_lon(angles[0], angles[1])?, row.lat_lon(angles[2], angles[3])?],
-            })
-        };
-
-        let (mut rows, mut records, mut unreadable) =
-            (table.rows(), Vec::new(), Skipped::default());
-        while let Some(row) = rows.next_row()? {
-            records.extend(unreadable.or_skip(read(&row))?);
-            if records.len() as f64 > MAX_REQUESTS {
-                return Err(row.error(
-                    format!("the file has more than the limit of {MAX_REQUESTS} trips"),
-                    "split it by day",
-                ));
-            }
-        }
-        if records.is_empty() {
-            let cause = unreadable
+    /// Reads the trips that are made in `window`, which counts from the midnight before the run.
+    pub(crate) fn read(
+        file: &Path,
+        settings: &DemandSettings,
+        window: Range<Seconds>,
+    ) -> Result<Self, InputError> {
+        let names: Vec<_> =
+            Clock::names(settings).into_iter().chain(EndColumns::names(settings)).collect();
+        let sheet = Sheet::open(file, &Vec::from_iter(names.iter().map(Vec::as_slice)))?;
+        let (clock, ends) =
+            (Clock::new(sheet.head(), settings)?, EndColumns::of(sheet.head(), settings)?);
+        let zones = settings
+            .zones
+            .as_deref()
+            .filter(|_| ends.are_zones)
+            .map(|path| ZoneFile::read(path, settings.zone_id.as_deref()))
+            .transpose()?;
+        let nothing = |skipped: &Skipped| {
+            let cause = skipped
                 .warning(Path::new("no trip can be read"))
                 .unwrap_or_else(|| "there is no trip below the header".to_owned());
-            return Err(table.error(cause, "give each row a time, an origin and a destination"));
-        }
-        align_days(&mut records, settings)?;
-        let order = |record: &Record| {
-            (record.time, record.places.map(|place| [place.lat.to_bits(), place.lon.to_bits()]))
+            sheet.head().error(cause, "give each row a time, an origin and a destination")
         };
-        records.sort_by_key(order);
-        Ok(Self { file: file.to_owned(), records, unreadable })
+
+        let (mut stamps, mut skipped, mut outside) =
+            (Vec::new(), Skipped::default(), Skipped::default());
+        sheet.each_row(&clock.columns(), &|_| true, &mut |row| {
+            stamps.extend(skipped.or_skip(clock.read(row))?);
+            Ok(())
+        })?;
+        let mut is_wanted =
+            vec![false; stamps.last().ok_or_else(|| nothing(&skipped))?.line as usize + 1];
+        let warnings = clock.align(&mut stamps)?;
+        stamps.retain(|stamp| {
+            is_wanted[stamp.line as usize] = window.contains(&stamp.time);
+            if !window.contains(&stamp.time) {
+                outside.add(OUTSIDE, stamp.line as usize);
+            }
+            is_wanted[stamp.line as usize]
+        });
+        stamps.shrink_to_fit();
+        if stamps.len() as f64 > MAX_REQUESTS {
+            return Err(sheet.head().error(
+                format!("the run has more than the limit of {MAX_REQUESTS} trips"),
+                "shorten `duration_s`",
+            ));
+        }
+
+        let (mut records, mut times) = (Vec::with_capacity(stamps.len()), stamps.iter());
+        sheet.each_row(&ends.all(), &|line| is_wanted.get(line) == Some(&true), &mut |row| {
+            let stamp = times.next().expect("each wanted line has its time");
+            records.extend(skipped.or_skip(ends.read(row))?.map(|ends| Record {
+                line: stamp.line,
+                time: stamp.time,
+                ends,
+            }));
+            Ok(())
+        })?;
+        if records.is_empty() && outside.count() == 0 {
+            return Err(nothing(&skipped));
+        }
+        skipped.append(outside);
+        let key =
+            |end: &End| (end.place.map(|place| [place.lat.to_bits(), place.lon.to_bits()]), end.id);
+        records.sort_unstable_by(|one, other| {
+            one.time
+                .cmp(&other.time)
+                .then_with(|| one.ends.iter().map(key).cmp(other.ends.iter().map(key)))
+        });
+        Ok(Self {
+            file: file.to_owned(),
+            records,
+            zones,
+            skipped,
+            warnings,
+            placements: Memo::default(),
+        })
+    }
+
+    /// The ends that are given by position, and so may need a node of their own.
+    pub(crate) fn places<'a>(&'a self, streets: &'a Streets) -> impl Iterator<Item = LatLon> + 'a {
+        self.records
+            .iter()
+            .flat_map(|record| &record.ends)
+            .filter(|end| own_node(end, streets).is_none())
+            .filter_map(|end| end.place)
     }
 
     /// The trips of the simulated time, or a sample of them, on the map's nodes.
@@ -190,128 +143,136 @@ impl TripRecords {
         &self,
         scenario: &Scenario,
         seed: u64,
-        city: &City,
+        streets: &Arc<Streets>,
     ) -> Result<Demand, InputError> {
-        let (streets, snap) = (city.streets(), scenario.demand.trip_snap());
-        let (mut random, mut skipped, mut trips) =
-            (Random::new(seed, "sample", 0), self.unreadable.clone(), Vec::new());
-        for &Record { line, time, places, .. } in &self.records {
-            let issued = time - scenario.start();
+        let (settings, snap) = (&scenario.demand, scenario.demand.trip_snap());
+        let placement = self
+            .placements
+            .get((Arc::as_ptr(streets).addr(), snap), || self.place(streets, snap))?;
+        let [mut sample, mut spread, mut draws] =
+            ["sample", "spread", "zones"].map(|name| Random::new(seed, name, 0));
+        let (mut skipped, mut trips) = (self.skipped.clone(), Vec::new());
+        for (index, record) in self.records.iter().enumerate() {
+            let later = settings.spread_s.map_or(0, |most| spread.below(most.millis() as usize));
+            let issued = record.time + Seconds::from_millis(later as i64) - scenario.start();
             if !(Seconds::ZERO..scenario.end()).contains(&issued) {
-                skipped.add("outside the simulated time", line);
-            } else if random.chance(scenario.demand.sample) {
-                let ends = match places.map(|place| streets.snap(place, snap)) {
-                    [Some(origin), Some(destination)] => Ok([origin, destination]),
-                    [None, Some(_)] => Err("origin off the map"),
-                    [Some(_), None] => Err("destination off the map"),
-                    [None, None] => Err("origin and destination off the map"),
+                skipped.add(OUTSIDE, record.line as usize);
+            } else if sample.chance(settings.sample) {
+                let joined = match &*placement {
+                    Placement::Nodes(joined, _) => joined[index],
+                    Placement::Zones(zones) => {
+                        zones.draw(record.ends.map(|end| end.id), &mut draws)
+                    }
                 };
-                trips.push(Trip { issued, deadline: issued, places, ends });
+                let place = |side: usize| {
+                    record.ends[side]
+                        .place
+                        .or(joined[side].ok().map(|node| streets.lat_lon(node)))
+                        .unwrap_or(NOWHERE)
+                };
+                trips.push(Trip {
+                    issued,
+                    deadline: issued,
+                    places: [0, 1].map(place),
+                    ends: both(joined),
+                });
             }
         }
+        trips.sort_by_key(|trip| trip.issued);
         // Ids break ties, and so must not follow the order of the records, which is by latitude.
         let mut random = Random::new(seed, "simultaneous trips", 0);
         trips
             .chunk_by_mut(|one, other| one.issued == other.issued)
             .for_each(|it| random.shuffle(it));
-        let swapped = |trip: &Trip| {
-            trip.places.iter().all(|place| {
-                streets.snap(LatLon { lat: place.lon, lon: place.lat }, snap).is_some()
-            })
-        };
-        if trips.iter().all(|trip| trip.ends.is_err()) && trips.iter().any(swapped) {
-            let remedy = "swap the names of the columns, or set them in `demand.columns`";
-            return Err(InputError::new(
-                "no trip is on the map: latitude and longitude seem to be swapped",
-                remedy,
-            )
-            .in_file(&self.file));
+        let mut warnings = Vec::from_iter(
+            skipped.warning(&self.file).into_iter().chain(self.warnings.iter().cloned()),
+        );
+        if let Placement::Nodes(_, Some(gaps)) = &*placement {
+            warnings.push(gaps.clone());
         }
-        Ok(Demand { trips, skipped })
-    }
-}
-
-/// Adds to the remedy for a missing column that the scenario can name it.
-fn or_map(error: &InputError, key: &str) -> InputError {
-    let mapped = InputError::new(
-        error.cause(),
-        format!("{}; or give its name in `demand.columns.{key}`", error.remedy()),
-    );
-    let placed = error.place().into_iter().fold(mapped, InputError::at);
-    error.file().into_iter().fold(placed, InputError::in_file)
-}
-
-/// Reads when a request is made: as seconds, as a time of day, or as a date and a time.
-struct Clock<'a> {
-    column: Column,
-    counts_seconds: bool,
-    /// Whether a small number is a count of seconds, and not a spreadsheet's count of days.
-    may_count_seconds: bool,
-    moments: Dates<'a>,
-    /// A column of its own for the date.
-    dates: Option<Dates<'a>>,
-}
-
-impl<'a> Clock<'a> {
-    fn new(
-        table: &'a Table,
-        column: Column,
-        counts_seconds: bool,
-        settings: &DemandSettings,
-    ) -> Self {
-        let dates = |column| table.dates(column, settings.date_order, "demand.date_order");
-        let may_count_seconds = !fold(table.name(column)).contains("date");
-        Self {
-            column,
-            counts_seconds,
-            may_count_seconds,
-            moments: dates(column),
-            dates: table.column(DATE).map(dates),
-        }
+        Ok(Demand { trips, skipped_rows: skipped.count(), warnings })
     }
 
-    fn read(&self, row: &Row<'_>) -> Result<(Option<Date>, Seconds), CellError> {
-        let of_day = match parse_time(row.text(self.column)) {
-            Some(time) => Some(time),
-            None if self.counts_seconds => Some(Seconds::from_f64(row.number(self.column)?)),
-            None if !self.may_count_seconds => None,
-            None => match row.number(self.column) {
-                Ok(number) => (number < UNIX_TIMES_FROM).then(|| Seconds::from_f64(number)),
-                Err(CellError::Unreadable { .. }) => None,
-                Err(ambiguous) => return Err(ambiguous),
-            },
+    fn place(&self, streets: &Streets, snap: Metres) -> Result<Placement, InputError> {
+        if let Some(zones) = &self.zones {
+            let named = self.records.iter().flat_map(|record| record.ends).filter_map(|end| end.id);
+            return zones.on(streets, snap, named).map(Placement::Zones);
+        }
+        let join = |end: End| {
+            own_node(&end, streets)
+                .map_or_else(|| streets.node_for(end.place.ok_or(Miss::TooFar)?, snap), Ok)
         };
-        match (of_day, &self.dates) {
-            (Some(time), Some(dates)) if !self.counts_seconds => {
-                Ok((Some(dates.read(row)?.date), time))
+        let joined: Vec<_> = self.records.iter().map(|record| record.ends.map(join)).collect();
+        let places = |record: &Record| record.ends.into_iter().filter_map(|end| end.place);
+        let is_swapped =
+            |LatLon { lat, lon }| streets.node_for(LatLon { lat: lon, lon: lat }, snap).is_ok();
+        let refuse = |cause: &str, remedy: &str| {
+            Err(InputError::new(format!("no trip is on the map: {cause}"), remedy)
+                .in_file(&self.file))
+        };
+        if let Some(first) =
+            self.records.first().filter(|_| joined.iter().all(|&ends| both(ends).is_err()))
+        {
+            if self
+                .records
+                .iter()
+                .any(|record| places(record).filter(|&place| is_swapped(place)).count() == 2)
+            {
+                return refuse(
+                    "latitude and longitude seem to be swapped",
+                    "swap the names of the columns, or set them in `demand.columns`",
+                );
+            } else if places(first).next().is_some() && streets.about().is_plane {
+                return refuse(
+                    "the network names no projection",
+                    "give it with `map.crs`, or give the trips' ends by node",
+                );
+            } else if places(first).next().is_none()
+                && joined.as_flattened().iter().all(Result::is_err)
+            {
+                return refuse(
+                    "it has none of their nodes",
+                    "use the network that they were made for or, if they name zones, give `demand.zones`",
+                );
             }
-            (Some(time), _) => Ok((None, time)),
-            (None, _) => self.moments.read(row).map(|moment| (Some(moment.date), moment.time)),
         }
+        let served = self
+            .records
+            .iter()
+            .zip(&joined)
+            .filter_map(|(record, &ends)| Some((record, both(ends).ok()?)));
+        let gaps = served.flat_map(|(record, nodes)| {
+            let gap = move |side: usize| {
+                Some(record.ends[side].place?.distance_to(streets.lat_lon(nodes[side])))
+            };
+            let name = move || {
+                std::fmt::from_fn(move |out| {
+                    write!(out, "{}: an end on line {}", self.file.display(), record.line)
+                })
+            };
+            (0..2).filter_map(move |side| Some((gap(side)?, name())))
+        });
+        let warning = gap_warning(gaps);
+        Ok(Placement::Nodes(joined, warning))
     }
 }
 
-/// Counts the times of dated records from the midnight before the run.
-fn align_days(records: &mut [Record], settings: &DemandSettings) -> Result<(), InputError> {
-    let mut rows_by_day = BTreeMap::<Date, f64>::new();
-    records
-        .iter()
-        .filter_map(|record| record.date)
-        .for_each(|date| *rows_by_day.entry(date).or_default() += 1.0);
-    let busiest = rows_by_day.values().copied().fold(0.0, f64::max);
-    let first_day = match &settings.date {
-        Some(text) => Some(text.parse().map_err(|_| {
-            InputError::new("this is not a date", "write it as `2015-01-15`").at("demand.date")
-        })?),
-        None => rows_by_day
-            .iter()
-            .find(|&(_, &rows)| rows >= STRAY_DAY * busiest)
-            .map(|(&date, _)| date),
+fn own_node(end: &End, streets: &Streets) -> Option<NodeId> {
+    let is_there = |&node: &NodeId| {
+        streets.about().is_plane
+            || end.place.is_none_or(|place| place.distance_to(streets.lat_lon(node)) <= SAME_PLACE)
     };
-    for record in records {
-        if let Some((date, first_day)) = record.date.zip(first_day) {
-            record.time += Seconds::new(date.duration_since(first_day).as_secs());
-        }
+    streets.node_with_osm_id(end.id?).filter(is_there)
+}
+
+/// Both nodes, or why the trip is rejected.
+fn both(ends: Joined) -> Result<[NodeId; 2], &'static str> {
+    match ends {
+        [Ok(origin), Ok(destination)] => Ok([origin, destination]),
+        [Err(Miss::TooFar), Err(Miss::TooFar)] => Err("origin and destination off the map"),
+        [Err(Miss::TooFar), _] => Err("origin off the map"),
+        [_, Err(Miss::TooFar)] => Err("destination off the map"),
+        [Err(Miss::CutOff), _] => Err("origin cut off"),
+        [_, Err(Miss::CutOff)] => Err("destination cut off"),
     }
-    Ok(())
 }

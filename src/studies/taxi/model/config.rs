@@ -10,14 +10,18 @@ use super::request::Request;
 use super::zones::Zones;
 use crate::engine::AgentId;
 use crate::network::NodeId;
-use crate::studies::taxi::city::{Catchment, City, Speeds};
+use crate::routing::oracle::Oracle;
+use crate::studies::taxi::city::{Catchment, City, RoadTimes, Speeds};
 use crate::studies::taxi::scenario::{AllocatorSettings, Commit, FleetSettings};
 use crate::units::{LatLon, Metres, Point, Seconds};
 
 /// What every policy of a fleet may know: its terms of service, and the times that it expects of drives.
 pub struct FleetConfig {
     pub(crate) city: Arc<City>,
+    pub(crate) times: Arc<RoadTimes>,
     pub(crate) speeds: Speeds,
+    /// Whether a drive can take another time than was expected.
+    pub(crate) has_delays: bool,
     /// The fewest milliseconds that a metre can take, on any street at any hour.
     pub(crate) top_pace: f64,
     pub(crate) fleet: FleetSettings,
@@ -91,7 +95,7 @@ impl FleetConfig {
 
     /// The length of the fastest route. It takes far longer to work out than its time.
     pub fn distance(&self, from: Location, to: Location) -> Metres {
-        self.city.oracle.length(from.0, to.0)
+        self.oracle().length(from.0, to.0)
     }
 
     /// Where a place is on the Earth.
@@ -101,7 +105,7 @@ impl FleetConfig {
 
     /// The place on the streets that is nearest to a point, unless that is over a kilometre away.
     pub fn locate(&self, place: LatLon) -> Option<Location> {
-        self.city.streets().snap(place, Metres::new(1000)).map(Location)
+        self.city.streets().node_for(place, Metres::new(1000)).ok().map(Location)
     }
 
     /// The map, cut into zones.
@@ -109,10 +113,16 @@ impl FleetConfig {
         self.zones.get_or_init(|| Zones::new(&self.city, &self.sources))
     }
 
+    /// The times of the present period, by which every drive is planned.
+    #[inline]
+    pub(crate) fn oracle(&self) -> &Oracle {
+        self.times.oracle()
+    }
+
     /// When a taxi that leaves `from` at `departure` is at `to`.
     #[inline(always)]
     pub(crate) fn arrival(&self, from: NodeId, departure: Seconds, to: NodeId) -> Seconds {
-        self.speeds.arrival(departure, self.city.oracle.time(from, to))
+        self.speeds.arrival(departure, self.oracle().time(from, to))
     }
 
     /// No drive between these points can be quicker than this.
@@ -142,10 +152,10 @@ impl FleetConfig {
     /// Whether `charge` suffices to drive through `nodes`, and on to the nearest charger.
     pub(crate) fn can_drive(&self, charge: Metres, nodes: &[NodeId]) -> bool {
         let (Some(battery), Some(&last)) = (&self.battery, nodes.last()) else { return true };
-        let (oracle, spare) = (&self.city.oracle, charge - battery.chargers.distance(last));
+        let (oracle, spare) = (self.oracle(), charge - battery.chargers.distance(last));
         let time: Seconds = nodes.windows(2).map(|hop| oracle.time(hop[0], hop[1])).sum();
         // Times are far cheaper to look up than lengths, and mostly settle it.
-        time.as_f64() * self.city.top_speed <= spare.as_f64()
+        time.as_f64() * self.times.top_speed <= spare.as_f64()
             || nodes.windows(2).map(|hop| oracle.length(hop[0], hop[1])).sum::<Metres>() <= spare
     }
 }

@@ -180,10 +180,8 @@ impl Itinerary {
             StopKind::PickUp => {
                 self.aboard += 1;
 
-                let latest = config.latest_dropoff(
-                    now,
-                    config.city.oracle.time(request.origin, request.destination),
-                );
+                let latest = config
+                    .latest_dropoff(now, config.oracle().time(request.origin, request.destination));
                 let dropoff = self
                     .stops
                     .iter_mut()

@@ -80,6 +80,23 @@ impl Leg {
         Self::through(waypoints.into())
     }
 
+    /// The leg on which the arcs from the waypoint `first` on end when `arrival` says, for as long as
+    /// it says so, and all that follows is put off by as much.
+    pub(crate) fn retimed(
+        &self,
+        first: usize,
+        mut arrival: impl FnMut(Waypoint, NodeId) -> Option<Seconds>,
+    ) -> Self {
+        let (mut waypoints, mut delay, mut is_known) =
+            (self.waypoints.to_vec(), Seconds::ZERO, true);
+        for next in first + 1..waypoints.len() {
+            let at = is_known.then(|| arrival(waypoints[next - 1], waypoints[next].node)).flatten();
+            (is_known, delay) = (at.is_some(), at.map_or(delay, |at| at - waypoints[next].at));
+            waypoints[next].at += delay;
+        }
+        Self { waypoints: waypoints.into(), passed: (first as u32).into() }
+    }
+
     pub(crate) fn position(&self, now: Seconds, streets: &Streets) -> Point {
         let (behind, ahead) = self.around(now);
         streets

@@ -133,6 +133,8 @@ pub(crate) enum Percept {
     },
     /// In a taxi: it is at the end of the leg with this serial number, unless it has taken another.
     Arrived(u32),
+    /// The streets just ahead take another time than was expected, so the leg with this number is now this one.
+    Delayed(u32, Leg),
     /// In answer to a pick-up.
     Boarded(bool),
     /// The taxi stops at the end of this leg.
@@ -162,6 +164,10 @@ pub(crate) enum Action {
         rounds: u32,
         fell_back: bool,
     },
+    /// For the results alone: it has taken a request on, and expects to be there then.
+    Expect(RequestId, Seconds),
+    /// Likewise: it finds that it will be there after the time that it has promised.
+    Overdue(RequestId),
     /// From a dispatcher, for the results alone: its policy asked for what cannot be done.
     Refused {
         taxi: AgentId,

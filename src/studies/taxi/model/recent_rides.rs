@@ -34,7 +34,7 @@ impl RecentRides {
         now: Seconds,
     ) -> bool {
         let Some(battery) = &config.battery else { return false };
-        let (from, oracle) = (taxi.anchor(now), &config.city.oracle);
+        let (from, oracle) = (taxi.anchor(now), config.oracle());
         let charge = taxi.charge_at(from);
         let is_too_long = |ride: &&Request| {
             if config.can_drive(charge, &[from.node, ride.origin, ride.destination]) {

@@ -53,7 +53,7 @@ impl<'a> StopTimer<'a> {
     pub(crate) fn hop(&mut self, from: usize, to: usize) -> Seconds {
         let origin = self.stops.get(from).map_or(self.start.node, |stop| stop.node);
         *self.hops[from * self.stops.len() + to]
-            .get_or_insert_with(|| self.config.city.oracle.time(origin, self.stops[to].node))
+            .get_or_insert_with(|| self.config.oracle().time(origin, self.stops[to].node))
     }
 
     /// The sum of the drop-off times, unless the order breaks a promise or needs too many seats.

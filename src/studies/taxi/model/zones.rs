@@ -26,7 +26,7 @@ impl Zones {
         };
         let near = (0..places.len()).map(near).collect();
         Self {
-            catchment: Catchment::new(city.streets(), places),
+            catchment: Catchment::new(city.oracle.streets(), places),
             are_sources: !sources.is_empty(),
             near,
         }

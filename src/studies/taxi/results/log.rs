@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use super::lateness::Lateness;
 use crate::engine::{AgentId, Traffic};
 use crate::studies::taxi::demand::Trip;
 use crate::studies::taxi::model::{Activity, Refusal};
@@ -41,6 +42,7 @@ pub(crate) struct RunLog {
     statuses: Vec<Status>,
     /// By taxi.
     pub(crate) totals: Vec<TaxiTotals>,
+    pub(crate) lateness: Lateness,
     pub(crate) refusals: u64,
     /// When, for which taxi and why a plan was first refused.
     pub(crate) first_refusal: Option<(Seconds, AgentId, Refusal)>,
@@ -53,7 +55,16 @@ impl RunLog {
     pub(crate) fn new(plan: Arc<RunPlan>) -> Self {
         let totals = vec![TaxiTotals::default(); plan.taxi_count()];
         let (statuses, refusals, first_refusal, warmup_traffic, final_traffic) = Default::default();
-        Self { plan, statuses, totals, refusals, first_refusal, warmup_traffic, final_traffic }
+        Self {
+            plan,
+            statuses,
+            totals,
+            lateness: Lateness::default(),
+            refusals,
+            first_refusal,
+            warmup_traffic,
+            final_traffic,
+        }
     }
 
     /// The part of a whole run's messages that counts.
@@ -83,13 +94,14 @@ impl RunLog {
             .plan
             .fleet_of(taxi)
             .config
-            .direct_dropoff(pickup, self.plan.city.oracle.time(origin, destination));
+            .direct_dropoff(pickup, self.plan.times.oracle_at(pickup).time(origin, destination));
         Some((dropoff? - direct).max(Seconds::ZERO))
     }
 }
 
 impl Observer for RunLog {
     fn observe(&mut self, now: Seconds, event: &Event<'_>) {
+        self.lateness.observe(now, event);
         match *event {
             Event::Issued { .. } => self.statuses.push(Status::Pending),
             Event::Rejected { reason, .. } => self.statuses.push(Status::Rejected(reason)),
@@ -129,7 +141,10 @@ impl Observer for RunLog {
                 self.totals.fill(TaxiTotals::default());
                 self.warmup_traffic = traffic;
             }
-            Event::TooLate { .. } | Event::Believes { .. } => {}
+            Event::TooLate { .. }
+            | Event::Expects { .. }
+            | Event::Overdue { .. }
+            | Event::Believes { .. } => {}
         }
     }
 }

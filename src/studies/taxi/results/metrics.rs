@@ -6,6 +6,7 @@ use super::log::{RunLog, Status, TaxiTotals};
 use crate::engine::{Traffic, mix};
 use crate::report::outcome::{Metric, Unit};
 use crate::studies::pending::could_move_share;
+use crate::studies::taxi::demand::Trip;
 use crate::studies::taxi::model::Activity;
 use crate::studies::taxi::plan::RunPlan;
 use crate::units::{Metres, Seconds};
@@ -34,7 +35,7 @@ pub(crate) fn all(plan: &RunPlan, log: &RunLog, traffic: Traffic) -> Vec<Metric>
             "Still waiting at the end",
             count(|status| status == Status::Pending),
         ),
-        Metric::count("skipped_rows", "Skipped rows", plan.demand.skipped.count()),
+        Metric::count("skipped_rows", "Skipped rows", plan.demand.skipped_rows),
         Metric::new("qos", "QoS", Unit::Share, qos(log.requests().map(|request| request.2)))
             .headline(),
         Metric::new("loaded_km", "Driven loaded", Unit::Kilometres, everyone.loaded().km()),
@@ -110,6 +111,9 @@ pub(crate) fn all(plan: &RunPlan, log: &RunLog, traffic: Traffic) -> Vec<Metric>
         ));
     }
     metrics.extend(
+        plan.scenario.traffic.has_delays().then(|| lateness(plan, log)).into_iter().flatten(),
+    );
+    metrics.extend(
         by_fleet(plan, log)
             .chain(by_source(plan, log))
             .chain(by_ride(plan, log))
@@ -183,6 +187,32 @@ impl<'a> Group<'a> {
     fn wait_percentile(&self, percent: usize) -> Option<f64> {
         Some(self.waits[(self.waits.len() * percent).div_ceil(100).checked_sub(1)?].as_f64())
     }
+}
+
+fn lateness(plan: &RunPlan, log: &RunLog) -> [Metric; 3] {
+    let late = log.requests().filter_map(|(id, ..)| log.lateness.of(id));
+    let is_broken = |&(id, trip, status): &(usize, &Trip, Status)| {
+        let waited_too_long =
+            |pickup| plan.scenario.fleet.max_wait_s.is_some_and(|most| pickup - trip.issued > most);
+        log.lateness.was_overdue(id)
+            && (status == Status::Expired
+                || matches!(status, Status::Served { pickup, .. } if waited_too_long(pickup)))
+    };
+    let count = late.clone().filter(|&late| late > plan.scenario.traffic.late_after_s).count();
+    [
+        Metric::count("late_pickups", "Late pick-ups", count as u64),
+        Metric::new(
+            "mean_late_s",
+            "Mean lateness",
+            Unit::Seconds,
+            mean(late.map(|late| late.max(Seconds::ZERO))),
+        ),
+        Metric::count(
+            "broken_promises",
+            "Broken promises",
+            log.requests().filter(is_broken).count() as u64,
+        ),
+    ]
 }
 
 fn by_fleet(plan: &RunPlan, log: &RunLog) -> impl Iterator<Item = Metric> {

@@ -27,6 +27,10 @@ fn requests(plan: &RunPlan, log: &RunLog) -> Table {
         "destination_lat",
         "destination_lon",
         "detour_s",
+        "direct_s",
+        "origin_gap_m",
+        "destination_gap_m",
+        "late_s",
     ];
     let (mut table, mut lengths) = (Table::new("requests", &columns), FxHashMap::default());
     for (id, trip, status) in log.requests() {
@@ -38,8 +42,11 @@ fn requests(plan: &RunPlan, log: &RunLog) -> Table {
             Status::Rejected(reason) => ("rejected", Some(reason), None),
             Status::Pending => ("pending", None, None),
         };
-        let direct = trip.ends.ok().map(|ends| {
-            *lengths.entry(ends).or_insert_with(|| plan.city.oracle.length(ends[0], ends[1]))
+        let (ends, oracle) = (trip.ends.ok(), plan.times.oracle_at(trip.issued));
+        let direct = ends.map(|ends| {
+            *lengths
+                .entry((ends, std::ptr::from_ref(oracle)))
+                .or_insert_with(|| oracle.length(ends[0], ends[1]))
         });
         let mut row: Vec<Cell> =
             vec![id.into(), trip.issued.into(), trip.deadline.into(), word.into(), reason.into()];
@@ -51,6 +58,16 @@ fn requests(plan: &RunPlan, log: &RunLog) -> Table {
         ]);
         row.extend(trip.places.iter().flat_map(|place| [place.lat.into(), place.lon.into()]));
         row.push(log.detour(trip, status).into());
+        let speeds = &plan.fleets[0].config.speeds;
+        row.push(
+            ends.map(|[from, to]| speeds.arrival(trip.issued, oracle.time(from, to)) - trip.issued)
+                .into(),
+        );
+        row.extend([0, 1].map(|side| {
+            ends.map(|ends| trip.places[side].distance_to(plan.city.streets().lat_lon(ends[side])))
+                .into()
+        }));
+        row.push(log.lateness.of(id).into());
         table.rows.push(row);
     }
     table

@@ -8,7 +8,8 @@ use crate::assignment::Budget;
 use crate::engine::{check_clock, check_share};
 use crate::input::check_range;
 use crate::limits::simulation::{
-    MAX_DPOP_ROWS, MAX_FLEETS, MAX_REQUESTS, MAX_SEATS, MAX_SOLVER_ROUNDS, MAX_SOURCES, MAX_TAXIS,
+    MAX_DPOP_ROWS, MAX_FLEETS, MAX_INCIDENTS, MAX_REQUESTS, MAX_SEATS, MAX_SOLVER_ROUNDS,
+    MAX_SOURCES, MAX_TAXIS,
 };
 use crate::units::Seconds;
 
@@ -24,7 +25,7 @@ impl Scenario {
             "make it shorter than `duration_s`",
         )?;
         check_range("start_hour", self.start_hour, 0.0..=24.0)?;
-        hourly("traffic.speed_by_hour", &self.traffic.speed_by_hour, 0.01..=10.0)?;
+        self.check_traffic()?;
         self.radio.check()?;
         self.cellular.check()?;
         periods("faults.centre_down_s", &self.faults.centre_down_s)?;
@@ -32,6 +33,19 @@ impl Scenario {
         self.check_fleets()?;
         self.check_battery()?;
         self.check_demand()
+    }
+
+    fn check_traffic(&self) -> Checked {
+        let traffic = &self.traffic;
+        hourly("traffic.speed_by_hour", &traffic.speed_by_hour, 0.01..=10.0)?;
+        check_range("traffic.noise", traffic.noise, 0.0..=3.0)?;
+        let most = (MAX_INCIDENTS * 3600.0 / (self.end() + traffic.incident_s).as_f64()).floor();
+        check_range(
+            "traffic.incidents_per_hour",
+            traffic.incidents_per_hour,
+            0.0..=most.min(3600.0),
+        )?;
+        check_range("traffic.incident_speed", traffic.incident_speed, 0.01..=1.0)
     }
 
     fn check_fleets(&self) -> Checked {

@@ -30,9 +30,9 @@ pub(crate) struct DemandSettings {
     pub(crate) burst_size: Interval<u32>,
     /// The longest `uniform` trip, in a straight line. Left out: across the map.
     pub(crate) max_trip_m: Option<Metres>,
-    /// How far a place may be from the nearest road node. Left out: 1,000, but 250 in trip records.
+    /// How far a place may be from the nearest road. Left out: 1,000, but 250 in trip records.
     pub(crate) snap_m: Option<Metres>,
-    /// A table of trips.
+    /// A table of trips, as CSV or Parquet.
     pub(crate) file: Option<PathBuf>,
     /// The names of its columns, where they are not common ones.
     pub(crate) columns: Columns,
@@ -42,6 +42,12 @@ pub(crate) struct DemandSettings {
     pub(crate) date_order: Option<DateOrder>,
     /// The share of its trips to take, drawn by the seed.
     pub(crate) sample: f64,
+    /// Each of its trips is moved later by a random time below this, to undo a publisher's rounding.
+    pub(crate) spread_s: Option<Seconds>,
+    /// The zones that it names: a shapefile, zipped or not, GeoJSON, or a table of centres.
+    pub(crate) zones: Option<PathBuf>,
+    /// The field of that file which holds a zone's id, where it is not a common one.
+    pub(crate) zone_id: Option<String>,
 }
 
 impl Default for DemandSettings {
@@ -62,6 +68,9 @@ impl Default for DemandSettings {
             date: None,
             date_order: None,
             sample: 1.0,
+            spread_s: None,
+            zones: None,
+            zone_id: None,
         }
     }
 }
@@ -86,6 +95,16 @@ pub(crate) struct Columns {
     pub(crate) time_s: Option<String>,
     /// When the request is made, as a date and a time, or a time of day.
     pub(crate) time: Option<String>,
+    /// The date, where the time has none.
+    pub(crate) date: Option<String>,
+    /// The origin's node.
+    pub(crate) origin_node: Option<String>,
+    /// The destination's node.
+    pub(crate) destination_node: Option<String>,
+    /// The origin's zone.
+    pub(crate) origin_zone: Option<String>,
+    /// The destination's zone.
+    pub(crate) destination_zone: Option<String>,
     /// The origin's latitude.
     pub(crate) origin_lat: Option<String>,
     /// The origin's longitude.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Interval, Places};
+use super::{Interval, PlaceList, Places};
 use crate::assignment::Budget;
 use crate::input::{Defaulted, fold};
 use crate::units::{Metres, Seconds};
@@ -17,6 +17,8 @@ pub(crate) struct FleetSettings {
     /// The parties that one can carry at once.
     pub(crate) seats: u32,
     pub(crate) start: Start,
+    /// In place of `start`: places that are dealt to the taxis in turn.
+    pub(crate) start_at: Option<PlaceList>,
     pub(crate) idle: Idle,
     /// How far a wandering taxi strays from where it fell idle, in a straight line.
     pub(crate) wander_radius_m: Metres,
@@ -40,6 +42,7 @@ impl Default for FleetSettings {
             size: 16,
             seats: 1,
             start: Start::Sources,
+            start_at: None,
             idle: Idle("wander".to_owned()),
             wander_radius_m: Metres::new(2000),
             belief_s: Seconds::new(600),

@@ -37,6 +37,17 @@ pub(crate) enum Event<'a> {
         request: RequestId,
         taxi: AgentId,
     },
+    /// Where there are delays: the taxi has taken the request on, and expects to pick it up then.
+    Expects {
+        request: RequestId,
+        taxi: AgentId,
+        pickup_s: Seconds,
+    },
+    /// Delays have made the taxi too late for a pick-up that it could have made.
+    Overdue {
+        request: RequestId,
+        taxi: AgentId,
+    },
     #[serde(rename = "spell")]
     ActivitySpan(ActivitySpan<'a>),
     /// A dispatcher's policy had a plan for the taxi that cannot be carried out.

@@ -11,6 +11,8 @@ use crate::units::{Metres, Seconds};
 
 pub(crate) struct Taxi {
     pub(crate) leg: Leg,
+    /// What it is to be told at the end of that.
+    pub(crate) arrival: Option<Arrival>,
     pub(crate) aboard: u32,
     pub(crate) activity: Activity,
     /// When the present span began, and the odometer then.
@@ -47,6 +49,7 @@ impl<O: Observer> World<O> {
             let settings = &fleet.config.fleet;
             for number in 0..fleet.taxis.len() {
                 let start = match settings.start {
+                    _ if !plan.starts.is_empty() => plan.starts[number % plan.starts.len()],
                     Start::Sources if !plan.sources.is_empty() => {
                         plan.sources[number % plan.sources.len()]
                     }
@@ -79,6 +82,7 @@ impl<O: Observer> World<O> {
                     .then(|| Box::new(Random::new(plan.seed, "breakdowns", taxi.index() as u64)));
                 self.taxis.push(Taxi {
                     leg,
+                    arrival: None,
                     aboard: 0,
                     activity: Activity::Idle,
                     since: Default::default(),
@@ -101,10 +105,9 @@ impl<O: Observer> World<O> {
     ) {
         let (now, before) = (context.now(), &self.taxis[taxi.index()]);
         assert_eq!(leg.anchor(now), before.leg.anchor(now), "a leg starts where the taxi is");
-        if let Some(Arrival { serial, ready }) = arrival {
-            context.tell_at(leg.end().at.max(ready), taxi, Percept::Arrived(serial));
-        }
-        self.begin(taxi, activity, context).leg = leg;
+        let state = self.begin(taxi, activity, context);
+        (state.leg, state.arrival) = (leg, arrival);
+        arrival.into_iter().for_each(|arrival| self.watch(taxi, arrival, context));
     }
 
     pub(crate) fn end_all_spans(&mut self, context: &mut WorldContext<Self>) {
@@ -131,7 +134,7 @@ impl<O: Observer> World<O> {
         self.end_span(taxi, context);
         context.set_online(taxi, !matches!(activity, Activity::Broken | Activity::OffDuty));
         let state = &mut self.taxis[taxi.index()];
-        state.activity = activity;
+        (state.activity, state.arrival) = (activity, None);
         state
     }
 

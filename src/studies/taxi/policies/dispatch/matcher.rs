@@ -23,10 +23,12 @@ pub struct IncrementalMatcher(Option<Matcher>);
 
 impl IncrementalMatcher {
     /// The taxis whose list may not follow the matching, each with its request, in order of id.
-    /// After a tick without a call it starts afresh.
+    /// After a tick without a call, or when travel times change, it starts afresh.
     pub fn update(&mut self, centre: &Centre<'_>) -> Vec<(AgentId, Option<Request>)> {
         let Centre { records, open, .. } = *centre;
-        self.0.take_if(|matcher| matcher.tick + 1 != records.tick);
+        self.0.take_if(|matcher| {
+            matcher.tick + 1 != records.tick || matcher.span != records.config.times.span()
+        });
         let matcher = match &mut self.0 {
             Some(matcher) => {
                 matcher.follow_changes(records);
@@ -52,6 +54,8 @@ struct Entry {
 struct Matcher {
     /// The last that it has seen.
     tick: u64,
+    /// That of the travel times by which it was made.
+    span: usize,
     matching: Matching,
     shortlists: Shortlists,
     /// By agent.
@@ -66,6 +70,7 @@ impl Matcher {
         let mut matcher = Self {
             tick,
             matching,
+            span: records.config.times.span(),
             shortlists: Shortlists::new(records.config.clone()),
             entries,
             named,

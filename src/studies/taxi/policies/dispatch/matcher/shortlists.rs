@@ -80,7 +80,7 @@ impl Shortlists {
     pub(crate) fn new(config: Arc<FleetConfig>) -> Self {
         let streets = config.city.streets();
         let corners = streets.bounds().map(|corner| streets.projection().point(corner));
-        let landmarks = (config.fleet.size > FEW_TAXIS).then(|| config.city.oracle.landmarks());
+        let landmarks = (config.fleet.size > FEW_TAXIS).then(|| config.oracle().landmarks());
         let (taxis, listings, newcomers, forgotten, requests, lists, grid, widenings) =
             Default::default();
         let bounds = LowerBounds { config, landmarks, start: Seconds::ZERO };
