@@ -110,7 +110,7 @@ proptest! {
         direction in prop::sample::select(&[Direction::Forward, Direction::Backward][..]),
     ) {
         let (network, modes) = (Village::new(seed, 7).network(), expression.parse::<Modes>().unwrap());
-        let spot = |node| network.streets_for(Travel::Walk).spot_at(Position::Node(NodeId::new(node)));
+        let spot = |node| network.streets_for(Travel::Walk).spot_at(crate::network::Position::Node(NodeId::new(node)));
         let doors = |node, direction| network.entrances(Travel::Walk, spot(node), direction);
         let product = Product::new(&network, &modes, [&doors(0, Direction::Forward), &doors(3, Direction::Backward), &[]], false);
         let (graph, (origin, destination)) = (product.facing(direction), product.terminals(direction));

@@ -33,7 +33,7 @@ pub(crate) struct RunPlan {
     /// The places of `fleet.start_at`.
     pub(crate) starts: Vec<NodeId>,
     /// Of places that are far from their streets.
-    gap_warnings: Vec<String>,
+    pub(crate) gap_warnings: Vec<String>,
     /// The busy one first. None when demand goes from door to door.
     pub(crate) sources: Vec<NodeId>,
     pub(crate) battery: Option<Arc<Battery>>,
