@@ -17,7 +17,7 @@ const LAYERS: [(&[&str], &str); 3] = [
     ),
     (
         &["studies", "taxi"],
-        "scenario city model cab policies agents catalogue demand plan world results tests",
+        "scenario city model cab policies agents catalogue demand inputs plan world results tests",
     ),
 ];
 
