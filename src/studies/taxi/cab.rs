@@ -176,6 +176,7 @@ impl<'a> Cab<'a> {
     /// Heads for a request in place of its target, or for none. If it cannot pick that request up in
     /// time, or has heard that it is gone, it is left without a target and returns false.
     pub fn pursue(&mut self, request: Option<Request>) -> bool {
+        self.review_pickups();
         let (now, state) = (self.now(), &mut *self.state);
         let held = state.itinerary.target_id();
         if request.map(|request| request.id) == held || state.hailing {
@@ -272,11 +273,14 @@ impl Cab<'_> {
     /// Follows a dispatcher's list. If that is out of date or cannot be kept, the taxi fits in its
     /// first ride as it would one of its own choice.
     pub(crate) fn obey(&mut self, ordered: &[Stop]) {
+        self.review_pickups();
         let (now, state) = (self.now(), &mut *self.state);
         let (stops, is_whole) = state.itinerary.update(ordered);
         if state.hailing || (is_whole && Stop::are_same(&stops, &state.itinerary.stops)) {
             return;
         }
+        // The dispatcher hears of a breakdown, and of the promises that it ends, before the taxis do.
+        Stop::targets(ordered).for_each(|request| state.beliefs.forget_promise(request.id));
         let can_follow = is_whole
             && state.itinerary.in_service
             && !Stop::are_same(&stops, state.itinerary.promised())

@@ -55,10 +55,8 @@ impl TaxiAgent {
             &mut Cab { config: &self.config, state: &mut self.state, context: context.reborrow() };
         work(cab, &mut *self.allocator);
         while std::mem::take(&mut cab.state.changed) {
-            if cab.config.has_delays {
-                cab.state.lateness.untold = Default::default();
-                cab.review_pickups();
-            }
+            cab.state.lateness.untold = Default::default();
+            cab.review_pickups();
             self.allocator.handle_change(cab);
         }
         cab.plan_gossip();

@@ -23,7 +23,11 @@ impl Cab<'_> {
     }
 
     /// Tells the world when it expects to be at each party that is new on its list, and which it will miss.
+    /// That is also due before the list changes, since a new period can have made it late.
     pub(crate) fn review_pickups(&mut self) {
+        if !self.config.has_delays {
+            return;
+        }
         let (now, state) = (self.now(), &mut *self.state);
         let before = std::mem::take(&mut state.lateness.pickups);
         let timed = state.itinerary.timetable(self.config, now, state.itinerary.stops.iter());

@@ -105,10 +105,13 @@ impl Cab<'_> {
         if news.is_empty() {
             return;
         }
+        let id = self.id();
         let (now, config, state) = (self.context.now(), self.config, &mut *self.state);
         let matters = |request: &Request| is_near(config, state.gossip.point, request);
         news.gone.iter().for_each(|&gone| state.beliefs.hear_gone(gone));
-        news.promised.iter().for_each(|&promise| state.beliefs.hear_promise(promise));
+        // Word of its own promises can only be out of date.
+        let others = news.promised.iter().filter(|promise| promise.taxi != id);
+        others.for_each(|&promise| state.beliefs.hear_promise(promise));
         if config.relays {
             state.beliefs.hear_all(news.open.iter(), now, matters, |request| {
                 state.rides.hear(config, request);
