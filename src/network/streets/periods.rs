@@ -69,8 +69,9 @@ impl Periods {
             let cause = skipped
                 .warning(Path::new("no time can be read"))
                 .unwrap_or("the table has no time".into());
-            return Err(table
-                .error(cause, "name the map's edges by id, or by their nodes in `from` and `to`"));
+            let remedy = "give each row a number of seconds, and an edge of the map: by its id, or by its \
+                          nodes in `from` and `to`";
+            return Err(table.error(cause, remedy));
         }
         let blank = (empty > 0).then(|| {
             format!(

@@ -6,7 +6,7 @@ use std::io::read_to_string;
 
 use flotille::network::{NodeId, Streets};
 use flotille::routing::{Leg, Modes, Place, Planner, Query, Sources, Timing};
-use flotille::units::{LatLon, Metres, Seconds};
+use flotille::units::{LatLon, Seconds};
 use pathfinding::prelude::dijkstra_all;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
@@ -127,20 +127,29 @@ impl Monday {
         })
     }
 
-    /// The seconds on foot between a node and each stop.
-    fn walks(&self, streets: &Streets, from: NodeId) -> Vec<f64> {
-        let tree = dijkstra_all(&from, |&node| {
-            streets.arcs_from(node).iter().map(|arc| (arc.node, arc.time.millis()))
-        });
-        let walk = |&(_, place): &(String, LatLon)| {
-            let door = streets.snap(place, Metres::new(300))?;
-            let millis = tree.get(&door).map_or(0, |reached| reached.1);
-            Some(
-                millis as f64 / 1000.0
-                    + streets.lat_lon(door).distance_to(place).as_f64() * 3.6 / 5.0,
-            )
+    /// For each stop, the ends of the nearest footway within 300 m, and the metres to each.
+    fn doors(&self, streets: &Streets) -> Vec<Vec<(NodeId, f64)>> {
+        let doors = |&(_, place): &(String, LatLon)| {
+            let east = place.lat.to_radians().cos();
+            let flat = |node| {
+                let LatLon { lat, lon } = streets.lat_lon(node);
+                (111_195.0 * (lon - place.lon) * east, 111_195.0 * (lat - place.lat))
+            };
+            let mut best = (299.0, Vec::new());
+            for (from, (x, y)) in streets.nodes().map(|node| (node, flat(node))) {
+                for arc in streets.arcs_from(from).iter().filter(|_| x.abs() + y.abs() < 2000.0) {
+                    let (dx, dy) = (flat(arc.node).0 - x, flat(arc.node).1 - y);
+                    let share = (-(x * dx + y * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
+                    let (gap, length) = ((x + share * dx).hypot(y + share * dy), dx.hypot(dy));
+                    if gap < best.0 {
+                        let ends = [(from, share), (arc.node, 1.0 - share)];
+                        best = (gap, ends.map(|(node, share)| (node, gap + share * length)).into());
+                    }
+                }
+            }
+            best.1
         };
-        self.stops.iter().map(|stop| walk(stop).unwrap_or(f64::INFINITY)).collect()
+        self.stops.iter().map(doors).collect()
     }
 
     /// The earliest arrival by a walk, one ride and a walk.
@@ -152,6 +161,21 @@ impl Monday {
         });
         arrivals.fold(f64::INFINITY, f64::min)
     }
+}
+
+/// The seconds on foot between a node and each stop.
+fn walks(streets: &Streets, doors: &[Vec<(NodeId, f64)>], from: NodeId) -> Vec<f64> {
+    let tree = dijkstra_all(&from, |&node| {
+        streets.arcs_from(node).iter().map(|arc| (arc.node, arc.time.millis()))
+    });
+    let by_way_of = |&(node, metres): &(NodeId, f64)| {
+        let millis = if node == from { 0 } else { tree.get(&node)?.1 };
+        Some(millis as f64 / 1000.0 + metres * 3.6 / 5.0)
+    };
+    doors
+        .iter()
+        .map(|ends| ends.iter().filter_map(by_way_of).fold(f64::INFINITY, f64::min))
+        .collect()
 }
 
 #[test]
@@ -187,9 +211,10 @@ fn every_ride_is_a_real_run_and_no_route_loses_to_a_direct_trip() {
         let (planner, mut random) =
             (Planner::load(&sources).unwrap(), ChaCha8Rng::seed_from_u64(1));
         let streets = planner.streets();
+        let doors = monday.doors(streets);
         let nodes = (0..100).map(|_| NodeId::new(random.random_range(0..streets.node_count())));
         let places: Vec<_> = nodes
-            .map(|node| (Place::Node(streets.osm_id(node)), monday.walks(streets, node)))
+            .map(|node| (Place::Node(streets.osm_id(node)), walks(streets, &doors, node)))
             .collect();
         let mut with_a_ride = 0;
         for _ in 0..1000 {
@@ -198,7 +223,8 @@ fn every_ride_is_a_real_run_and_no_route_loses_to_a_direct_trip() {
             let route = planner.route(from.0, to.0, &Query::new(Timing::Depart(time))).unwrap();
             assert!(route.legs.iter().all(|leg| monday.has(leg)), "{route:?}");
             assert!(route.legs.windows(2).all(|pair| pair[0].arrival <= pair[1].departure));
-            assert!(route.arrival.as_f64() <= monday.direct(&from.1, &to.1, time.as_f64()) + 1.0);
+            let direct = monday.direct(&from.1, &to.1, time.as_f64());
+            assert!(route.arrival.as_f64() <= direct + 1.0, "{city}: {direct} beats {route:?}");
             with_a_ride += usize::from(route.legs.iter().any(|leg| leg.ride.is_some()));
         }
         assert!(with_a_ride > 500, "{city}: only {with_a_ride} routes have a ride");
