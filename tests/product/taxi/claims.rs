@@ -51,28 +51,38 @@ fn with_unlimited_range_a_leader_does_as_well_as_the_dispatcher() {
         "--baseline",
         "central",
     ];
-    assert!(number(differences(&arguments).last().unwrap(), "qos_mean").abs() < 0.01);
+    assert_points(differences(&arguments).last().unwrap(), -0.5..=0.5);
 }
 
 #[test]
 #[ignore = "slow"]
-fn the_complete_solvers_do_as_well_as_a_leader() {
+fn the_complete_solvers_do_as_well_as_a_leader_with_and_without_loss() {
     let solvers = "allocator.solver=leader,max-sum,binary-max-sum,dpop";
-    let rows = differences(&["taxi-solvers", "--vary", solvers, "--replications", "4"]);
-    assert!(rows.len() >= 3 && rows.iter().all(|row| number(row, "qos_mean").abs() < 0.02));
+    let rows = differences(&["taxi-solvers", "--vary", solvers, "--vary", "radio.loss=0,0.3"]);
+    assert_eq!(rows.len(), 6);
+    rows.iter().for_each(|row| assert_points(row, -0.8..=0.8));
 }
 
 #[test]
 #[ignore = "slow"]
 fn a_hybrid_fleet_rides_out_an_outage_and_a_dispatched_one_does_not() {
-    let rows = differences(&["taxi-outage", "--replications", "5"]);
-    assert!(number(case(&rows, "hybrid-outage"), "qos_mean") > -0.05);
-    assert!(number(case(&rows, "central-outage"), "qos_mean") < -0.25);
+    let rows = differences(&["taxi-outage"]);
+    assert_points(case(&rows, "hybrid-outage"), -0.5..=0.1);
+    assert_points(case(&rows, "central-outage"), -31.5..=-29.5);
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_short_radio_costs_little_at_stands_and_much_from_door_to_door() {
+    let rows =
+        differences(&["taxi-price", "--vary", "radio.range_m=100", "--vary", "radio.loss=0.3"]);
+    assert_points(case(&rows, "stands"), -0.9..=-0.2);
+    assert_points(case(&rows, "doors"), -87.0..=-81.0);
 }
 
 #[test]
 #[ignore = "needs the reference data"]
-fn a_lossy_auction_beats_the_papers_dispatcher_without_shunning_any_ride() {
+fn at_stands_a_lossy_auction_beats_the_papers_dispatcher_but_not_one_with_its_policy() {
     let real = ["krems.osm", "monaco.osm.pbf", "aachen.osm.pbf"]
         .map(|name| reference(&format!("data/maps/{name}")));
     for map in real.iter().map(String::as_str).chain(["bundled:/maps/town.osm.gz"]) {
@@ -84,9 +94,11 @@ fn a_lossy_auction_beats_the_papers_dispatcher_without_shunning_any_ride() {
             "10",
         ]);
         let lead = |metric: &str| number(case(&rows, "auction"), &format!("{metric}_mean"));
-        assert!(lead("qos") >= 0.0 && lead("gain_km") >= 0.0, "{map}");
+        assert_points(case(&rows, "auction"), 0.5..=10.0);
+        let price = number(case(&rows, "fair"), "qos_mean") - lead("qos");
+        assert!((0.0..0.01).contains(&price) && lead("gain_km") > 80.0, "{map}");
         for part in ["source_1", "source_2", "source_3", "ride_short", "ride_medium", "ride_long"] {
-            assert!(lead(&format!("qos_{part}")) > -0.05, "{part} with {map}");
+            assert!(lead(&format!("qos_{part}")) > -0.002, "{part} with {map}");
         }
     }
 }
