@@ -10,6 +10,9 @@ pub(crate) const MAX_RADIO_TAXIS: u32 = 20_000;
 pub(crate) const MAX_RADIO_TAXIS_AT_A_SOURCE: usize = 500;
 pub(crate) const MAX_FLEETS: usize = 100;
 pub(crate) const MAX_SEATS: u32 = 16;
+/// In people.
+pub(crate) const MAX_CAPACITY: u32 = 200;
+pub(crate) const MAX_EFFORT: u32 = 100;
 /// The number expected in a run.
 pub(crate) const MAX_REQUESTS: f64 = 20_000_000.0;
 /// Also the limit on chargers.

@@ -8,8 +8,11 @@ use crate::units::Seconds;
 const KM_PER_MILE: f64 = 1.609_344;
 const KM_PER_NAUTICAL_MILE: f64 = 1.852;
 
+/// A limit, and the countries that have it.
+type Exception = (f64, &'static str);
+
 /// The legal limits by kind of road, in km/h: the commonest, and then the countries that differ.
-const IMPLICIT: [(&str, f64, &[(f64, &str)]); 8] = [
+const IMPLICIT: [(&str, f64, &[Exception]); 8] = [
     ("urban", 50.0, &[(30.0, "BE-BRU"), (30.0 * KM_PER_MILE, "GB UK"), (60.0, "BY KZ RU")]),
     (
         "rural",

@@ -37,7 +37,9 @@ pub use self::model::{
 };
 use self::plan::RunPlan;
 pub use self::policies::allocate::{Allocator, Peers};
-pub use self::policies::dispatch::{Centre, Dispatch, IncrementalMatcher, KnownTaxi, Plan};
+pub use self::policies::dispatch::{
+    Centre, Dispatch, IncrementalMatcher, KnownTaxi, Plan, Sequencer,
+};
 pub use self::policies::rebalance::{IdleTaxi, Rebalance, Timing};
 use self::results::Results;
 pub use self::results::{RequestState, RequestStatus, TaxiStatus};
@@ -116,8 +118,15 @@ impl Taxis {
 
 impl Study for Taxis {
     const KIND: &'static str = "taxi";
-    const PATH_KEYS: &'static [&'static str] =
-        &["map.file", "demand.file", "demand.zones", "traffic.file", "fleet.start_at"];
+    const PATH_KEYS: &'static [&'static str] = &[
+        "map.file",
+        "demand.file",
+        "demand.zones",
+        "traffic.file",
+        "fleet.start_at",
+        "fleet.stands",
+        "fleet.history",
+    ];
     const GOAL: Option<Goal> =
         Some(Goal { lever: "fleet.size", noun: "taxis", metric: "qos", default_target: 0.9 });
 
@@ -129,6 +138,7 @@ impl Study for Taxis {
 
     fn forget_unused(&self, scenario: &mut Scenario) {
         let fleets = scenario.each_fleet();
+
         let specs: Vec<_> = fleets
             .iter()
             .filter_map(|(_, _, allocator)| self.catalogue.allocator(&allocator.kind).ok())
@@ -142,6 +152,10 @@ impl Study for Taxis {
         }
         if specs.iter().all(|spec| spec.name != "dcop") {
             scenario.allocator.solver = SolverKind::Leader;
+        }
+        if specs.iter().all(|spec| !spec.is_batch) {
+            let AllocatorSettings { effort, ride_weight, .. } = AllocatorSettings::default();
+            (scenario.allocator.effort, scenario.allocator.ride_weight) = (effort, ride_weight);
         }
     }
 

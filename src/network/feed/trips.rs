@@ -33,13 +33,16 @@ struct Listed {
     sign: Option<Arc<str>>,
 }
 
+/// With the ids of both.
+type LinesAndTrips = (Vec<Line>, Vec<Trip>, [Ids; 2]);
+
 impl Reader {
     pub(super) fn lines_and_trips(
         &mut self,
         services: &Ids,
         stops: &[Stop],
         stop_ids: &Ids,
-    ) -> Result<(Vec<Line>, Vec<Trip>, [Ids; 2]), InputError> {
+    ) -> Result<LinesAndTrips, InputError> {
         let (lines, line_ids) = self.lines()?;
         let columns = ["trip_id", "route_id", "service_id"];
         let (table, [id, line, service]) = self.source.required("trips.txt", columns)?;

@@ -16,7 +16,10 @@ pub(super) fn parse(text: &str) -> Result<OsmMap, InputError> {
             Err(damaged("the Overpass server gave up before its end"))
         }
         Part::Text(_) => Ok(()),
-        Part::Close(name) => Ok(content.close(name)),
+        Part::Close(name) => {
+            content.close(name);
+            Ok(())
+        }
     })?;
     Ok(content.map)
 }

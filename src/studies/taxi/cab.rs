@@ -44,8 +44,8 @@ pub(crate) struct TaxiState {
     pub(crate) aimed: Seconds,
     pub(crate) gossip: Gossip,
     pub(crate) lateness: Lateness,
-    /// The digest, the target and the count of stops that the world was last told.
-    pub(crate) recorded: (u32, Option<RequestId>, usize),
+    /// The digest, the target and a hash of the stops that the world was last told.
+    pub(crate) recorded: (u32, Option<RequestId>, u64),
 }
 
 impl TaxiState {
@@ -298,7 +298,11 @@ impl Cab<'_> {
     #[cold]
     pub(crate) fn record_beliefs(&mut self) {
         let TaxiState { beliefs, itinerary, .. } = &mut *self.state;
-        let recorded = (beliefs.digest(), itinerary.target_id(), itinerary.stops.len());
+        let list = itinerary
+            .stops
+            .iter()
+            .fold(0, |list, stop| engine::mix(list + 1 + stop.request.id.index() as u64));
+        let recorded = (beliefs.digest(), itinerary.target_id(), list);
         if std::mem::replace(&mut self.state.recorded, recorded) != recorded {
             let requests = self.requests().map(|request| request.id).collect();
             let pickups = self.state.itinerary.pickups(self.config, self.now());

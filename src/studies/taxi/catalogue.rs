@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::agents::{Follower, Hybrid, PortalClient};
 use super::model::FleetConfig;
 use super::policies::allocate::{Allocator, Auction, Dcop, Greedy};
-use super::policies::dispatch::{Dispatch, FullMatching, IncrementalMatching};
-use super::policies::rebalance::{ExpectedWait, Rebalance, Stay, Wander};
+use super::policies::dispatch::{Batch, Dispatch, FullMatching, IncrementalMatching};
+use super::policies::rebalance::{ExpectedWait, Forecast, Rebalance, Stay, Wander};
 use super::scenario::{AllocatorSettings, Commit, Cost, Idle, SolverKind};
 use crate::InputError;
 use crate::assignment::{Budget, Method};
@@ -32,8 +32,9 @@ pub(crate) struct AllocatorSpec {
     /// Only taxis with a radio have ticks.
     pub(crate) has_radio: bool,
     pub(crate) centre: Option<CentreKind>,
-    /// The default of `allocator.lookahead_s`, unless rides are pooled and promised.
+    /// The default of `allocator.lookahead_s`, unless pooled rides are promised or batched.
     lookahead: Seconds,
+    pub(crate) is_batch: bool,
 }
 
 impl AllocatorSpec {
@@ -48,6 +49,7 @@ impl AllocatorSpec {
             has_radio: true,
             centre: None,
             lookahead: Seconds::ZERO,
+            is_batch: false,
         }
     }
 
@@ -63,12 +65,20 @@ impl AllocatorSpec {
     /// Whether it is a dispatcher of the user's, whose plans can be refused.
     pub(crate) fn counts_refusals(&self) -> bool {
         matches!(self.centre, Some(CentreKind::Dispatcher(_)))
+            && !self.is_batch
             && !["central", "hybrid"].contains(&&*self.name)
+    }
+
+    /// The key `allocator.commit`, or its default.
+    pub(crate) fn commit(&self, settings: &AllocatorSettings, seats: u32) -> Commit {
+        let is_revised = seats == 1 || self.is_batch;
+        settings.commit.unwrap_or(if is_revised { Commit::AtPickup } else { Commit::AtAssignment })
     }
 
     /// The key `allocator.lookahead_s`, or its default. `None` is no limit.
     pub(crate) fn lookahead(&self, settings: &AllocatorSettings, seats: u32) -> Option<Seconds> {
-        let queues_rides = seats > 1 && settings.commit(seats) == Commit::AtAssignment;
+        let queues_rides =
+            seats > 1 && (self.is_batch || self.commit(settings, seats) == Commit::AtAssignment);
         settings.lookahead_s.or((!queues_rides).then_some(self.lookahead))
     }
 }
@@ -85,11 +95,15 @@ impl Default for Catalogue {
                 Cost::Cooperative => Box::new(FullMatching),
                 Cost::PickupTime => Box::<IncrementalMatching>::default(),
             });
+        let batch = AllocatorSpec::dispatched("batch", |FleetConfig { allocator, .. }| {
+            Box::new(Batch::new(allocator.effort as usize, allocator.ride_weight))
+        });
         let portal = AllocatorSpec::by_radio("portal", |_| PortalClient::default());
         let auction = AllocatorSpec::by_radio("auction", |_| Auction::default());
         let hybrid = AllocatorSpec::by_radio("hybrid", |_| Hybrid::default());
         let allocators = vec![
             central.clone(),
+            AllocatorSpec { is_batch: true, ..batch },
             AllocatorSpec { has_radio: false, centre: Some(CentreKind::Portal), ..portal },
             AllocatorSpec::by_radio("dcop", |config| dcop(&config.allocator)),
             AllocatorSpec::by_radio("greedy", |_| Greedy),
@@ -101,6 +115,7 @@ impl Default for Catalogue {
         catalogue
             .add_rebalancer("wander", |config| Wander { radius: config.fleet.wander_radius_m });
         catalogue.add_rebalancer("rebalance", |_| ExpectedWait::default());
+        catalogue.add_rebalancer("forecast", |_| Forecast::default());
         catalogue
     }
 }

@@ -30,7 +30,7 @@ pub(crate) struct City {
     top_speed: f64,
     traffic_files: Memo<PathBuf, TrafficFile>,
     west_to_east: OnceLock<Vec<(Point, NodeId)>>,
-    districts: OnceLock<Vec<NodeId>>,
+    districts: Memo<Metres, Vec<NodeId>>,
     placed_sources: Memo<usize, Vec<NodeId>>,
 }
 
@@ -54,7 +54,7 @@ impl City {
             oracle: Oracle::new(streets)?.into(),
             traffic_files: Memo::default(),
             west_to_east: OnceLock::new(),
-            districts: OnceLock::new(),
+            districts: Memo::default(),
             placed_sources: Memo::default(),
         })
     }
@@ -130,9 +130,12 @@ impl City {
         })
     }
 
-    /// A node in the middle of each square kilometre that has streets.
-    pub(crate) fn districts(&self) -> &[NodeId] {
-        self.districts.get_or_init(|| places::districts(self.streets()))
+    /// A node in the middle of each square of a grid that has streets.
+    pub(crate) fn districts(&self, side_m: f64) -> Arc<Vec<NodeId>> {
+        let found = self
+            .districts
+            .get(Metres::from_f64(side_m), || Ok(places::districts(self.streets(), side_m)));
+        found.expect("finding them cannot fail")
     }
 
     fn locate(

@@ -4,17 +4,22 @@
 mod clock;
 mod columns;
 mod records;
+mod terms;
 mod zones;
 
+use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use self::records::TripRecords;
+use self::terms::Terms;
 use super::city::City;
-use super::model::{Request, RequestId};
+use super::model::{History, Request, RequestId};
 use super::scenario::{DemandKind, DemandSettings, Scenario};
 use crate::InputError;
 use crate::engine::Random;
 use crate::input::Memo;
+use crate::limits::simulation::MAX_DURATION;
 use crate::network::NodeId;
 use crate::units::{LatLon, Seconds};
 
@@ -22,7 +27,10 @@ use crate::units::{LatLon, Seconds};
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Trip {
     pub(crate) issued: Seconds,
+    /// Its wait counts from here.
+    pub(crate) earliest: Seconds,
     pub(crate) deadline: Seconds,
+    pub(crate) people: u32,
     /// The origin and the destination as they were given, or else their nodes; not a number if neither is known.
     pub(crate) places: [LatLon; 2],
     /// Their nodes, or why the trip is rejected.
@@ -30,16 +38,31 @@ pub(crate) struct Trip {
 }
 
 impl Trip {
+    pub(crate) const TOO_LARGE: &str = "party too large for any taxi";
+
+    /// One person, who leaves at once.
+    pub(crate) fn new(
+        issued: Seconds,
+        places: [LatLon; 2],
+        ends: Result<[NodeId; 2], &'static str>,
+    ) -> Self {
+        Self { issued, earliest: issued, deadline: issued, people: 1, places, ends }
+    }
+
     /// The trip as agents know it, or why it is rejected.
     pub(crate) fn request(&self, id: RequestId) -> Result<Request, &'static str> {
         let [origin, destination] = self.ends?;
-        Ok(Request { id, origin, destination, issued: self.issued, deadline: self.deadline })
+        let Self { issued, earliest, deadline, people, .. } = *self;
+        Ok(Request { id, origin, destination, issued, deadline, earliest, people })
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Demand {
     /// In order of time.
     pub(crate) trips: Vec<Trip>,
+    /// The longest that a request can stay open, whatever the seed.
+    pub(crate) longest_open: Seconds,
     pub(crate) skipped_rows: u64,
     pub(crate) warnings: Vec<String>,
 }
@@ -49,20 +72,58 @@ pub(crate) struct Demand {
 pub(crate) struct TripFiles(Memo<String, TripRecords>);
 
 impl TripFiles {
+    /// The trips of the simulated time.
     pub(crate) fn get(&self, scenario: &Scenario) -> Result<Arc<TripRecords>, InputError> {
-        let DemandSettings { file, columns, date, date_order, spread_s, zones, zone_id, .. } =
-            &scenario.demand;
-        let window =
-            scenario.start() - spread_s.unwrap_or_default()..scenario.start() + scenario.end();
+        let (settings, start) = (&scenario.demand, scenario.start());
+        let file = settings.file.as_ref().expect("checked with the scenario");
+        self.read(
+            file,
+            settings,
+            start - settings.spread_s.unwrap_or_default()..start + scenario.end(),
+        )
+    }
+
+    fn read(
+        &self,
+        file: &Path,
+        settings: &DemandSettings,
+        window: Range<Seconds>,
+    ) -> Result<Arc<TripRecords>, InputError> {
+        let DemandSettings { columns, date, date_order, spread_s, zones, zone_id, .. } = settings;
         let key =
             format!("{:?}", (file, columns, date, date_order, spread_s, zones, zone_id, &window));
-        self.0.get(key, || {
-            TripRecords::read(
-                file.as_ref().expect("checked with the scenario"),
-                &scenario.demand,
-                window,
-            )
-        })
+        self.0.get(key, || TripRecords::read(file, settings, window))
+    }
+
+    /// The days of `fleet.history` before the run's own, and what is odd about the file.
+    pub(crate) fn history(
+        &self,
+        scenario: &Scenario,
+        city: &City,
+    ) -> Result<(History, Option<String>), InputError> {
+        let Some(file) = &scenario.fleet.history else { return Ok(Default::default()) };
+        let mut settings = DemandSettings { date: None, ..scenario.demand.clone() };
+        (settings.columns.people, settings.columns.earliest, settings.columns.patience_s) =
+            (None, None, None);
+        let past = self.read(file, &settings, Seconds::ZERO..MAX_DURATION)?;
+        let own = (settings.kind == DemandKind::File).then(|| self.get(scenario)).transpose()?;
+        let mut origins = past.origins(city.oracle.streets(), settings.trip_snap())?;
+        match own.as_ref().map(|own| (own, own.date.zip(past.date))) {
+            Some((_, Some((run, first)))) => {
+                origins.retain(|it| it.0 < Seconds::new(run.duration_since(first).as_secs()))
+            }
+            Some((own, None)) if past.repeats(own) => origins.clear(),
+            _ => {}
+        }
+        if origins.is_empty() {
+            let remedy =
+                "give `fleet.history` the trips of earlier days, or run a later `demand.date`";
+            return Err(
+                InputError::new("no trip is from before the day of the run", remedy).in_file(file)
+            );
+        }
+        let share = if own.is_some() { settings.sample } else { 1.0 };
+        Ok((History::new(&origins, share, scenario.start()), past.skipped.warning(file)))
     }
 }
 
@@ -74,35 +135,24 @@ impl Demand {
         sources: &[NodeId],
         files: &TripFiles,
     ) -> Result<Self, InputError> {
-        let settings = &scenario.demand;
-        let mut demand = match settings.kind {
-            DemandKind::Sources => Self::generated(between_sources(scenario, seed, city, sources)),
-            DemandKind::Uniform => Self::generated(door_to_door(scenario, seed, city)),
+        let trips = match scenario.demand.kind {
+            DemandKind::Sources => between_sources(scenario, seed, city, sources),
+            DemandKind::Uniform => door_to_door(scenario, seed, city),
             DemandKind::File => {
-                files.get(scenario)?.demand(scenario, seed, city.oracle.streets())?
+                return files.get(scenario)?.demand(scenario, seed, city.oracle.streets());
             }
         };
-        let (mut random, [shortest, longest]) =
-            (Random::new(seed, "patience", 0), settings.patience_s.ends());
-        demand
-            .trips
-            .iter_mut()
-            .for_each(|trip| trip.deadline = trip.issued + random.between(shortest, longest));
-        Ok(demand)
-    }
-
-    fn generated(trips: Vec<Trip>) -> Self {
-        Self { trips, skipped_rows: 0, warnings: Vec::new() }
+        let trips = trips.into_iter().map(|trip| (trip, Terms::default())).collect();
+        Ok(Self {
+            trips: terms::complete(trips, scenario, seed),
+            longest_open: Terms::default().longest_open(&scenario.demand),
+            ..Self::default()
+        })
     }
 }
 
 fn trip(city: &City, issued: Seconds, ends: [NodeId; 2]) -> Trip {
-    Trip {
-        issued,
-        deadline: issued,
-        places: ends.map(|node| city.streets().lat_lon(node)),
-        ends: Ok(ends),
-    }
+    Trip::new(issued, ends.map(|node| city.streets().lat_lon(node)), Ok(ends))
 }
 
 /// A Poisson process at the rate of each hour, by thinning one at the highest rate.

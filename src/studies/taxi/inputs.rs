@@ -47,11 +47,11 @@ impl Inputs {
                 .iter()
                 .filter(|_| scenario.battery.range_km.is_some()),
         );
-        places.extend(
-            self.list(&scenario.fleet.start_at, "fleet.start_at")?
-                .iter()
-                .filter_map(|it| position(it.0)),
-        );
+        for (list, key) in
+            [(&scenario.fleet.start_at, "fleet.start_at"), (&scenario.fleet.stands, "fleet.stands")]
+        {
+            places.extend(self.list(list, key)?.iter().filter_map(|it| position(it.0)));
+        }
         let (mut hasher, within) = (DefaultHasher::new(), scenario.demand.place_snap());
         places.iter().for_each(|place: &LatLon| {
             (place.lat.to_bits(), place.lon.to_bits(), within).hash(&mut hasher)

@@ -4,6 +4,7 @@ mod beliefs;
 mod closed_requests;
 mod config;
 mod cooperative;
+mod history;
 mod itinerary;
 mod leg;
 mod location;
@@ -23,6 +24,7 @@ pub(crate) use self::beliefs::{Announcement, Belief, Beliefs, Gone, News, Promis
 pub(crate) use self::config::Battery;
 pub use self::config::FleetConfig;
 pub(crate) use self::cooperative::Cooperative;
+pub(crate) use self::history::History;
 pub(crate) use self::itinerary::Itinerary;
 pub(crate) use self::leg::{Leg, Waypoint};
 pub use self::location::{Location, Parking};

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 use std::f64::consts::PI;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use super::catalogue::{AllocatorSpec, Catalogue, MakeRebalancer};
 use super::city::{Catchment, City, RoadTimes, Speeds};
 use super::demand::{Demand, Trip};
 use super::inputs::Inputs;
-use super::model::{Battery, Cooperative, FleetConfig};
+use super::model::{Battery, Cooperative, FleetConfig, History};
 use super::scenario::{AllocatorSettings, Commit, DemandKind, FleetSettings, Scenario, Start};
 use crate::InputError;
 use crate::engine::AgentId;
@@ -32,11 +32,13 @@ pub(crate) struct RunPlan {
     pub(crate) times: Arc<RoadTimes>,
     /// The places of `fleet.start_at`.
     pub(crate) starts: Vec<NodeId>,
-    /// Of places that are far from their streets.
-    pub(crate) gap_warnings: Vec<String>,
+    /// Of places that are far from their streets, and of the history.
+    pub(crate) input_warnings: Vec<String>,
     /// The busy one first. None when demand goes from door to door.
     pub(crate) sources: Vec<NodeId>,
     pub(crate) battery: Option<Arc<Battery>>,
+    pub(crate) stands: Option<Arc<Catchment>>,
+    pub(crate) history: Arc<History>,
     pub(crate) demand: Demand,
     pub(crate) fleets: Vec<Fleet>,
 }
@@ -78,6 +80,13 @@ impl RunPlan {
             &city,
             scenario.demand.place_snap(),
         )?;
+        let (stands, stand_warning) = inputs.nodes(
+            &scenario.fleet.stands,
+            "fleet.stands",
+            &city,
+            scenario.demand.place_snap(),
+        )?;
+        let (history, history_warning) = inputs.trips.history(scenario, &city)?;
         let chargers = battery.as_ref().map_or(&[][..], |battery| &battery.chargers.places);
         let listed = [
             ("source", &scenario.demand.sources, &sources[..]),
@@ -96,14 +105,21 @@ impl RunPlan {
             seed,
             times: RoadTimes::new(&city, scenario)?.into(),
             starts,
-            gap_warnings: gaps.into_iter().flatten().chain(warning).collect(),
+            input_warnings: gaps
+                .into_iter()
+                .chain([warning, stand_warning, history_warning])
+                .flatten()
+                .collect(),
+            stands: (!stands.is_empty())
+                .then(|| Catchment::new(city.oracle.streets(), stands).into()),
+            history: history.into(),
             city,
             sources,
             battery,
             demand,
             fleets: Vec::new(),
         };
-        plan.fleets = plan.build_fleets(catalogue, records_beliefs)?;
+        plan.fleets = plan.build_fleets(catalogue, records_beliefs || scenario.count_causes)?;
         Ok(plan)
     }
 
@@ -142,12 +158,12 @@ impl RunPlan {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let Scenario { demand, radio, tick_s, .. } = &self.scenario;
         let mut warnings =
-            [&self.demand.warnings, &self.gap_warnings, self.times.warnings()].concat();
+            [&self.demand.warnings, &self.input_warnings, self.times.warnings()].concat();
         let trips = self.trips_before_cooldown();
         let reasons = trips
             .iter()
             .filter_map(|trip| trip.ends.err())
-            .filter(|_| demand.kind == DemandKind::File);
+            .filter(|&reason| demand.kind == DemandKind::File && reason != Trip::TOO_LARGE);
         let (cut_off, off): (Vec<_>, Vec<_>) =
             reasons.partition(|reason| reason.ends_with("cut off"));
         let is_off = match demand.zones {
@@ -167,6 +183,18 @@ impl RunPlan {
                 }),
             );
         }
+        if trips.iter().any(|trip| trip.ends == Err(Trip::TOO_LARGE)) {
+            warnings.push(
+                "parties of more people than `fleet.capacity` are rejected, and left out of QoS"
+                    .to_owned(),
+            );
+        }
+        if demand.party_sizes.len() > 1 && self.scenario.largest_party().is_none() {
+            warnings.push(
+                "`demand.party_sizes` is not used: to count people, set `fleet.capacity`"
+                    .to_owned(),
+            );
+        }
         let is_slow = |fleet: &Fleet| {
             let allocator = &fleet.config.allocator;
             allocator.kind == "dcop"
@@ -176,7 +204,7 @@ impl RunPlan {
             warnings.push("a round of the solver is shorter than one hop can take, so its messages will be late: lower `allocator.rounds` or lengthen `tick_s`".to_owned());
         }
         if self.sources.is_empty()
-            && self.fleets.iter().any(|it| !it.config.allocator.cost.is_given)
+            && self.fleets.iter().any(|it| !it.config.allocator.cost.is_given && !it.spec.is_batch)
         {
             warnings.push("`allocator.cost` is left at `cooperative`, which is made for a few sources. From door to door it is many times slower, and can serve several points fewer: set it to `pickup-time`, or to `cooperative` to keep it.".to_owned());
         }
@@ -246,11 +274,14 @@ impl RunPlan {
                     })
                     .flatten(),
                 cooperative: Cooperative::new(allocator.alpha),
-                commit: allocator.commit(fleet.seats),
+                commit: spec.commit(&allocator, fleet.seats),
                 lookahead: spec.lookahead(&allocator, fleet.seats),
                 battery: self.battery.clone(),
                 sources: self.sources.clone(),
-                zones: OnceLock::new(),
+                stands: self.stands.clone(),
+                history: self.history.clone(),
+                has_bookings: scenario.demand.has_bookings(),
+                zones: Default::default(),
                 tick: scenario.tick_s,
                 crossing: scenario.radio.crossing_time(),
                 latency: scenario.cellular.latency_s,
@@ -276,7 +307,8 @@ impl RunPlan {
 /// That of `fleet.horizon_m`, for taxis spread evenly over the square kilometres that have streets.
 fn default_horizon(scenario: &Scenario, city: &City, taxis: u32) -> Option<Metres> {
     (scenario.demand.kind != DemandKind::Sources).then(|| {
-        let square_km = city.districts().len() as f64 * TAXIS_WITHIN_HORIZON / f64::from(taxis);
+        let square_km =
+            city.districts(1000.0).len() as f64 * TAXIS_WITHIN_HORIZON / f64::from(taxis);
         Metres::from_f64(1000.0 * (square_km / PI).sqrt()).max(scenario.radio.range_m)
     })
 }
@@ -291,7 +323,7 @@ pub(crate) fn implied(
 ) -> Vec<Implied> {
     let or_no_limit =
         |limit: Option<f64>| limit.map_or("no limit".to_owned(), |it| format!("{it:.0}"));
-    let commit = match allocator.commit(fleet.seats) {
+    let commit = match spec.commit(allocator, fleet.seats) {
         Commit::AtPickup => "at-pickup",
         Commit::AtAssignment => "at-assignment",
     };

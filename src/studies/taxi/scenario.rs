@@ -36,6 +36,8 @@ pub(crate) struct Scenario {
     pub(crate) runtime: Runtime,
     /// On `live`, the simulated seconds per real second. Left out: as fast as it goes.
     pub(crate) pace: Option<f64>,
+    /// Whether the metrics count the expired requests by cause, which takes time.
+    pub(crate) count_causes: bool,
     pub(crate) map: MapSettings,
     pub(crate) traffic: TrafficSettings,
     pub(crate) fleet: FleetSettings,
@@ -59,6 +61,7 @@ impl Default for Scenario {
             start_hour: 0.0,
             runtime: Runtime::default(),
             pace: None,
+            count_causes: false,
             map: MapSettings::default(),
             traffic: TrafficSettings::default(),
             fleet: FleetSettings::default(),
@@ -82,6 +85,13 @@ impl Scenario {
     /// When the run ends, after the cool-down.
     pub(crate) fn end(&self) -> Seconds {
         self.duration_s + self.cooldown_s
+    }
+
+    /// The most people that any taxi carries. `None` if the sizes of parties count for no fleet.
+    pub(crate) fn largest_party(&self) -> Option<u32> {
+        let capacities: Vec<_> = self.each_fleet().iter().map(|it| it.1.capacity).collect();
+        capacities.iter().flatten().next()?;
+        capacities.iter().map(|capacity| capacity.unwrap_or(u32::MAX)).max()
     }
 
     /// Each fleet's name, which is empty for a fleet without rivals, and its settings.

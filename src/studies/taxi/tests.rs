@@ -1,10 +1,12 @@
 //! Whole runs on small made-up streets.
 
 mod auditor;
+mod batch;
 mod invariants;
 mod liveness;
 mod metamorphic;
 mod one_street;
+mod packing;
 
 use std::sync::Arc;
 
@@ -22,8 +24,9 @@ use crate::studies::Detail;
 use crate::units::{Point, Seconds};
 
 /// Each way of deciding, as the keys of `[allocator]`.
-const ALLOCATORS: [&str; 11] = [
+const ALLOCATORS: [&str; 12] = [
     "kind = 'central'",
+    "kind = 'batch'",
     "kind = 'portal'",
     "kind = 'greedy'",
     "kind = 'auction'",
@@ -66,16 +69,16 @@ fn with_plan<T>(
     seed: u64,
     work: impl FnOnce(Arc<RunPlan>) -> T,
 ) -> T {
+    work(plan_with(&Catalogue::default(), streets, keys, seed))
+}
+
+fn plan_with(catalogue: &Catalogue, streets: &Arc<Streets>, keys: &str, seed: u64) -> Arc<RunPlan> {
     // Shown if the test fails.
     println!("seed = {seed}\n{keys}\n");
     let scenario: Scenario = toml::from_str(keys).unwrap();
     scenario.check().unwrap();
-    let (city, catalogue) = (Arc::new(City::new(streets.clone()).unwrap()), Catalogue::default());
-    work(
-        RunPlan::new(&scenario, seed, city, &catalogue, &super::Inputs::default(), true)
-            .unwrap()
-            .into(),
-    )
+    let city = Arc::new(City::new(streets.clone()).unwrap());
+    RunPlan::new(&scenario, seed, city, catalogue, &super::Inputs::default(), true).unwrap().into()
 }
 
 /// Puts trips of `(issued, deadline, origin, destination)` in place of those that were drawn, and
@@ -87,15 +90,13 @@ fn with_trips(
 ) -> Arc<RunPlan> {
     let trip = |&(issued, deadline, origin, destination): &(i64, i64, usize, usize)| {
         let ends = [origin, destination].map(NodeId::new);
+        let places = ends.map(|node| plan.city.streets().lat_lon(node));
         Trip {
-            issued: Seconds::new(issued),
             deadline: Seconds::new(deadline),
-            places: ends.map(|node| plan.city.streets().lat_lon(node)),
-            ends: Ok(ends),
+            ..Trip::new(Seconds::new(issued), places, Ok(ends))
         }
     };
-    let demand =
-        Demand { trips: trips.iter().map(trip).collect(), skipped_rows: 0, warnings: Vec::new() };
+    let demand = Demand { trips: trips.iter().map(trip).collect(), ..Demand::default() };
     let sources = starts.iter().copied().map(NodeId::new).collect();
     Arc::new(RunPlan { demand, sources, ..Arc::into_inner(plan).unwrap() })
 }

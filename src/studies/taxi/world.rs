@@ -1,6 +1,7 @@
 //! The physical truth: who is waiting, where each taxi is, who is aboard. It moves the taxis, and
 //! settles pick-ups.
 
+mod causes;
 mod contests;
 mod delays;
 mod events;
@@ -10,13 +11,14 @@ mod taxis;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use self::causes::Causes;
 use self::delays::Delays;
-pub(crate) use self::events::{ActivitySpan, Event, Observer};
+pub(crate) use self::events::{ActivitySpan, Cause, Event, Observer};
 pub(crate) use self::parties::Party;
 use self::taxis::Taxi;
 use super::agents::{Dispatcher, Portal, Recipients, Source};
 use super::catalogue::CentreKind;
-use super::model::{Action, RequestId, TaxiProtocol};
+use super::model::{Action, Activity, RequestId, TaxiProtocol};
 use super::plan::{Fleet, RunPlan};
 use crate::Result;
 use crate::engine::{self, Agent, AgentId, Engine, Radio, Random, Role, Setup, WorldContext};
@@ -48,6 +50,7 @@ pub(crate) fn engine<O: Observer>(
             chargers
         ],
         delays: scenario.traffic.has_delays().then(|| Delays::new(plan)),
+        causes: plan.fleets[0].config.records_beliefs.then(Causes::default),
         centre_faults: 0,
         contests: BTreeMap::new(),
         draws: Random::new(plan.seed, "contests", 0),
@@ -78,6 +81,7 @@ pub(crate) struct World<O> {
     pub(crate) parties: Vec<Party>,
     chargers: Vec<Charger>,
     delays: Option<Delays>,
+    causes: Option<Causes>,
     /// How many periods of downtime hold the centres just now.
     centre_faults: i32,
     /// The taxis that stand before each party which has yet to choose one.
@@ -95,6 +99,10 @@ struct Charger {
 /// What the world does by itself.
 pub(crate) enum WorldEvent {
     Requests,
+    /// A booking is put to the fleets.
+    Release(RequestId),
+    /// For the causes of loss alone.
+    Look(RequestId),
     Expiry(usize),
     /// A party chooses among the taxis that have come for it.
     Choice(RequestId),
@@ -193,6 +201,8 @@ impl<O: Observer> engine::World for World<O> {
     fn handle_event(&mut self, event: WorldEvent, context: &mut WorldContext<Self>) {
         match event {
             WorldEvent::Requests => self.issue_requests(context),
+            WorldEvent::Release(request) => self.release(request, context),
+            WorldEvent::Look(request) => self.look_at_taxis(request, context.now()),
             WorldEvent::Expiry(request) => self.expire(request, context),
             WorldEvent::Choice(request) => self.settle_contest(request, context),
             WorldEvent::Turn(charger) => self.serve_queue(charger, context),
@@ -238,7 +248,16 @@ impl<O: Observer> engine::World for World<O> {
             Action::Expect(request, pickup_s) => {
                 self.emit(&Event::Expects { request, taxi, pickup_s }, context)
             }
-            Action::Overdue(request) => self.emit(&Event::Overdue { request, taxi }, context),
+            Action::Overdue(request) => {
+                self.causes.iter_mut().for_each(|causes| causes.overdue(request));
+                self.emit(&Event::Overdue { request, taxi }, context)
+            }
+            Action::RecordHeard(request) => {
+                self.causes.iter_mut().for_each(|causes| causes.hear(request, taxi, context.now()))
+            }
+            Action::RecordOrder(request, taxi) => {
+                self.causes.iter_mut().for_each(|causes| causes.order(request, taxi))
+            }
             Action::PickUp(request) => self.hail(taxi, request, context),
             Action::DropOff(request) => self.drop_off(taxi, request, context),
             Action::PlugIn => self.queue_for_plug(taxi, context),
@@ -246,6 +265,11 @@ impl<O: Observer> engine::World for World<O> {
                 self.emit(&Event::Negotiated { taxi, rounds, fell_back }, context)
             }
             Action::RecordBeliefs { requests, target, pickups } => {
+                if let Some(causes) = &mut self.causes {
+                    requests.iter().for_each(|&request| causes.hear(request, taxi, context.now()));
+                    let is_broken = self.taxis[taxi.index()].activity == Activity::Broken;
+                    causes.list(taxi, pickups.iter().map(|it| it.0).collect(), is_broken);
+                }
                 let (requests, pickups) = (&requests[..], &pickups[..]);
                 self.observer
                     .observe(context.now(), &Event::Believes { taxi, requests, target, pickups })

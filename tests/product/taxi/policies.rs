@@ -17,10 +17,13 @@ mod built_in {
         pub mod greedy;
     }
     pub mod dispatch {
+        pub mod batch;
+        pub mod bits;
         pub mod matching;
     }
     pub mod rebalance {
         pub mod expected_wait;
+        pub mod forecast;
         pub mod stay;
         pub mod wander;
     }
@@ -43,6 +46,7 @@ fn a_copy_of_a_built_in_policy_gives_its_results() {
         Taxis::default()
             .with_allocator("greedy-copy", || allocate::greedy::Greedy)
             .with_dispatcher("central-copy", || dispatch::matching::FullMatching)
+            .with_rebalancer("forecast-copy", rebalance::forecast::Forecast::default)
             .with_rebalancer("rebalance-copy", rebalance::expected_wait::ExpectedWait::default)
             .with_rebalancer("wander-copy", || rebalance::wander::Wander {
                 radius: Metres::new(700),
@@ -52,6 +56,7 @@ fn a_copy_of_a_built_in_policy_gives_its_results() {
         ("allocator.kind", "greedy"),
         ("allocator.kind", "central"),
         ("fleet.idle", "rebalance"),
+        ("fleet.idle", "forecast"),
         ("fleet.idle", "wander"),
     ];
     for (key, name) in pairs {

@@ -35,7 +35,7 @@ struct Contact {
 impl Contact {
     /// The last moment at which the taxi is still counted on, if word from it is awaited.
     fn trusted_until(&self, itinerary: &Itinerary, config: &FleetConfig) -> Option<Seconds> {
-        let at_stop = (!itinerary.stops.is_empty()).then(|| arrival(itinerary));
+        let at_stop = (!itinerary.stops.is_empty()).then(|| itinerary.due());
         let expected = self.unanswered.as_ref().map(|order| order.1).or(at_stop)?;
         Some(expected.max(self.heard) + config.allocator.silence_s + config.tick)
     }
@@ -48,7 +48,7 @@ impl Contact {
     fn next_review(&self, record: &TaxiRecord, config: &FleetConfig, now: Seconds) -> Seconds {
         let (itinerary, start) = (&record.itinerary, now + config.latency);
         let trusted_until = self.trusted_until(itinerary, config);
-        let is_on_the_move = trusted_until.is_some() || arrival(itinerary) > now;
+        let is_on_the_move = trusted_until.is_some() || itinerary.due() > now;
         let next = match itinerary.available_from(config, start) {
             _ if self.unanswered.is_some() || (record.is_available && is_on_the_move) => {
                 now + config.tick
@@ -61,11 +61,6 @@ impl Contact {
             !record.is_silent && itinerary.stops.iter().any(|it| it.kind == StopKind::PickUp);
         trusted_until.filter(|_| is_awaited).map_or(next, |until| until.min(next))
     }
-}
-
-/// When a taxi is at the end of its leg, and ready to go on.
-fn arrival(itinerary: &Itinerary) -> Seconds {
-    itinerary.leg.end().at.max(itinerary.ready)
 }
 
 pub(crate) struct Dispatcher {
@@ -91,7 +86,7 @@ impl Agent<TaxiProtocol> for Dispatcher {
             return self.centre.handle_message(from, message, context);
         };
         if let Some(report) = parcel.open::<Report>() {
-            self.read_report(from, report, context.now());
+            self.read_report(from, report, context);
             context.send(from, Message::parcel(Receipt(report.serial)));
         }
     }
@@ -103,6 +98,11 @@ impl Agent<TaxiProtocol> for Dispatcher {
         self.review_taxis(now);
         self.review_requests();
         self.ask_policy(context);
+        for (request, is_open) in &self.records.request_changes {
+            if *is_open && !self.records.holders.contains_key(&request.id) {
+                self.centre.note_unserved(request);
+            }
+        }
         self.send_orders(context);
         if self.config.battery.is_some()
             && now.millis() / self.config.tick.millis() % CHARGE_REVIEW_TICKS == 0
@@ -131,7 +131,8 @@ impl Dispatcher {
         }
     }
 
-    fn read_report(&mut self, from: AgentId, report: &Report, now: Seconds) {
+    fn read_report(&mut self, from: AgentId, report: &Report, context: &mut Context<'_>) {
+        let now = context.now();
         let (taxi, Report { serial, order, itinerary, .. }) = (from.index(), report);
         if self.contacts.len() <= taxi {
             self.contacts.resize(taxi + 1, Contact::default());
@@ -141,6 +142,7 @@ impl Dispatcher {
         if *serial <= self.contacts[taxi].report {
             return;
         }
+        report.overheard.iter().for_each(|&request| self.centre.add(request, context));
         self.learn_of_requests(from, report, now);
         let contact = &mut self.contacts[taxi];
         (contact.report, contact.heard, contact.has_news, self.due[taxi]) =
@@ -168,10 +170,9 @@ impl Dispatcher {
         self.records.set_stops(from, stops, &self.centre.open);
     }
 
-    /// A report shows which requests the taxi has promised, given up, taken aboard, missed or overheard.
+    /// A report shows which requests the taxi has promised, given up, taken aboard or missed.
     fn learn_of_requests(&mut self, taxi: AgentId, report: &Report, now: Seconds) {
-        let Report { itinerary, missed, overheard, .. } = report;
-        overheard.iter().for_each(|&request| self.centre.add(request));
+        let Report { itinerary, missed, .. } = report;
         let open = &mut self.centre.open;
         let is_promised = |request: &Request| itinerary.promised_pickups().any(|it| it == *request);
         let before =
@@ -209,7 +210,7 @@ impl Dispatcher {
 
         let (has_news, has_unanswered_order) =
             (std::mem::take(&mut contact.has_news), contact.unanswered.is_some());
-        let may_differ = has_news || has_unanswered_order || arrival(&record.itinerary) < start;
+        let may_differ = has_news || has_unanswered_order || record.itinerary.due() < start;
         self.pending.extend((may_differ || !record.is_available).then_some(id));
         if record.is_silent {
             record.itinerary.promised_pickups().for_each(|it| self.centre.open.release(it.id, id));
@@ -269,6 +270,7 @@ impl Dispatcher {
             let since = contact.unanswered.as_ref().map_or(context.now(), |order| order.1);
             contact.unanswered = Some((stops.clone(), since));
             self.due[taxi.index()] = context.now() + self.config.tick;
+            Stop::targets(stops).for_each(|it| self.centre.record_order(it, taxi, context));
             context.send(taxi, Message::parcel(Order::new(contact.order, stops.clone())));
         }
     }

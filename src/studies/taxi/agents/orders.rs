@@ -21,7 +21,8 @@ pub(crate) struct Report {
 impl engine::Message for Report {
     /// The route need not be sent: it follows from the place, the time and the next stop.
     fn bytes(&self) -> usize {
-        32 + 12 * self.itinerary.stops.len() + Request::BYTES * self.overheard.len()
+        32 + 12 * self.itinerary.stops.len()
+            + self.overheard.iter().map(Request::bytes).sum::<usize>()
     }
 }
 
@@ -60,7 +61,7 @@ impl engine::Message for Order {
     /// The taxi knows its promises. One ride after them needs no more; any other list, a byte a stop.
     fn bytes(&self) -> usize {
         let is_plain = self.stops.iter().skip_while(|stop| stop.is_promised).count() <= 2;
-        4 + Request::BYTES * Stop::targets(&self.stops).count()
+        4 + Stop::targets(&self.stops).map(Request::bytes).sum::<usize>()
             + if is_plain { 0 } else { self.stops.len() }
     }
 }

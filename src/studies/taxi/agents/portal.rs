@@ -50,9 +50,10 @@ pub(crate) enum Answer {
 impl engine::Message for Answer {
     fn bytes(&self) -> usize {
         match self {
-            Self::Granted(_) => Request::BYTES,
+            Self::Granted(request) => request.bytes(),
             Self::List { requests, taxis } => {
-                4 + Request::BYTES * requests.len() + FreeSpot::BYTES * taxis.len()
+                4 + requests.iter().map(Request::bytes).sum::<usize>()
+                    + FreeSpot::BYTES * taxis.len()
             }
         }
     }
@@ -135,7 +136,9 @@ impl Agent<TaxiProtocol> for Portal {
     }
 
     fn handle_tick(&mut self, context: &mut Context<'_>) {
-        self.centre.open.sweep(context.now(), |_, _| {});
+        let (now, mut expired) = (context.now(), Vec::new());
+        self.centre.open.sweep(now, |&it, _| expired.extend((it.deadline < now).then_some(it)));
+        expired.iter().for_each(|request| self.centre.note_unserved(request));
         self.reservations.retain(|&request, _| self.centre.open.get(request).is_some());
     }
 
@@ -146,6 +149,9 @@ impl Agent<TaxiProtocol> for Portal {
         if let Some(answer) =
             parcel.open().and_then(|question| self.answer(from, question, context.now()))
         {
+            if let Answer::Granted(request) = &answer {
+                self.centre.record_order(request, from, context);
+            }
             context.send(from, Message::parcel(answer));
         }
     }

@@ -81,7 +81,7 @@ impl Agent<TaxiProtocol> for Source {
         match percept {
             Percept::Appeared(request) => {
                 self.tally.iter_mut().for_each(|tally| tally.requests += 1);
-                self.waiting.push(request);
+                self.waiting.insert(self.waiting.partition_point(|it| it.id < request.id), request);
                 self.write(request, false, context);
             }
             Percept::Left { request, served } => {

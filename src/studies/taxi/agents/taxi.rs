@@ -11,7 +11,7 @@ use crate::studies::taxi::model::{
     Activity, Context, FleetConfig, Itinerary, Message, Percept, TaxiProtocol, Timer,
 };
 use crate::studies::taxi::policies::allocate::Allocator;
-use crate::studies::taxi::policies::rebalance::{Rebalance, Timing};
+use crate::studies::taxi::policies::rebalance::Rebalance;
 
 pub(crate) struct TaxiAgent {
     config: Arc<FleetConfig>,
@@ -87,7 +87,7 @@ impl Agent<TaxiProtocol> for TaxiAgent {
     fn handle_message(&mut self, from: AgentId, message: &Message, context: &mut Context<'_>) {
         // Most beacons tell a taxi nothing.
         let is_idle_talk = matches!(message, Message::Beacon { digest, news, .. } if news.is_empty() && self.state.gossip.agrees_with(*digest));
-        if !is_idle_talk || self.state.timing == Timing::AfterAWait {
+        if !is_idle_talk || self.state.timing.tells_parking() {
             self.read(from, message, context);
         }
     }

@@ -13,7 +13,7 @@ use crate::engine::AgentId;
 use crate::studies::taxi::model::{
     Announcement, FleetConfig, Location, Message, News, Parking, Request, RequestId, Timer,
 };
-use crate::studies::taxi::policies::rebalance::Timing;
+
 use crate::units::{Point, Seconds};
 
 /// How often in a tick a taxi may pass on others' news, beside its beacon.
@@ -84,7 +84,7 @@ impl Cab<'_> {
         if self.state.gossip.digest.take_if(|own| *own != digest).is_some() {
             self.state.beliefs.repeat_all();
         }
-        if self.state.timing == Timing::AfterAWait {
+        if self.state.timing.tells_parking() {
             self.state.rebalancer.hear_taxi(from, parking, self.context.now(), self.config);
         }
     }
@@ -95,7 +95,8 @@ impl Cab<'_> {
             state.rides.hear(config, request);
             state.rebalancer.hear_request(request, config)
         });
-        if let Some(tally) = announcement.source {
+        // Zones around stands can hold several sources.
+        if let Some(tally) = announcement.source.filter(|_| config.stands.is_none()) {
             state.rebalancer.hear_count(Location(tally.node), tally.requests, config);
         }
         self.take_note();

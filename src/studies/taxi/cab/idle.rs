@@ -12,6 +12,10 @@ use crate::units::Seconds;
 const FIRST_REVIEW_TICKS: i64 = 2;
 const REVIEW_TICKS: i64 = 6;
 
+/// The same under [`Timing::Often`].
+const PROMPTLY: Seconds = Seconds::new(5);
+const OFTEN: Seconds = Seconds::new(30);
+
 /// The arcs that make up the start of a cruise.
 const FIRST_ARCS: usize = 4;
 
@@ -44,11 +48,16 @@ impl Cab<'_> {
             return self.go_and_charge();
         }
         match self.state.timing {
-            Timing::Never => self.halt(Activity::Idle),
+            Timing::Never => match self.config.stand_for(self.location()) {
+                Some(Location(stand)) if stand != self.node() => {
+                    self.set_off(stand, IdleTask::Relocate)
+                }
+                _ => self.halt(Activity::Idle),
+            },
             Timing::AtOnce => {
                 self.cruise(Parking { location: self.location(), since_s: self.now() })
             }
-            Timing::AfterAWait => self.wait_here(),
+            Timing::AfterAWait | Timing::Often => self.wait_here(),
         }
     }
 
@@ -58,6 +67,9 @@ impl Cab<'_> {
                 self.drive_to(goal, Activity::Idle)
             }
             Some(IdleTask::Cruise { home, .. }) => self.cruise(home),
+            Some(IdleTask::Relocate) if self.state.timing == Timing::Never => {
+                self.halt(Activity::Idle)
+            }
             Some(IdleTask::Relocate) => self.wait_here(),
             Some(IdleTask::Charge) => self.context.act(Action::PlugIn),
             Some(IdleTask::Wait { .. }) | None => {}
@@ -66,25 +78,44 @@ impl Cab<'_> {
 
     /// Asks its own policy where to wait, or its centre's if it has no radio.
     pub(crate) fn review_parking(&mut self) {
-        let Some(IdleTask::Wait { since }) = self.state.idle_task else { return };
-        self.context.set_timer(self.config.tick * REVIEW_TICKS, Timer::Review(self.state.serial));
-        let Location(node) = self.location();
+        let Some(parking) = self.open_parking() else { return };
+        self.plan_review(REVIEW_TICKS, OFTEN);
         if let Some(centre) = self.config.centre.filter(|_| !self.config.has_radio) {
-            self.context.send(centre, Message::WhereTo { node, since_s: since });
-        } else if let Some(parking) =
-            self.ask_for_place(Parking { location: Location(node), since_s: since })
-        {
+            let (here, since_s) = (self.location(), parking.since_s);
+            let goal = Some(parking.location).filter(|&goal| goal != here);
+            self.context.send(centre, Message::WhereTo { node: here.0, since_s, goal });
+        } else if let Some(parking) = self.ask_for_place(parking) {
             self.state.parking = Some(parking);
             self.take_advice(parking.location.0);
         }
     }
 
+    /// Where it waits or is heading to wait, if it is open to advice.
+    fn open_parking(&self) -> Option<Parking> {
+        let end = self.state.itinerary.leg.end();
+        match self.state.idle_task? {
+            IdleTask::Wait { since } => Some(Parking { location: self.location(), since_s: since }),
+            IdleTask::Relocate if self.state.timing == Timing::Often => {
+                Some(Parking { location: Location(end.node), since_s: end.at })
+            }
+            _ => None,
+        }
+    }
+
+    fn plan_review(&mut self, ticks: i64, if_often: Seconds) {
+        let delay =
+            if self.state.timing == Timing::Often { if_often } else { self.config.tick * ticks };
+        self.context.set_timer(delay, Timer::Review(self.state.serial));
+    }
+
     pub(crate) fn take_advice(&mut self, place: NodeId) {
-        if matches!(self.state.idle_task, Some(IdleTask::Wait { .. }))
-            && self.state.activity == Activity::Idle
-            && self.streets().node_of(place) != self.node()
-        {
-            self.set_off(self.streets().node_of(place), IdleTask::Relocate);
+        let place = self.streets().node_of(place);
+        let is_new = |parking: Parking| self.streets().node_of(parking.location.0) != place;
+        if self.state.activity == Activity::Idle && self.open_parking().is_some_and(is_new) {
+            self.set_off(place, IdleTask::Relocate);
+            if self.state.timing == Timing::Often {
+                self.plan_review(REVIEW_TICKS, OFTEN);
+            }
         }
     }
 
@@ -111,8 +142,7 @@ impl Cab<'_> {
     fn wait_here(&mut self) {
         self.halt(Activity::Idle);
         self.state.idle_task = Some(IdleTask::Wait { since: self.now() });
-        self.context
-            .set_timer(self.config.tick * FIRST_REVIEW_TICKS, Timer::Review(self.state.serial));
+        self.plan_review(FIRST_REVIEW_TICKS, PROMPTLY);
     }
 
     fn ask_for_place(&mut self, parking: Parking) -> Option<Parking> {

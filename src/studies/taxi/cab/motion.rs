@@ -51,7 +51,9 @@ impl Cab<'_> {
     /// Sets off on a leg. The world says when it is at the end, and then [`Self::arrive`] is called.
     pub(crate) fn drive(&mut self, leg: Leg, activity: Activity) {
         self.adopt(leg.clone(), activity);
-        let arrival = Arrival { serial: self.state.serial, ready: self.state.itinerary.ready };
+        let itinerary = &self.state.itinerary;
+        let earliest = itinerary.stops.first().map_or(Seconds::ZERO, Stop::earliest);
+        let arrival = Arrival { serial: self.state.serial, ready: itinerary.ready.max(earliest) };
         self.context.act(Action::Drive(leg, activity, Some(arrival)));
     }
 

@@ -17,8 +17,6 @@ const REACH: Metres = Metres::new(2600);
 /// The side of the squares in which street length is summed, three by three.
 const DENSITY_CELL_M: f64 = 400.0;
 
-const DISTRICT_M: f64 = 1000.0;
-
 /// Three sources are placed well enough if their six rides miss the paper's by this much in all.
 const TOLERANCE: Metres = Metres::new(200);
 
@@ -102,11 +100,10 @@ pub(crate) fn dense_areas(streets: &Streets) -> impl Iterator<Item = NodeId> {
     })
 }
 
-pub(crate) fn districts(streets: &Streets) -> Vec<NodeId> {
+pub(crate) fn districts(streets: &Streets, side_m: f64) -> Vec<NodeId> {
     let mut members = BTreeMap::<_, Vec<_>>::new();
-    stopping_places(streets).for_each(|node| {
-        members.entry(cell(streets.point(node), DISTRICT_M)).or_default().push(node)
-    });
+    stopping_places(streets)
+        .for_each(|node| members.entry(cell(streets.point(node), side_m)).or_default().push(node));
     let middle = |nodes: &Vec<NodeId>| {
         let mean = |axis: fn(Point) -> f64| {
             nodes.iter().map(|&node| axis(streets.point(node))).sum::<f64>() / nodes.len() as f64

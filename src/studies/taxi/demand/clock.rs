@@ -45,11 +45,23 @@ pub(super) struct Stamp {
     pub(super) time: Seconds,
 }
 
+impl Stamp {
+    /// How long after another time of its row it is. A much smaller time of day is on the next day.
+    pub(super) fn since(self, other: Self) -> Seconds {
+        let days =
+            self.date.zip(other.date).map_or(0, |(own, other)| own.duration_since(other).as_secs());
+        let ahead =
+            self.offset.zip(other.offset).map_or(0, |(own, other)| 60 * i64::from(own - other));
+        let gap = self.time - other.time + Seconds::new(days - ahead);
+        if days == 0 && gap + DAY / 2 < Seconds::ZERO { gap + DAY } else { gap }
+    }
+}
+
 /// Reads when a request is made: as seconds, as a time of day, or as a date and a time.
 pub(super) struct Clock<'a> {
     table: &'a Table,
     settings: &'a DemandSettings,
-    column: Column,
+    pub(super) column: Column,
     counts_seconds: bool,
     /// Whether a small number is a count of seconds, and not a spreadsheet's count of days.
     may_count_seconds: bool,
@@ -94,6 +106,20 @@ impl<'a> Clock<'a> {
         })
     }
 
+    /// Reads another column of times in the same table.
+    pub(super) fn for_column(&self, column: Column) -> Self {
+        Self {
+            table: self.table,
+            settings: self.settings,
+            column,
+            counts_seconds: false,
+            may_count_seconds: !fold(self.table.name(column)).contains("date"),
+            moments: self.table.dates(column, self.settings.date_order, "demand.date_order"),
+            dates: None,
+            other_dates: Vec::new(),
+        }
+    }
+
     pub(super) fn columns(&self) -> Vec<Column> {
         [self.column].into_iter().chain(self.dates.as_ref().map(|it| it.0)).collect()
     }
@@ -120,11 +146,16 @@ impl<'a> Clock<'a> {
         Ok(Stamp { line, date: date.map(|it| it.date), offset: None, time })
     }
 
-    /// Counts all times from the midnight before the run, on one clock. Gives what is odd about them.
-    pub(super) fn align(&self, stamps: &mut [Stamp]) -> Result<Vec<String>, InputError> {
+    /// Counts all times from the midnight before the run, on one clock. Gives the run's date, and what
+    /// is odd about the times.
+    pub(super) fn align(
+        &self,
+        stamps: &mut [Stamp],
+    ) -> Result<(Option<Date>, Vec<String>), InputError> {
         let mut warnings =
             Vec::from_iter(self.settings.spread_s.is_none().then(|| rounding(stamps)).flatten());
-        match self.first_day(stamps)? {
+        let first_day = self.first_day(stamps)?;
+        match first_day {
             Some(first_day) => {
                 warnings.extend(align_offsets(stamps, first_day));
                 let days = |stamp: &Stamp| stamp.date.map_or(Seconds::ZERO, |date| Seconds::new(date.duration_since(first_day).as_secs()));
@@ -140,10 +171,8 @@ impl<'a> Clock<'a> {
                 format!("column `{name}` holds dates that are not used, so all trips fall on one day: name the trips' own in `demand.columns.date`")
             })),
         }
-        Ok(warnings
-            .into_iter()
-            .map(|warning| format!("{}: {warning}", self.table.file().display()))
-            .collect())
+        let in_file = |warning| format!("{}: {warning}", self.table.file().display());
+        Ok((first_day, warnings.into_iter().map(in_file).collect()))
     }
 
     /// `None` if the trips have no dates.

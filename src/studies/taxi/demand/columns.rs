@@ -32,7 +32,7 @@ const ZONES: [Names; 2] = [
 const POLYLINE: Names = &["polyline"];
 
 /// One end of a trip, as its row gives it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct End {
     pub(super) place: Option<LatLon>,
     /// That of its node or of its zone.

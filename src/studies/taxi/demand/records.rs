@@ -5,8 +5,11 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use jiff::civil::Date;
+
 use super::clock::Clock;
 use super::columns::{End, EndColumns};
+use super::terms::{TermColumns, Terms, complete};
 use super::zones::{ZoneFile, ZoneStreets};
 use super::{Demand, Trip};
 use crate::InputError;
@@ -27,6 +30,7 @@ struct Record {
     /// From the midnight before the run.
     time: Seconds,
     ends: [End; 2],
+    terms: Terms,
 }
 
 type Joined = [Result<NodeId, Miss>; 2];
@@ -35,8 +39,12 @@ pub(crate) struct TripRecords {
     file: PathBuf,
     /// In an order that does not depend on the file's.
     records: Vec<Record>,
+    /// The day from whose midnight the times count.
+    pub(super) date: Option<Date>,
+    /// The name of the column of party sizes.
+    people: Option<String>,
     zones: Option<ZoneFile>,
-    skipped: Skipped,
+    pub(super) skipped: Skipped,
     warnings: Vec<String>,
     /// By the address of some streets, and the reach.
     placements: Memo<(usize, Metres), Placement>,
@@ -47,6 +55,15 @@ enum Placement {
     /// With a warning about the gaps.
     Nodes(Vec<Joined>, Option<String>),
     Zones(ZoneStreets),
+}
+
+impl Placement {
+    fn of(&self, index: usize, record: &Record, draws: &mut Random) -> Joined {
+        match self {
+            Self::Nodes(joined, _) => joined[index],
+            Self::Zones(zones) => zones.draw(record.ends.map(|end| end.id), draws),
+        }
+    }
 }
 
 impl TripRecords {
@@ -61,6 +78,7 @@ impl TripRecords {
         let sheet = Sheet::open(file, &Vec::from_iter(names.iter().map(Vec::as_slice)))?;
         let (clock, ends) =
             (Clock::new(sheet.head(), settings)?, EndColumns::of(sheet.head(), settings)?);
+        let terms = TermColumns::of(sheet.head(), &clock, settings)?;
         let zones = settings
             .zones
             .as_deref()
@@ -82,7 +100,8 @@ impl TripRecords {
         })?;
         let mut is_wanted =
             vec![false; stamps.last().ok_or_else(|| nothing(&skipped))?.line as usize + 1];
-        let warnings = clock.align(&mut stamps)?;
+        let (date, mut warnings) = clock.align(&mut stamps)?;
+        warnings.extend(terms.warnings.iter().cloned());
         stamps.retain(|stamp| {
             is_wanted[stamp.line as usize] = window.contains(&stamp.time);
             if !window.contains(&stamp.time) {
@@ -99,12 +118,15 @@ impl TripRecords {
         }
 
         let (mut records, mut times) = (Vec::with_capacity(stamps.len()), stamps.iter());
-        sheet.each_row(&ends.all(), &|line| is_wanted.get(line) == Some(&true), &mut |row| {
+        let columns: Vec<_> = ends.all().into_iter().chain(terms.all()).collect();
+        sheet.each_row(&columns, &|line| is_wanted.get(line) == Some(&true), &mut |row| {
             let stamp = times.next().expect("each wanted line has its time");
-            records.extend(skipped.or_skip(ends.read(row))?.map(|ends| Record {
+            let read = ends.read(row).and_then(|ends| Ok((ends, terms.read(row)?)));
+            records.extend(skipped.or_skip(read)?.map(|(ends, terms)| Record {
                 line: stamp.line,
                 time: stamp.time,
                 ends,
+                terms,
             }));
             Ok(())
         })?;
@@ -118,10 +140,13 @@ impl TripRecords {
             one.time
                 .cmp(&other.time)
                 .then_with(|| one.ends.iter().map(key).cmp(other.ends.iter().map(key)))
+                .then(one.terms.cmp(&other.terms))
         });
         Ok(Self {
             file: file.to_owned(),
             records,
+            date,
+            people: terms.people.map(|column| sheet.head().name(column).to_owned()),
             zones,
             skipped,
             warnings,
@@ -146,9 +171,7 @@ impl TripRecords {
         streets: &Arc<Streets>,
     ) -> Result<Demand, InputError> {
         let (settings, snap) = (&scenario.demand, scenario.demand.trip_snap());
-        let placement = self
-            .placements
-            .get((Arc::as_ptr(streets).addr(), snap), || self.place(streets, snap))?;
+        let placement = self.placement(streets, snap)?;
         let [mut sample, mut spread, mut draws] =
             ["sample", "spread", "zones"].map(|name| Random::new(seed, name, 0));
         let (mut skipped, mut trips) = (self.skipped.clone(), Vec::new());
@@ -158,31 +181,21 @@ impl TripRecords {
             if !(Seconds::ZERO..scenario.end()).contains(&issued) {
                 skipped.add(OUTSIDE, record.line as usize);
             } else if sample.chance(settings.sample) {
-                let joined = match &*placement {
-                    Placement::Nodes(joined, _) => joined[index],
-                    Placement::Zones(zones) => {
-                        zones.draw(record.ends.map(|end| end.id), &mut draws)
-                    }
-                };
+                let joined = placement.of(index, record, &mut draws);
                 let place = |side: usize| {
                     record.ends[side]
                         .place
                         .or(joined[side].ok().map(|node| streets.lat_lon(node)))
                         .unwrap_or(NOWHERE)
                 };
-                trips.push(Trip {
-                    issued,
-                    deadline: issued,
-                    places: [0, 1].map(place),
-                    ends: both(joined),
-                });
+                trips.push((Trip::new(issued, [0, 1].map(place), both(joined)), record.terms));
             }
         }
-        trips.sort_by_key(|trip| trip.issued);
+        trips.sort_by_key(|trip| trip.0.issued);
         // Ids break ties, and so must not follow the order of the records, which is by latitude.
         let mut random = Random::new(seed, "simultaneous trips", 0);
         trips
-            .chunk_by_mut(|one, other| one.issued == other.issued)
+            .chunk_by_mut(|one, other| one.0.issued == other.0.issued)
             .for_each(|it| random.shuffle(it));
         let mut warnings = Vec::from_iter(
             skipped.warning(&self.file).into_iter().chain(self.warnings.iter().cloned()),
@@ -190,7 +203,63 @@ impl TripRecords {
         if let Placement::Nodes(_, Some(gaps)) = &*placement {
             warnings.push(gaps.clone());
         }
-        Ok(Demand { trips, skipped_rows: skipped.count(), warnings })
+        warnings.extend(self.people_warning(scenario.largest_party().is_some()));
+        let longest_open = self.records.iter().map(|it| it.terms.longest_open(settings)).max();
+        Ok(Demand {
+            trips: complete(trips, scenario, seed),
+            longest_open: longest_open.unwrap_or_default(),
+            skipped_rows: skipped.count(),
+            warnings,
+        })
+    }
+
+    fn people_warning(&self, has_capacity: bool) -> Option<String> {
+        let (file, name) = (self.file.display(), self.people.as_ref()?);
+        let count = |is: fn(u16) -> bool| {
+            Some(self.records.iter().filter(|it| it.terms.people.is_some_and(is)).count())
+                .filter(|&it| it > 0)
+        };
+        Some(if has_capacity {
+            let count = count(|people| people == 0)?;
+            format!(
+                "{file}: column `{name}` holds no count of people in {count} rows, each of which is taken as one person"
+            )
+        } else {
+            let count = count(|people| people > 1)?;
+            format!(
+                "{file}: column `{name}` is not used, though {count} parties have several people: each takes one of `fleet.seats`. To count people, set `fleet.capacity`"
+            )
+        })
+    }
+
+    /// When and where each trip starts that is on the map.
+    pub(super) fn origins(
+        &self,
+        streets: &Arc<Streets>,
+        snap: Metres,
+    ) -> Result<Vec<(Seconds, NodeId)>, InputError> {
+        let (placement, mut draws) = (self.placement(streets, snap)?, Random::new(0, "zones", 0));
+        let origin = |(index, record): (usize, &Record)| {
+            Some((record.time, both(placement.of(index, record, &mut draws)).ok()?[0]))
+        };
+        Ok(self.records.iter().enumerate().filter_map(origin).collect())
+    }
+
+    /// Whether most of another file's trips are in this one too, at the same times.
+    pub(super) fn repeats(&self, other: &Self) -> bool {
+        let is_here = |sought: &&Record| {
+            let then = &self.records[self.records.partition_point(|it| it.time < sought.time)..];
+            then.iter().take_while(|it| it.time == sought.time).any(|it| it.ends == sought.ends)
+        };
+        2 * other.records.iter().filter(is_here).count() > other.records.len()
+    }
+
+    fn placement(
+        &self,
+        streets: &Arc<Streets>,
+        snap: Metres,
+    ) -> Result<Arc<Placement>, InputError> {
+        self.placements.get((Arc::as_ptr(streets).addr(), snap), || self.place(streets, snap))
     }
 
     fn place(&self, streets: &Streets, snap: Metres) -> Result<Placement, InputError> {

@@ -107,11 +107,8 @@ impl News {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        let claims = self.open.iter().filter(|belief| belief.claim.is_some()).count();
-        (Request::BYTES + 4) * self.open.len()
-            + 12 * claims
-            + 8 * self.gone.len()
-            + 16 * self.promised.len()
+        let size = |belief: &Belief| belief.request.bytes() + 4 + belief.claim.map_or(0, |_| 12);
+        self.open.iter().map(size).sum::<usize>() + 8 * self.gone.len() + 16 * self.promised.len()
     }
 }
 

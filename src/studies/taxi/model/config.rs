@@ -1,10 +1,11 @@
 //! What the members of one fleet know before the run: the map, and their own terms of service.
 //!
-//! It says nothing of demand but where the sources are.
+//! It says nothing of demand but where the sources are, and what it was on earlier days.
 
 use std::sync::{Arc, OnceLock};
 
 use super::cooperative::Cooperative;
+use super::history::History;
 use super::location::Location;
 use super::request::Request;
 use super::zones::Zones;
@@ -34,7 +35,11 @@ pub struct FleetConfig {
     pub(crate) horizon: Option<Metres>,
     pub(crate) battery: Option<Arc<Battery>>,
     pub(crate) sources: Vec<NodeId>,
-    pub(crate) zones: OnceLock<Zones>,
+    pub(crate) stands: Option<Arc<Catchment>>,
+    pub(crate) history: Arc<History>,
+    pub(crate) has_bookings: bool,
+    /// The coarse ones, and the fine ones.
+    pub(crate) zones: [OnceLock<Zones>; 2],
     pub(crate) tick: Seconds,
     /// The longest that a message takes to cross a connected set.
     pub(crate) crossing: Seconds,
@@ -45,7 +50,7 @@ pub struct FleetConfig {
     pub(crate) relays: bool,
     /// The dispatcher or the portal.
     pub(crate) centre: Option<AgentId>,
-    /// Whether taxis tell the world what they believe, for the replay. It changes nothing else.
+    /// Whether agents tell the world what they believe, for the replay and the causes of loss. It changes nothing else.
     pub(crate) records_beliefs: bool,
 }
 
@@ -108,9 +113,36 @@ impl FleetConfig {
         self.city.streets().node_for(place, Metres::new(1000)).ok().map(Location)
     }
 
-    /// The map, cut into zones.
+    /// The map, cut into zones: from door to door, of a square kilometre.
     pub fn zones(&self) -> &Zones {
-        self.zones.get_or_init(|| Zones::new(&self.city, &self.sources))
+        self.zones_of(0, 1000.0)
+    }
+
+    /// The same, but with zones of a quarter of that.
+    pub fn fine_zones(&self) -> &Zones {
+        self.zones_of(1, 500.0)
+    }
+
+    fn zones_of(&self, slot: usize, side_m: f64) -> &Zones {
+        self.zones[slot].get_or_init(|| {
+            let centres = match &self.stands {
+                Some(stands) => stands.places.clone(),
+                None if self.sources.is_empty() => self.city.districts(side_m).to_vec(),
+                None => self.sources.clone(),
+            };
+            Zones::new(&self.city, centres, self.stands.is_none() && !self.sources.is_empty())
+        })
+    }
+
+    /// By `fleet.history`, where requests were made in the half hour after this time of day, and how
+    /// many in an hour.
+    pub fn past_demand(&self, now: Seconds) -> &[(Location, f64)] {
+        self.history.after(now)
+    }
+
+    /// Where a taxi waits that would wait at a place: at the nearest stand, if there are any.
+    pub(crate) fn stand_for(&self, place: Location) -> Option<Location> {
+        self.stands.as_ref().map(|stands| Location(stands.places[stands.of(place.0)]))
     }
 
     /// The times of the present period, by which every drive is planned.
@@ -133,9 +165,25 @@ impl FleetConfig {
 
     #[inline]
     pub(crate) fn latest_pickup(&self, request: &Request) -> Seconds {
-        self.fleet
-            .max_wait_s
-            .map_or(request.deadline, |wait| request.deadline.min(request.issued + wait))
+        let within = |latest: Seconds, limit: Option<Seconds>| {
+            limit.map_or(latest, |limit| latest.min(request.earliest + limit))
+        };
+        within(within(request.deadline, self.fleet.max_wait_s), self.fleet.max_delay_s)
+    }
+
+    /// Whether a taxi can carry this many parties, with this many people in them.
+    #[inline]
+    pub(crate) fn has_room(&self, parties: u32, people: u32) -> bool {
+        parties <= self.fleet.seats && self.fleet.capacity.is_none_or(|most| people <= most)
+    }
+
+    /// Whether a direct ride from `pickup` keeps `fleet.max_delay_s`, even if the streets slow down.
+    #[inline]
+    pub(crate) fn is_within_delay(&self, request: &Request, pickup: Seconds) -> bool {
+        self.fleet.max_delay_s.is_none() || {
+            let direct = self.oracle().time(request.origin, request.destination);
+            self.direct_dropoff(pickup, direct) <= self.latest_dropoff(request, pickup, direct)
+        }
     }
 
     /// When a ride of `free_flow` that starts at `pickup` ends if it is not shared.
@@ -144,9 +192,16 @@ impl FleetConfig {
     }
 
     /// The drop-off that is promised with a pick-up.
-    pub(crate) fn latest_dropoff(&self, pickup: Seconds, free_flow: Seconds) -> Seconds {
+    pub(crate) fn latest_dropoff(
+        &self,
+        request: &Request,
+        pickup: Seconds,
+        free_flow: Seconds,
+    ) -> Seconds {
         let direct = self.direct_dropoff(pickup, free_flow);
-        direct + Seconds::from_f64((direct - pickup).as_f64() * self.fleet.max_detour)
+        let latest = direct + Seconds::from_f64((direct - pickup).as_f64() * self.fleet.max_detour);
+        let by_delay = |most| self.direct_dropoff(request.earliest, free_flow) + most;
+        self.fleet.max_delay_s.map_or(latest, |most| latest.min(by_delay(most)))
     }
 
     /// Whether `charge` suffices to drive through `nodes`, and on to the nearest charger.

@@ -19,7 +19,9 @@ pub(crate) struct Itinerary {
     pub(crate) leg: Leg,
     pub(crate) stops: Vec<Stop>,
 
+    /// The parties in it, and the people in those.
     pub(crate) aboard: u32,
+    pub(crate) people: u32,
     /// The taxi stands until then, for boarding.
     pub(crate) ready: Seconds,
     /// The reading of the odometer at which the battery is empty.
@@ -36,6 +38,7 @@ impl Itinerary {
             stops: Vec::new(),
 
             aboard: 0,
+            people: 0,
             ready: Seconds::ZERO,
             empty_at: charge,
             shift,
@@ -47,6 +50,16 @@ impl Itinerary {
     pub(crate) fn anchor(&self, now: Seconds) -> Waypoint {
         let anchor = self.leg.anchor(now);
         Waypoint { at: anchor.at.max(self.ready), ..anchor }
+    }
+
+    /// When it is at the end of its leg, and can do what it came for.
+    #[inline]
+    pub(crate) fn due(&self) -> Seconds {
+        self.leg
+            .end()
+            .at
+            .max(self.ready)
+            .max(self.stops.first().map_or(Seconds::ZERO, Stop::earliest))
     }
 
     pub(crate) fn charge_at(&self, waypoint: Waypoint) -> Metres {
@@ -94,7 +107,7 @@ impl Itinerary {
         let end = self.leg.end();
         let (node, at) = match self.promised().nth(1) {
             Some(_) if config.fleet.seats == 1 => self.last_promise(config, now),
-            _ => (end.node, end.at.max(self.ready)),
+            _ => (end.node, self.due()),
         };
         Waypoint { node, at: now.max(at + config.fleet.boarding_s), ..end }
     }
@@ -108,7 +121,7 @@ impl Itinerary {
     ) -> impl Iterator<Item = (&'a Stop, Seconds)> {
         let start = self.anchor(now);
         stops.scan((start.node, start.at), |(node, departure), stop| {
-            let arrival = config.arrival(*node, *departure, stop.node);
+            let arrival = config.arrival(*node, *departure, stop.node).max(stop.earliest());
             (*node, *departure) = (stop.node, arrival + config.fleet.boarding_s);
             Some((stop, arrival))
         })
@@ -178,10 +191,9 @@ impl Itinerary {
         self.ready = now + config.fleet.boarding_s;
         match kind {
             StopKind::PickUp => {
-                self.aboard += 1;
-
-                let latest = config
-                    .latest_dropoff(now, config.oracle().time(request.origin, request.destination));
+                (self.aboard, self.people) = (self.aboard + 1, self.people + request.people);
+                let direct = config.oracle().time(request.origin, request.destination);
+                let latest = config.latest_dropoff(&request, now, direct);
                 let dropoff = self
                     .stops
                     .iter_mut()
@@ -189,7 +201,9 @@ impl Itinerary {
                 let dropoff = dropoff.expect("a pick-up is followed by its drop-off");
                 (dropoff.latest, dropoff.is_promised) = (latest, true);
             }
-            StopKind::DropOff => self.aboard -= 1,
+            StopKind::DropOff => {
+                (self.aboard, self.people) = (self.aboard - 1, self.people - request.people)
+            }
             StopKind::Via => {}
         }
     }

@@ -48,28 +48,35 @@ pub(crate) fn offers<'a>(
     let mut approaches = Approaches::new(config, rivals, FreeSpot::of(itinerary, config, now));
     let mut offers = Vec::with_capacity(known.len());
     let waits = (config.allocator.cost.value == Cost::Cooperative).then(|| {
-        Waits::new(known.map(|request| approaches.to(request.origin).arrival - request.issued))
+        Waits::new(known.map(|request| approaches.to(request.origin).arrival - request.earliest))
     });
+    // At one origin, the cooperative cost is lower for the older request, unless it is a booking.
+    let is_by_age = waits.is_some() && !config.has_bookings;
     for request in wanted {
         let (approach, is_target) = (approaches.to(request.origin), target == Some(request.id));
         let quote = match &departure {
-            // At one origin, the cooperative cost is lower for the older request.
-            Some(_) if waits.is_some() && approach.offers >= most && !is_target => None,
+            Some(_) if is_by_age && approach.offers >= most && !is_target => None,
             Some(departure) => departure.quote_arriving(config, request, approach.arrival),
             None => itinerary.quote(config, request, now),
         };
         let Some(quote) = quote else { continue };
         approach.offers += 1;
         let (main, tie) = match &waits {
+            // Of the taxis that would be early for a booking, the nearest should go.
+            None if approach.arrival < request.earliest => (
+                (quote.pickup + quote.delay - now).millis(),
+                (approach.arrival - now).millis() / 1000,
+            ),
             None => (
                 (quote.pickup + quote.delay - now).millis(),
                 (request.deadline - now).millis() / 1000,
             ),
             Some(waits) => {
-                let as_urgent = waits.as_long_as(approach.arrival - request.issued);
+                let early = (request.earliest - approach.arrival).max(Seconds::ZERO);
+                let as_urgent = waits.as_long_as(approach.arrival - request.earliest);
                 (
                     config.cooperative.cost(approach.closer as usize, as_urgent),
-                    (quote.pickup - now).millis() / 100,
+                    (quote.pickup - now - early / 2).millis() / 100,
                 )
             }
         };

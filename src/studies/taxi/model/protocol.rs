@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer, ser};
 
 use super::beliefs::{Announcement, News};
 use super::leg::Leg;
-use super::location::{Parking, node_number};
+use super::location::{Location, Parking, node_number};
 use super::request::{Request, RequestId};
 use super::stop::Refusal;
 use crate::engine::{self, AgentId};
@@ -51,6 +51,9 @@ pub(crate) enum Message {
         #[serde(serialize_with = "node_number")]
         node: NodeId,
         since_s: Seconds,
+        /// Where it is heading to wait, if it is not there yet.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        goal: Option<Location>,
     },
     ParkAt(#[serde(serialize_with = "node_number")] NodeId),
     #[serde(untagged)]
@@ -61,13 +64,15 @@ impl engine::Message for Message {
     /// A byte for the kind, and four for each id, node and time.
     fn bytes(&self) -> usize {
         1 + match self {
-            Self::Waiting(announcement) => 12 + Request::BYTES * announcement.requests.len(),
+            Self::Waiting(announcement) => {
+                12 + announcement.requests.iter().map(Request::bytes).sum::<usize>()
+            }
             Self::Beacon { parking, news, .. } => 4 + parking.map_or(0, |_| 8) + news.bytes(),
             Self::News(news) => news.bytes(),
-            Self::Requested(_) => Request::BYTES,
+            Self::Requested(request) => request.bytes(),
             Self::Withdrawn(_) | Self::ParkAt(_) => 4,
             Self::Noted { .. } => 5,
-            Self::WhereTo { .. } => 8,
+            Self::WhereTo { goal, .. } => 8 + goal.map_or(0, |_| 4),
             Self::Allocator(parcel) => parcel.0.bytes(),
         }
     }
@@ -149,7 +154,7 @@ pub(crate) enum Percept {
 #[derive(Clone, Copy)]
 pub(crate) struct Arrival {
     pub(crate) serial: u32,
-    /// Not before this, while a party gets in or out.
+    /// Not before this, while a party gets in or out, or one that has booked is yet to come.
     pub(crate) ready: Seconds,
 }
 
@@ -173,7 +178,11 @@ pub(crate) enum Action {
         taxi: AgentId,
         reason: Refusal,
     },
-    /// For the replay and for tests alone.
+    /// From a centre, for the causes of loss alone: it has heard of a request.
+    RecordHeard(RequestId),
+    /// Likewise: it has given a request to a taxi.
+    RecordOrder(RequestId, AgentId),
+    /// For the replay, the causes of loss and tests alone.
     RecordBeliefs {
         requests: Vec<RequestId>,
         target: Option<RequestId>,

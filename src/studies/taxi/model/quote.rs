@@ -49,10 +49,13 @@ impl Departure {
         &self,
         config: &FleetConfig,
         request: &Request,
-        pickup: Seconds,
+        arrival: Seconds,
     ) -> Option<Quote> {
-        let nodes = [self.node, request.origin, request.destination];
+        let (nodes, pickup) =
+            ([self.node, request.origin, request.destination], arrival.max(request.earliest));
         let possible = pickup <= config.latest_pickup(request).min(self.shift_end)
+            && config.has_room(1, request.people)
+            && config.is_within_delay(request, pickup)
             && (config.battery.is_none() || config.can_drive(self.charge, &nodes));
         possible.then_some(Quote {
             pickup,

@@ -34,11 +34,16 @@ pub struct Request {
     pub(crate) issued: Seconds,
     #[serde(rename = "deadline_s")]
     pub(crate) deadline: Seconds,
+    #[serde(rename = "earliest_s")]
+    pub(crate) earliest: Seconds,
+    pub(crate) people: u32,
 }
 
 impl Request {
-    /// Its size on the air: five fields of four bytes.
-    pub(crate) const BYTES: usize = 20;
+    /// Its size on the air: five fields of four bytes, a sixth in a booking, and a byte for a group.
+    pub(crate) fn bytes(&self) -> usize {
+        20 + 4 * usize::from(self.earliest > self.issued) + usize::from(self.people > 1)
+    }
 
     /// Its number.
     pub fn id(&self) -> RequestId {
@@ -65,9 +70,20 @@ impl Request {
         self.destination
     }
 
-    /// When it began to wait.
+    /// When it was made.
     pub fn issued(&self) -> Seconds {
         self.issued
+    }
+
+    /// The first moment at which it can be picked up, from which its wait counts. That is when it was
+    /// made, unless it is a booking.
+    pub fn earliest(&self) -> Seconds {
+        self.earliest
+    }
+
+    /// The size of the party. Without `fleet.capacity` it is 1.
+    pub fn people(&self) -> u32 {
+        self.people
     }
 
     /// The last moment at which it can be picked up.

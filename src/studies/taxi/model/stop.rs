@@ -62,6 +62,11 @@ impl Stop {
         self.is_promised
     }
 
+    /// A taxi that comes sooner waits until then.
+    pub(crate) fn earliest(&self) -> Seconds {
+        if self.kind == StopKind::PickUp { self.request.earliest } else { Seconds::ZERO }
+    }
+
     /// What tells it from the other stops of a list.
     pub(crate) fn key(&self) -> (StopKind, RequestId) {
         (self.kind, self.request.id)
@@ -104,13 +109,13 @@ pub enum Refusal {
     /// A promised stop is not on the list.
     #[error("request {} is aboard or promised, and must stay on the list", .0.index())]
     PromiseDropped(RequestId),
-    /// The party would find every seat taken.
+    /// The party would find every seat taken, or too little of `fleet.capacity` left.
     #[error("no seat is free for request {}", .0.index())]
     NoSeat(RequestId),
     /// The pick-up would be after the deadline, the longest wait or the shift.
     #[error("request {} would be picked up too late", .0.index())]
     LatePickup(RequestId),
-    /// The ride would be longer than `fleet.max_detour` allows.
+    /// The ride would be longer than `fleet.max_detour` or `fleet.max_delay_s` allows.
     #[error("request {} would make too long a detour", .0.index())]
     LateDropoff(RequestId),
     /// The taxi could not reach a charger after the last stop.

@@ -59,25 +59,36 @@ impl<'a> StopTimer<'a> {
     /// The sum of the drop-off times, unless the order breaks a promise or needs too many seats.
     pub(crate) fn time(&mut self, order: impl Iterator<Item = usize>) -> Result<Seconds, Refusal> {
         let (mut from, mut departure) = (self.stops.len(), self.start.at);
-        let (mut aboard, mut total) = (self.itinerary.aboard, Seconds::ZERO);
+        let (mut aboard, mut people) = (self.itinerary.aboard, self.itinerary.people);
+        let mut total = Seconds::ZERO;
         for to in order {
             let Stop { kind, request, mut latest, .. } = self.stops[to];
-            let arrival = self.config.speeds.arrival(departure, self.hop(from, to));
+            let arrival = self
+                .config
+                .speeds
+                .arrival(departure, self.hop(from, to))
+                .max(self.stops[to].earliest());
             match kind {
-                StopKind::PickUp => aboard += 1,
+                StopKind::PickUp => (aboard, people) = (aboard + 1, people + request.people),
                 StopKind::DropOff => {
-                    (aboard, total) = (aboard - 1, total + arrival);
+                    (aboard, people, total) =
+                        (aboard - 1, people - request.people, total + arrival);
                     if let Some(pickup) = self.stops.iter().position(|stop| {
                         stop.kind == StopKind::PickUp && stop.request.id == request.id
                     }) {
-                        latest =
-                            self.config.latest_dropoff(self.times[pickup], self.hop(pickup, to));
+                        latest = self.config.latest_dropoff(
+                            &request,
+                            self.times[pickup],
+                            self.hop(pickup, to),
+                        );
                     }
                 }
                 StopKind::Via => {}
             }
             match kind {
-                _ if aboard > self.config.fleet.seats => return Err(Refusal::NoSeat(request.id)),
+                _ if !self.config.has_room(aboard, people) => {
+                    return Err(Refusal::NoSeat(request.id));
+                }
                 _ if arrival <= latest => {}
                 StopKind::PickUp => return Err(Refusal::LatePickup(request.id)),
                 StopKind::DropOff | StopKind::Via => return Err(Refusal::LateDropoff(request.id)),

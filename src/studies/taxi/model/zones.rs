@@ -1,35 +1,43 @@
 //! The map cut into a few parts, for policies that count demand.
 
+use std::sync::{Arc, OnceLock};
+
 use super::location::Location;
 use crate::network::NodeId;
 use crate::studies::taxi::city::{Catchment, City};
+use crate::units::Seconds;
 
-/// How many zones each lists as near.
+/// How many zones each lists as near, and as around it.
 const NEAR: usize = 25;
+const AROUND: usize = 400;
 
-/// The streets cut into zones, numbered from 0: one around each source or, from door to door, one for
-/// each square kilometre. A place belongs to the zone whose centre is the nearest by road.
+/// The streets cut into zones, numbered from 0: one around each stand, or else each source, or else
+/// one for each square of a grid. A place belongs to the zone whose centre is the nearest by road.
 pub struct Zones {
     catchment: Catchment,
     are_sources: bool,
-    near: Vec<Vec<usize>>,
+    city: Arc<City>,
+    near: Vec<OnceLock<Vec<usize>>>,
+    around: Vec<OnceLock<Vec<(usize, Seconds)>>>,
 }
 
 impl Zones {
-    pub(crate) fn new(city: &City, sources: &[NodeId]) -> Self {
-        let places = if sources.is_empty() { city.districts() } else { sources }.to_vec();
-        let point = |zone: usize| city.streets().point(places[zone]);
-        let near = |zone| {
-            let mut others: Vec<_> = (0..places.len()).collect();
-            others.sort_by_cached_key(|&other| point(zone).distance_to(point(other)));
-            others[..NEAR.min(others.len())].to_vec()
-        };
-        let near = (0..places.len()).map(near).collect();
+    pub(crate) fn new(city: &Arc<City>, centres: Vec<NodeId>, are_sources: bool) -> Self {
         Self {
-            catchment: Catchment::new(city.oracle.streets(), places),
-            are_sources: !sources.is_empty(),
-            near,
+            near: vec![OnceLock::new(); centres.len()],
+            around: vec![OnceLock::new(); centres.len()],
+            catchment: Catchment::new(city.oracle.streets(), centres),
+            are_sources,
+            city: city.clone(),
         }
+    }
+
+    /// By the straight line.
+    fn nearest(&self, zone: usize, count: usize) -> Vec<usize> {
+        let point = |zone: usize| self.city.streets().point(self.catchment.places[zone]);
+        let mut others: Vec<_> = (0..self.count()).collect();
+        others.sort_by_cached_key(|&other| point(zone).distance_to(point(other)));
+        others[..count.min(others.len())].to_vec()
     }
 
     /// How many there are: at least one.
@@ -42,14 +50,25 @@ impl Zones {
         self.catchment.of(location.0)
     }
 
-    /// The source of a zone, or a place in its middle.
+    /// The stand or the source of a zone, or a place in its middle.
     pub fn centre(&self, zone: usize) -> Location {
         Location(self.catchment.places[zone])
     }
 
     /// The 25 zones nearest to a zone, from itself outwards.
     pub fn near(&self, zone: usize) -> &[usize] {
-        &self.near[zone]
+        self.near[zone].get_or_init(|| self.nearest(zone, NEAR))
+    }
+
+    /// The 400 nearest, each with the drive there from this one by the map's own times, the quickest first.
+    pub fn around(&self, zone: usize) -> &[(usize, Seconds)] {
+        self.around[zone].get_or_init(|| {
+            let drive = |to| self.city.oracle.time(self.centre(zone).0, self.centre(to).0);
+            let mut all: Vec<_> =
+                self.nearest(zone, AROUND).into_iter().map(|to| (to, drive(to))).collect();
+            all.sort_by_key(|other| other.1);
+            all
+        })
     }
 
     /// Whether all parties wait at the centres.

@@ -1,15 +1,20 @@
 //! Who takes which request, decided at a centre.
 
+pub(crate) mod batch;
+mod bits;
 mod centre;
 mod matcher;
 mod matching;
 mod records;
+mod sequencer;
 
+pub(crate) use self::batch::Batch;
 pub use self::centre::{Centre, KnownTaxi};
 pub use self::matcher::IncrementalMatcher;
 pub(crate) use self::matching::{FullMatching, IncrementalMatching};
 pub use self::records::Plan;
 pub(crate) use self::records::{Records, Review, TaxiRecord};
+pub use self::sequencer::Sequencer;
 use crate::studies::taxi::model::Refusal;
 
 /// The part of a dispatcher that decides.

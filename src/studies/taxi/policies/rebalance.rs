@@ -1,10 +1,12 @@
 //! Where a taxi goes that has no stops.
 
 mod expected_wait;
+mod forecast;
 mod stay;
 mod wander;
 
 pub(crate) use self::expected_wait::ExpectedWait;
+pub(crate) use self::forecast::Forecast;
 pub(crate) use self::stay::Stay;
 pub(crate) use self::wander::Wander;
 use crate::engine::{AgentId, Random};
@@ -14,6 +16,7 @@ use crate::units::{Metres, Seconds};
 /// An idle policy. Each taxi has its own, and so has a centre; each hears only what its owner does.
 ///
 /// The taxi around it asks, retries, drives, and goes to charge if the place is too far for its battery.
+/// With `fleet.stands`, it goes to the stand that is nearest to the place.
 pub trait Rebalance: Send + Sync {
     /// Where a taxi should go. With `None`, or its own location, it stands.
     fn place(&mut self, taxi: &mut IdleTaxi<'_>) -> Option<Location>;
@@ -25,6 +28,9 @@ pub trait Rebalance: Send + Sync {
 
     /// Called with each request that is new to its owner.
     fn hear_request(&mut self, _request: &Request, _config: &FleetConfig) {}
+
+    /// Called at a dispatcher with a request for which it finds no taxi at first, and at a portal with one that expires.
+    fn hear_unserved(&mut self, _request: &Request, _config: &FleetConfig) {}
 
     /// Called when a taxi hears a source say how many requests it has had since the start.
     fn hear_count(&mut self, _source: Location, _requests: u32, _config: &FleetConfig) {}
@@ -51,6 +57,15 @@ pub enum Timing {
     /// When the taxi has stood for two ticks, and then at every sixth. A taxi with a radio asks its
     /// own policy, and tells its neighbours the answer. Any other asks that of its centre.
     AfterAWait,
+    /// Likewise, but when the taxi has stood for 5 s and then every 30 s, on its way to a place too.
+    Often,
+}
+
+impl Timing {
+    /// Whether neighbours' policies are told where a taxi waits.
+    pub(crate) fn tells_parking(self) -> bool {
+        matches!(self, Self::AfterAWait | Self::Often)
+    }
 }
 
 /// The taxi that an idle policy is asked about.
@@ -84,7 +99,7 @@ impl<'a> IdleTaxi<'a> {
         self.location
     }
 
-    /// Where and when it began to wait or, under [`Timing::AtOnce`], fell idle.
+    /// Where and when it began to wait, or will if it is on its way. Under [`Timing::AtOnce`], where it fell idle.
     pub fn parking(&self) -> Parking {
         self.parking
     }
@@ -104,7 +119,9 @@ impl<'a> IdleTaxi<'a> {
 
     /// Asks a policy, and says where the taxi would then wait, and from when.
     pub(crate) fn ask(mut self, policy: &mut dyn Rebalance) -> Option<Parking> {
-        Some(policy.place(&mut self)?).map(|location| self.parking_at(location))
+        let place = policy.place(&mut self);
+        let stand = self.config.stand_for(place.unwrap_or(self.location));
+        Some(self.parking_at(stand.or(place)?))
     }
 
     /// From when it would wait at a place: where it is, since it came, and elsewhere on arrival.
@@ -112,7 +129,11 @@ impl<'a> IdleTaxi<'a> {
         let arrival = || self.config.arrival(self.location.0, self.now, location.0);
         Parking {
             location,
-            since_s: if location == self.location { self.parking.since_s } else { arrival() },
+            since_s: if location == self.location && location == self.parking.location {
+                self.parking.since_s
+            } else {
+                arrival()
+            },
         }
     }
 }

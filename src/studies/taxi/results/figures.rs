@@ -1,5 +1,8 @@
 //! The charts of one run.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
 use super::figure_data::FigureData;
 use super::log::{RunLog, Status};
 use crate::network::NodeId;
@@ -7,6 +10,7 @@ use crate::report::figure::{Axis, Colour, Figure, Layer, Plot, Series, Shapes};
 use crate::report::outcome::Metric;
 use crate::studies::taxi::model::Activity;
 use crate::studies::taxi::plan::RunPlan;
+use crate::studies::taxi::world::Cause;
 use crate::units::Seconds;
 
 pub(crate) fn all(
@@ -23,11 +27,47 @@ pub(crate) fn all(
         fairness(metrics),
     ];
     figures.extend((figure_data.loads.len() > 2).then(|| loads(figure_data)));
+    if log.count(|status| status == Status::Expired) > 0 {
+        figures.extend([causes(log), losses(plan, log)]);
+    }
     figures
 }
 
 fn hours(time: Seconds) -> f64 {
     time.as_f64() / 3600.0
+}
+
+fn background(plan: &RunPlan, framed: bool) -> Layer {
+    let shapes = Shapes::Lines { paths: plan.city.streets().polylines(), width: 1 };
+    Layer { label: String::new(), colour: Colour::Faint, shapes, framed }
+}
+
+fn causes(log: &RunLog) -> Figure {
+    let categories = Cause::ALL.map(|(_, _, label)| label.to_owned()).to_vec();
+    let counts = Cause::ALL.map(|(cause, ..)| log.lost_to(cause).count() as f64);
+    Figure::new(
+        "causes",
+        "Why requests expired",
+        bars("", categories, Axis::new("Requests"), &counts),
+    )
+}
+
+/// The rarer causes lie on top, and are smaller, so that all show where they fall on one place.
+fn losses(plan: &RunPlan, log: &RunLog) -> Figure {
+    let (streets, mut all) =
+        (plan.city.streets(), Cause::ALL.map(|it| (log.lost_to(it.0).count(), it)));
+    all.sort_by_key(|it| Reverse(it.0));
+    let kinds = all.iter().filter(|it| it.0 > 0).count() as u32;
+    let marks = all.into_iter().zip((0..kinds).rev()).map(|((count, (cause, _, label)), rank)| {
+        let origins =
+            BTreeSet::from_iter(log.lost_to(cause).flat_map(|trip| trip.ends).map(|ends| ends[0]));
+        let places = origins.into_iter().map(|node| (streets.point(node), String::new())).collect();
+        let radius = if plan.sources.is_empty() { 3 } else { 5 + 4 * rank };
+        let (label, colour) = (format!("{label}: {count}"), Colour::Series(cause as usize));
+        Layer { label, colour, shapes: Shapes::Marks { places, radius }, framed: true }
+    });
+    let layers = std::iter::once(background(plan, true)).chain(marks).collect();
+    Figure::new("losses", "Where requests expired", Plot::Map { layers }).caption(streets.credit())
 }
 
 fn map(plan: &RunPlan, figure_data: &FigureData) -> Figure {
@@ -60,12 +100,7 @@ fn map(plan: &RunPlan, figure_data: &FigureData) -> Figure {
         })
     };
     let mut layers = vec![
-        Layer {
-            label: String::new(),
-            colour: Colour::Faint,
-            shapes: Shapes::Lines { paths: streets.polylines(), width: 1 },
-            framed: false,
-        },
+        background(plan, false),
         lines("Driven only empty", Colour::Series(3), false, 1),
         lines(
             "Driven loaded",
@@ -76,6 +111,9 @@ fn map(plan: &RunPlan, figure_data: &FigureData) -> Figure {
     ];
     layers.extend(plan.battery.as_ref().and_then(|battery| {
         marks("Charger", Colour::Series(2), &battery.chargers.places, 9, |_| String::new())
+    }));
+    layers.extend(plan.stands.as_ref().and_then(|stands| {
+        marks("Stand", Colour::Series(1), &stands.places, 5, |_| String::new())
     }));
     layers.extend(marks("Source", Colour::Ink, &plan.sources, 5, |number| format!("S{number}")));
     Figure::new("map", "Where the fleet drove", Plot::Map { layers }).caption(streets.credit())
@@ -128,7 +166,7 @@ fn requests(plan: &RunPlan, log: &RunLog, figure_data: &FigureData) -> Figure {
 
 fn waits(log: &RunLog) -> Figure {
     let waits = log.requests().filter_map(|(_, trip, status)| match status {
-        Status::Served { pickup, .. } => Some((pickup - trip.issued).as_f64()),
+        Status::Served { pickup, .. } => Some((pickup - trip.earliest).as_f64()),
         _ => None,
     });
     let longest = waits.clone().fold(0.0, f64::max);

@@ -34,7 +34,7 @@ impl Observer for Lateness {
                 self.expected.entry(request).or_default().push((taxi, pickup_s))
             }
             Event::Overdue { request, .. } => _ = self.overdue.insert(request),
-            Event::Expired { request } => _ = self.expected.remove(&request),
+            Event::Expired { request, .. } => _ = self.expected.remove(&request),
             Event::PickedUp { request, taxi } => {
                 let expected =
                     self.expected.remove(&request).into_iter().flatten().rfind(|it| it.0 == taxi);

@@ -4,12 +4,14 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::lateness::Lateness;
 use crate::engine::{AgentId, Traffic};
 use crate::studies::taxi::demand::Trip;
 use crate::studies::taxi::model::{Activity, Refusal};
 use crate::studies::taxi::plan::RunPlan;
-use crate::studies::taxi::world::{ActivitySpan, Event, Observer};
+use crate::studies::taxi::world::{ActivitySpan, Cause, Event, Observer};
 use crate::units::{Metres, Seconds};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +42,8 @@ pub(crate) struct RunLog {
     plan: Arc<RunPlan>,
     /// By id, the requests that have been made so far.
     statuses: Vec<Status>,
+    /// By id, why requests expired, if that is looked for.
+    pub(crate) causes: FxHashMap<usize, Cause>,
     /// By taxi.
     pub(crate) totals: Vec<TaxiTotals>,
     pub(crate) lateness: Lateness,
@@ -58,6 +62,7 @@ impl RunLog {
         Self {
             plan,
             statuses,
+            causes: FxHashMap::default(),
             totals,
             lateness: Lateness::default(),
             refusals,
@@ -83,18 +88,29 @@ impl RunLog {
         (first..trips.len().min(self.statuses.len())).map(|id| (id, &trips[id], self.statuses[id]))
     }
 
+    /// The requests that count and expired of this cause.
+    pub(crate) fn lost_to(&self, cause: Cause) -> impl Iterator<Item = &Trip> {
+        self.requests().filter(move |it| self.causes.get(&it.0) == Some(&cause)).map(|it| it.1)
+    }
+
     /// How much longer a finished ride took than a direct one would have.
     pub(crate) fn detour(&self, trip: &Trip, status: Status) -> Option<Seconds> {
-        let (Status::Served { taxi, pickup, dropoff }, Ok([origin, destination])) =
-            (status, trip.ends)
+        let Status::Served { pickup, .. } = status else { return None };
+        self.behind_direct_ride(trip, status, pickup)
+    }
+
+    /// How much later a party arrived than by an immediate, direct ride.
+    pub(crate) fn delay(&self, trip: &Trip, status: Status) -> Option<Seconds> {
+        self.behind_direct_ride(trip, status, trip.earliest)
+    }
+
+    fn behind_direct_ride(&self, trip: &Trip, status: Status, start: Seconds) -> Option<Seconds> {
+        let (Status::Served { taxi, dropoff, .. }, Ok([origin, destination])) = (status, trip.ends)
         else {
             return None;
         };
-        let direct = self
-            .plan
-            .fleet_of(taxi)
-            .config
-            .direct_dropoff(pickup, self.plan.times.oracle_at(pickup).time(origin, destination));
+        let free_flow = self.plan.times.oracle_at(start).time(origin, destination);
+        let direct = self.plan.fleet_of(taxi).config.direct_dropoff(start, free_flow);
         Some((dropoff? - direct).max(Seconds::ZERO))
     }
 }
@@ -105,7 +121,10 @@ impl Observer for RunLog {
         match *event {
             Event::Issued { .. } => self.statuses.push(Status::Pending),
             Event::Rejected { reason, .. } => self.statuses.push(Status::Rejected(reason)),
-            Event::Expired { request } => self.statuses[request.index()] = Status::Expired,
+            Event::Expired { request, cause } => {
+                self.statuses[request.index()] = Status::Expired;
+                self.causes.extend(cause.map(|cause| (request.index(), cause)));
+            }
             Event::PickedUp { request, taxi } => {
                 self.statuses[request.index()] = Status::Served { taxi, pickup: now, dropoff: None }
             }

@@ -9,6 +9,7 @@ use crate::studies::pending::could_move_share;
 use crate::studies::taxi::demand::Trip;
 use crate::studies::taxi::model::Activity;
 use crate::studies::taxi::plan::RunPlan;
+use crate::studies::taxi::world::Cause;
 use crate::units::{Metres, Seconds};
 
 /// With more sources than this, QoS is not given for each.
@@ -119,6 +120,16 @@ pub(crate) fn all(plan: &RunPlan, log: &RunLog, traffic: Traffic) -> Vec<Metric>
             .chain(by_ride(plan, log))
             .chain(by_period(plan, log)),
     );
+    let delays = log.requests().filter_map(|(_, trip, status)| log.delay(trip, status));
+    metrics.push(Metric::new("mean_delay_s", "Mean delay", Unit::Seconds, mean(delays)));
+    for (cause, name, label) in Cause::ALL.into_iter().filter(|_| plan.scenario.count_causes) {
+        let label = format!("Expired: {}", label.to_lowercase());
+        metrics.push(Metric::count(
+            format!("expired_{name}"),
+            label,
+            log.lost_to(cause).count() as u64,
+        ));
+    }
     metrics
 }
 
@@ -126,10 +137,11 @@ pub(crate) fn all(plan: &RunPlan, log: &RunLog, traffic: Traffic) -> Vec<Metric>
 pub(crate) fn pending_warning(plan: &RunPlan, log: &RunLog) -> Option<String> {
     let served = log.count(|status| matches!(status, Status::Served { .. }));
     let expired = log.count(|status| status == Status::Expired);
-    let patience = plan.scenario.demand.patience_s.ends()[1].as_f64();
+    let patience = plan.demand.longest_open.as_f64();
+    let notice = if plan.scenario.demand.has_bookings() { " and notice" } else { "" };
     could_move_share(served, expired, log.count(|status| status == Status::Pending)).then(|| {
         format!(
-            "The requests still pending at the end are left out, and could move QoS by more than a point. Set `cooldown_s` to {patience}, the longest patience."
+            "The requests still pending at the end are left out, and could move QoS by more than a point. Set `cooldown_s` to {patience}, the longest patience{notice}."
         )
     })
 }
@@ -162,7 +174,7 @@ impl<'a> Group<'a> {
     fn new(log: &'a RunLog, taxis: Range<usize>) -> Self {
         let served = log.requests().filter_map(|(_, trip, status)| match status {
             Status::Served { taxi, pickup, .. } if taxis.contains(&taxi.index()) => {
-                Some(pickup - trip.issued)
+                Some(pickup - trip.earliest)
             }
             _ => None,
         });
@@ -192,8 +204,9 @@ impl<'a> Group<'a> {
 fn lateness(plan: &RunPlan, log: &RunLog) -> [Metric; 3] {
     let late = log.requests().filter_map(|(id, ..)| log.lateness.of(id));
     let is_broken = |&(id, trip, status): &(usize, &Trip, Status)| {
-        let waited_too_long =
-            |pickup| plan.scenario.fleet.max_wait_s.is_some_and(|most| pickup - trip.issued > most);
+        let waited_too_long = |pickup| {
+            plan.scenario.fleet.max_wait_s.is_some_and(|most| pickup - trip.earliest > most)
+        };
         log.lateness.was_overdue(id)
             && (status == Status::Expired
                 || matches!(status, Status::Served { pickup, .. } if waited_too_long(pickup)))

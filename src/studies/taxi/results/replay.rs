@@ -71,7 +71,7 @@ impl Observer for Recorder {
             Event::Issued { request } if self.shows(request.id) => {
                 self.parties.insert(request.id, Party { request, ended: None });
             }
-            Event::Rejected { request, .. } | Event::Expired { request } => {
+            Event::Rejected { request, .. } | Event::Expired { request, .. } => {
                 self.end(request, now, None)
             }
             Event::PickedUp { request, taxi } => self.end(request, now, Some(taxi)),

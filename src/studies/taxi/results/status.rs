@@ -49,7 +49,7 @@ pub struct RequestStatus {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RequestState {
-    /// The party waits.
+    /// The party waits, or has booked for later.
     Waiting,
     /// It is in this taxi.
     Aboard(AgentId),
@@ -64,7 +64,7 @@ impl RequestStatus {
     pub(crate) fn new(id: RequestId, party: Party, plan: &RunPlan) -> Option<Self> {
         let trip = &plan.demand.trips[id.index()];
         let state = match party {
-            Party::Waiting(_) => RequestState::Waiting,
+            Party::Booked | Party::Waiting(_) => RequestState::Waiting,
             Party::Aboard(taxi) => RequestState::Aboard(taxi),
             Party::Delivered => RequestState::Delivered,
             Party::Unserved => RequestState::Expired,

@@ -6,6 +6,7 @@ use super::log::{RunLog, Status};
 use crate::engine::AgentId;
 use crate::report::outcome::{Cell, Table};
 use crate::studies::taxi::plan::RunPlan;
+use crate::studies::taxi::world::Cause;
 
 pub(crate) fn all(plan: &RunPlan, log: &RunLog) -> Vec<Table> {
     [requests(plan, log), taxis(plan, log)].into_iter().chain(places(plan)).collect()
@@ -31,6 +32,10 @@ fn requests(plan: &RunPlan, log: &RunLog) -> Table {
         "origin_gap_m",
         "destination_gap_m",
         "late_s",
+        "earliest_s",
+        "people",
+        "delay_s",
+        "cause",
     ];
     let (mut table, mut lengths) = (Table::new("requests", &columns), FxHashMap::default());
     for (id, trip, status) in log.requests() {
@@ -42,7 +47,7 @@ fn requests(plan: &RunPlan, log: &RunLog) -> Table {
             Status::Rejected(reason) => ("rejected", Some(reason), None),
             Status::Pending => ("pending", None, None),
         };
-        let (ends, oracle) = (trip.ends.ok(), plan.times.oracle_at(trip.issued));
+        let (ends, oracle) = (trip.ends.ok(), plan.times.oracle_at(trip.earliest));
         let direct = ends.map(|ends| {
             *lengths
                 .entry((ends, std::ptr::from_ref(oracle)))
@@ -60,14 +65,23 @@ fn requests(plan: &RunPlan, log: &RunLog) -> Table {
         row.push(log.detour(trip, status).into());
         let speeds = &plan.fleets[0].config.speeds;
         row.push(
-            ends.map(|[from, to]| speeds.arrival(trip.issued, oracle.time(from, to)) - trip.issued)
-                .into(),
+            ends.map(|[from, to]| {
+                speeds.arrival(trip.earliest, oracle.time(from, to)) - trip.earliest
+            })
+            .into(),
         );
         row.extend([0, 1].map(|side| {
             ends.map(|ends| trip.places[side].distance_to(plan.city.streets().lat_lon(ends[side])))
                 .into()
         }));
-        row.push(log.lateness.of(id).into());
+        let cause = log.causes.get(&id).map(|&cause| Cause::ALL[cause as usize].1);
+        row.extend([
+            log.lateness.of(id).into(),
+            trip.earliest.into(),
+            trip.people.into(),
+            log.delay(trip, status).into(),
+            cause.into(),
+        ]);
         table.rows.push(row);
     }
     table
@@ -117,11 +131,12 @@ fn taxis(plan: &RunPlan, log: &RunLog) -> Table {
 
 fn places(plan: &RunPlan) -> Option<Table> {
     let mut table = Table {
-        title: Some("Sources and chargers".to_owned()),
+        title: Some("Places".to_owned()),
         ..Table::new("places", &["kind", "number", "lat", "lon", "from_source_1_m"])
     };
     let chargers = plan.battery.as_ref().map_or(&[][..], |battery| &battery.chargers.places);
-    for (kind, nodes) in [("source", &plan.sources[..]), ("charger", chargers)] {
+    let stands = plan.stands.as_ref().map_or(&[][..], |stands| &stands.places);
+    for (kind, nodes) in [("source", &plan.sources[..]), ("charger", chargers), ("stand", stands)] {
         for (&node, number) in nodes.iter().zip(1u32..) {
             let (place, distance) = (
                 plan.city.streets().lat_lon(node),

@@ -8,8 +8,8 @@ use crate::assignment::Budget;
 use crate::engine::{check_clock, check_share};
 use crate::input::check_range;
 use crate::limits::simulation::{
-    MAX_DPOP_ROWS, MAX_FLEETS, MAX_INCIDENTS, MAX_REQUESTS, MAX_SEATS, MAX_SOLVER_ROUNDS,
-    MAX_SOURCES, MAX_TAXIS,
+    MAX_CAPACITY, MAX_DPOP_ROWS, MAX_EFFORT, MAX_FLEETS, MAX_INCIDENTS, MAX_REQUESTS, MAX_SEATS,
+    MAX_SOLVER_ROUNDS, MAX_SOURCES, MAX_TAXIS,
 };
 use crate::units::Seconds;
 
@@ -95,6 +95,17 @@ impl Scenario {
     fn check_demand(&self) -> Checked {
         let demand = &self.demand;
         interval("demand.patience_s", demand.patience_s)?;
+        interval("demand.notice_s", demand.notice_s)?;
+        check_share("demand.booked_share", demand.booked_share)?;
+        let sizes = &demand.party_sizes;
+        check_range("demand.party_sizes", sizes.len(), 0..=MAX_CAPACITY as usize)?;
+        sizes.iter().try_for_each(|&it| check_range("demand.party_sizes", it, 0.0..=1e9))?;
+        require(
+            "demand.party_sizes",
+            sizes.is_empty() || sizes.iter().any(|&weight| weight > 0.0),
+            "every weight is zero",
+            "give at least one size a weight",
+        )?;
         check_range("demand.per_hour", demand.per_hour, 0.0..=MAX_REQUESTS)?;
         hourly("demand.rate_by_hour", &demand.rate_by_hour, 0.0..=1e9)?;
         let some_demand = demand.rate_by_hour.is_empty()
@@ -142,11 +153,14 @@ impl Scenario {
 
 fn check_size(table: &str, fleet: &FleetSettings) -> Checked {
     check_range(&format!("{table}.size"), fleet.size, 1..=MAX_TAXIS)?;
+    check_range(&format!("{table}.capacity"), fleet.capacity.unwrap_or(1), 1..=MAX_CAPACITY)?;
     check_range(&format!("{table}.seats"), fleet.seats, 1..=MAX_SEATS)
 }
 
 fn check_allocator(allocator: &AllocatorSettings) -> Checked {
     check_share("allocator.alpha", allocator.alpha)?;
+    check_range("allocator.effort", allocator.effort, 1..=MAX_EFFORT)?;
+    check_range("allocator.ride_weight", allocator.ride_weight, 0.0..=1.0)?;
     check_range("allocator.rounds", allocator.rounds, Budget::MIN_ROUNDS..=MAX_SOLVER_ROUNDS)?;
     check_range("allocator.dpop_rows", allocator.dpop_rows, 1..=MAX_DPOP_ROWS)
 }

@@ -16,6 +16,14 @@ pub(crate) struct DemandSettings {
     pub(crate) kind: DemandKind,
     /// How long a passenger waits before giving up.
     pub(crate) patience_s: Interval<Seconds>,
+    /// Weights on parties of one, two and more people, where a table of trips does not say. Left out: all alone.
+    pub(crate) party_sizes: Vec<f64>,
+    /// The share of requests that are bookings, where a table of trips does not say.
+    pub(crate) booked_share: f64,
+    /// How long before its earliest pick-up such a booking is made.
+    pub(crate) notice_s: Interval<Seconds>,
+    /// How long before its earliest pick-up, at most, a booking is put to the fleets.
+    pub(crate) release_s: Seconds,
     /// The mean rate of requests, without the bursts.
     pub(crate) per_hour: f64,
     /// 24 weights on that rate, one for each hour from midnight. Left out: all equal.
@@ -55,6 +63,10 @@ impl Default for DemandSettings {
         Self {
             kind: DemandKind::Sources,
             patience_s: Interval::Between([Seconds::new(350), Seconds::new(700)]),
+            party_sizes: Vec::new(),
+            booked_share: 0.0,
+            notice_s: Interval::Exactly(Seconds::new(1800)),
+            release_s: Seconds::new(600),
             per_hour: 218.0,
             rate_by_hour: Vec::new(),
             sources: Places::Count(3),
@@ -113,6 +125,12 @@ pub(crate) struct Columns {
     pub(crate) destination_lat: Option<String>,
     /// The destination's longitude.
     pub(crate) destination_lon: Option<String>,
+    /// The size of the party.
+    pub(crate) people: Option<String>,
+    /// The earliest pick-up of a booking, written like the time of the request. Left out: there is none.
+    pub(crate) earliest: Option<String>,
+    /// How long the party waits, in place of `demand.patience_s`. Left out: that holds for all.
+    pub(crate) patience_s: Option<String>,
 }
 
 impl DemandSettings {
@@ -120,6 +138,11 @@ impl DemandSettings {
     pub(crate) fn hourly_factors(&self) -> [f64; 24] {
         let mean = self.rate_by_hour.iter().sum::<f64>() / 24.0;
         std::array::from_fn(|hour| self.rate_by_hour.get(hour).map_or(1.0, |weight| weight / mean))
+    }
+
+    /// Whether any request can have an earliest pick-up.
+    pub(crate) fn has_bookings(&self) -> bool {
+        self.booked_share > 0.0 || self.columns.earliest.is_some()
     }
 
     /// How far a source or a charger may be from a road.

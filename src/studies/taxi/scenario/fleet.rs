@@ -1,5 +1,7 @@
 //! The tables `[fleet]`, `[fleets.NAME]`, `[battery]` and `[allocator]`.
 
+use std::path::PathBuf;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -16,10 +18,16 @@ pub(crate) struct FleetSettings {
     pub(crate) size: u32,
     /// The parties that one can carry at once.
     pub(crate) seats: u32,
+    /// The people that one can carry at once. Left out: the sizes of parties do not count.
+    pub(crate) capacity: Option<u32>,
     pub(crate) start: Start,
     /// In place of `start`: places that are dealt to the taxis in turn.
     pub(crate) start_at: Option<PlaceList>,
     pub(crate) idle: Idle,
+    /// The only places at which idle taxis wait.
+    pub(crate) stands: Option<PlaceList>,
+    /// A table of the trips of earlier days, from which `forecast` knows what to expect.
+    pub(crate) history: Option<PathBuf>,
     /// How far a wandering taxi strays from where it fell idle, in a straight line.
     pub(crate) wander_radius_m: Metres,
     /// How long a taxi believes in a request after anybody last heard it announced.
@@ -32,6 +40,8 @@ pub(crate) struct FleetSettings {
     pub(crate) max_wait_s: Option<Seconds>,
     /// How much longer than the direct one a shared ride may take: 0.5 is half as long again.
     pub(crate) max_detour: f64,
+    /// The most by which a party may arrive later than by an immediate, direct ride.
+    pub(crate) max_delay_s: Option<Seconds>,
     /// A list of `[start, end]`, dealt to the taxis in turn. Left out: all work the whole run.
     pub(crate) shifts_s: Vec<[Seconds; 2]>,
 }
@@ -41,15 +51,19 @@ impl Default for FleetSettings {
         Self {
             size: 16,
             seats: 1,
+            capacity: None,
             start: Start::Sources,
             start_at: None,
             idle: Idle("wander".to_owned()),
+            stands: None,
+            history: None,
             wander_radius_m: Metres::new(2000),
             belief_s: Seconds::new(600),
             horizon_m: None,
             boarding_s: Seconds::ZERO,
             max_wait_s: None,
             max_detour: 0.5,
+            max_delay_s: None,
             shifts_s: Vec::new(),
         }
     }
@@ -65,14 +79,14 @@ pub(crate) enum Start {
     Anywhere,
 }
 
-/// What a taxi does without a request: `stay`, `wander`, `rebalance`, or the name of a policy of your own.
+/// What a taxi does without a request: `stay`, `wander`, `rebalance`, `forecast`, or the name of a policy of your own.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(from = "String")]
 #[schemars(extend("examples" = Idle::BUILT_IN))]
 pub(crate) struct Idle(pub(crate) String);
 
 impl Idle {
-    const BUILT_IN: [&str; 3] = ["stay", "wander", "rebalance"];
+    const BUILT_IN: [&str; 4] = ["stay", "wander", "rebalance", "forecast"];
 }
 
 /// Like any other choice among a few words, a built-in name may be written in any case.
@@ -95,6 +109,8 @@ pub(crate) struct FleetChanges {
     size: Option<u32>,
     /// In place of `fleet.seats`.
     seats: Option<u32>,
+    /// In place of `fleet.capacity`.
+    capacity: Option<u32>,
     /// In place of `fleet.idle`.
     idle: Option<Idle>,
     /// In place of `allocator.kind`.
@@ -114,6 +130,7 @@ impl FleetChanges {
         let fleet = FleetSettings {
             size: self.size.unwrap_or(fleet.size),
             seats: self.seats.unwrap_or(fleet.seats),
+            capacity: self.capacity.or(fleet.capacity),
             idle: self.idle.as_ref().unwrap_or(&fleet.idle).clone(),
             ..fleet.clone()
         };
@@ -162,10 +179,10 @@ impl Default for BatterySettings {
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct AllocatorSettings {
-    /// `central`, `portal`, `dcop`, `greedy`, `auction`, `hybrid`, or the name of one of your own.
+    /// `central`, `batch`, `portal`, `dcop`, `greedy`, `auction`, `hybrid`, or the name of one of your own.
     pub(crate) kind: String,
     pub(crate) cost: Defaulted<Cost>,
-    /// Left out: `at-pickup` with one seat, else `at-assignment`.
+    /// Left out: `at-pickup` with one seat or under `batch`, else `at-assignment`.
     pub(crate) commit: Option<Commit>,
     /// The weight of space against time in the cooperative cost.
     pub(crate) alpha: f64,
@@ -174,10 +191,14 @@ pub(crate) struct AllocatorSettings {
     pub(crate) rounds: u32,
     /// The most rows in a DPOP table.
     pub(crate) dpop_rows: u32,
-    /// A taxi this near the end of its ride can take the next. Left out: 60 for `auction`, else 0; no limit with pooling under `at-assignment`.
+    /// A taxi this near the end of its ride can take the next. Left out: 60 for `auction`, else 0; no limit with pooling under `at-assignment` or `batch`.
     pub(crate) lookahead_s: Option<Seconds>,
     /// How long an answer or an arrival may be overdue before others stop counting on it.
     pub(crate) silence_s: Seconds,
+    /// How much work `batch` does at a tick: the taxis that it keeps in mind for each request.
+    pub(crate) effort: u32,
+    /// How far `batch` values a request by the length of its ride: 0 all alike, 1 in proportion. Less serves more parties, but fewer long rides.
+    pub(crate) ride_weight: f64,
 }
 
 impl Default for AllocatorSettings {
@@ -193,16 +214,13 @@ impl Default for AllocatorSettings {
             dpop_rows: budget.dpop_rows as u32,
             lookahead_s: None,
             silence_s: Seconds::new(30),
+            effort: 12,
+            ride_weight: 0.5,
         }
     }
 }
 
 impl AllocatorSettings {
-    /// The key `commit`, or its default for taxis with this many seats.
-    pub(crate) fn commit(&self, seats: u32) -> Commit {
-        self.commit.unwrap_or(if seats == 1 { Commit::AtPickup } else { Commit::AtAssignment })
-    }
-
     /// Under `dcop`, how many exchanges of messages a tick must hold, with one to spare.
     pub(crate) fn exchanges(&self) -> i64 {
         if self.solver == SolverKind::Leader { 8 } else { i64::from(self.rounds) + 2 }

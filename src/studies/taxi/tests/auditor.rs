@@ -97,8 +97,8 @@ impl<'a> Auditor<'a> {
     fn pick_up(&mut self, request: RequestId, id: AgentId, now: Seconds) {
         let (fleet, taxi) = (&self.scenario.fleet, self.taxis.entry(id).or_default());
         let request = self.waiting.remove(&request).expect("only a waiting party is picked up");
-        assert!((request.issued..=request.deadline).contains(&now));
-        assert!(fleet.max_wait_s.is_none_or(|wait| now <= request.issued + wait));
+        assert!((request.earliest..=request.deadline).contains(&now));
+        assert!(fleet.max_wait_s.is_none_or(|wait| now <= request.earliest + wait));
         assert_eq!((taxi.until, taxi.node), (now, Some(request.origin)));
         if let Some(turn) = id.index().checked_rem(fleet.shifts_s.len()) {
             let [start, end] = fleet.shifts_s[turn];
@@ -106,11 +106,13 @@ impl<'a> Auditor<'a> {
         }
         taxi.aboard.insert(request.id, now);
         assert!(taxi.aboard.len() <= fleet.seats as usize);
+        let people: u32 = taxi.aboard.keys().map(|id| self.issued[id.index()].people).sum();
+        assert!(fleet.capacity.is_none_or(|most| people <= most), "too many people are aboard");
         self.pickups.push((request.id, id, now));
     }
 
     fn drop_off(&mut self, request: RequestId, id: AgentId, now: Seconds) {
-        let (Request { origin, destination, .. }, (slowest, _)) =
+        let (Request { origin, destination, earliest, .. }, (slowest, _)) =
             (self.issued[request.index()], self.factors());
         let (fleet, taxi) = (&self.scenario.fleet, self.taxis.entry(id).or_default());
         let pickup = taxi.aboard.remove(&request).expect("only a party aboard is dropped off");
@@ -123,6 +125,11 @@ impl<'a> Auditor<'a> {
         let is_excused = taxi.last_breakdown.is_some_and(|at| at >= pickup);
         let promise = direct * (1.0 + fleet.max_detour) + 10.0 * SLACK_S;
         assert!(is_excused || (now - pickup).as_f64() <= promise, "a ride is longer than promised");
+        let delay = (now - earliest).as_f64() - direct - 10.0 * SLACK_S;
+        assert!(
+            is_excused || fleet.max_delay_s.is_none_or(|most| delay <= most.as_f64()),
+            "a party is delayed too long"
+        );
     }
 
     fn span(&mut self, span: &ActivitySpan<'_>, now: Seconds) {
@@ -162,7 +169,8 @@ impl Observer for Auditor<'_> {
                 self.issued.push(request);
                 self.waiting.insert(request.id, request);
             }
-            Event::Expired { request } => {
+            Event::Expired { request, cause } => {
+                assert!(cause.is_some());
                 assert!(self.waiting.remove(&request).unwrap().deadline < now);
                 self.expired += 1;
             }

@@ -24,10 +24,11 @@ prop_compose! {
     fn scenarios()(
         size in 1..8u32,
         seats in select(&[1, 1, 2, 4][..]),
-        idle in select(&["stay", "wander", "rebalance"][..]),
+        idle in select(&["stay", "wander", "rebalance", "forecast"][..]),
         demand in select(&["sources", "uniform"][..]),
         per_hour in 30..500u32,
         range in select(&[60, 250, 5000][..]),
+        bookings in select(&["", "", ", booked_share = 0.4, notice_s = [0, 400], release_s = 200"][..]),
         loss in select(&[0.0, 0.0, 0.3, 0.7][..]),
         cost in select(&["cooperative", "pickup-time"][..]),
         lookahead in select(&["", ", lookahead_s = 0", ", lookahead_s = 90"][..]),
@@ -47,6 +48,8 @@ prop_compose! {
             "fleet.boarding_s = 12",
             "fleet.horizon_m = 300",
             "fleet.max_wait_s = 120",
+            "fleet.max_delay_s = 150",
+            "fleet.capacity = 3",
             "fleet.shifts_s = [[0, 500], [200, 2000]]",
             "battery = { range_km = 4.5, plugs = 1, chargers = 2, charging_kmh = 150 }",
             "traffic.speed_by_hour = [1.3, 0.6, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1]",
@@ -54,7 +57,7 @@ prop_compose! {
     ) -> (String, String) {
         let keys = format!(
             "duration_s = 900\nstart_hour = 0.9\nfleet.size = {size}\nfleet.seats = {seats}\nfleet.idle = '{idle}'\n\
-             demand = {{ kind = '{demand}', per_hour = {per_hour}, patience_s = [40, 300], burst_every_s = 200 }}\n\
+             demand = {{ kind = '{demand}', per_hour = {per_hour}, patience_s = [40, 300], burst_every_s = 200, party_sizes = [3, 2, 1]{bookings} }}\n\
              radio.range_m = {range}\nradio.loss = {loss}\n{faults}\n{features}\n"
         );
         (keys, format!("cost = '{cost}', rounds = 12{lookahead}{commit}"))
@@ -69,6 +72,11 @@ fn audit(streets: &Arc<Streets>, keys: &str, allocator: &str, seed: u64) -> Audi
         let mut auditor = Auditor::new(&plan.scenario, streets);
         let outcome = play(&plan, &mut auditor);
         auditor.finish();
+        assert!(
+            outcome.warnings.iter().all(|it| !it.contains("refused")),
+            "{:?}",
+            outcome.warnings
+        );
         let counted = [
             ("requests", auditor.issued.len() as f64),
             ("served", auditor.pickups.len() as f64),
@@ -107,14 +115,15 @@ proptest! {
             "fleet.shifts_s = [[0, 700], [200, 2000]]",
             "fleet.idle = 'rebalance'",
         ]),
+        booked in select(&[0.0, 0.0, 0.5][..]),
         seed: u64,
     ) {
         let streets = grid(seed);
         let idle = if features.contains("idle") { "" } else { "fleet.idle = 'stay'" };
-        for allocator in &ALLOCATORS[..7] {
+        for allocator in &ALLOCATORS[..8] {
             let keys = format!(
                 "duration_s = 1500\nradio.range_m = 5000\nfleet.size = {size}\nfleet.seats = {seats}\n{idle}\n{features}\n\
-                 demand = {{ kind = '{demand}', per_hour = 70, burst_size = 0, patience_s = [150, 500] }}\n\
+                 demand = {{ kind = '{demand}', per_hour = 70, burst_size = 0, patience_s = [150, 500], booked_share = {booked}, notice_s = 200 }}\n\
                  allocator = {{ {allocator}, cost = '{cost}'{commit} }}"
             );
             with_plan(&streets, &keys, seed, |plan| {

@@ -40,7 +40,7 @@ impl<'a> Liveness<'a> {
         let slowest = traffic.speed_by_hour.iter().copied().fold(1.0, f64::min);
         let could_serve = |(request, expected): &(Request, Seconds)| {
             let latest =
-                request.deadline.min(request.issued + fleet.max_wait_s.unwrap_or(Seconds::MAX));
+                request.deadline.min(request.earliest + fleet.max_wait_s.unwrap_or(Seconds::MAX));
             // A dispatcher can lose the time of one unanswered order on each taxi that is broken down.
             let then = request.issued - faults.repair_s..request.deadline;
             let broken = self.breakdowns.iter().filter(|at| then.contains(at)).count() as i64;
@@ -73,7 +73,7 @@ impl Observer for Liveness<'_> {
     fn observe(&mut self, now: Seconds, event: &Event<'_>) {
         match *event {
             Event::Issued { request } => _ = self.waiting.insert(request.id, (request, now)),
-            Event::Expired { request } => self.expired.extend(self.waiting.remove(&request)),
+            Event::Expired { request, .. } => self.expired.extend(self.waiting.remove(&request)),
             Event::BrokeDown { .. } => self.breakdowns.push(now),
             Event::Believes { pickups, .. } => {
                 for (request, pickup) in pickups {

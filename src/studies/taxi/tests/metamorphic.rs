@@ -20,6 +20,9 @@ fn an_option_that_cannot_act_changes_nothing() {
         "cellular.outages = [{ start_s = 5000 }]",
         "traffic.speed_by_hour = [1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2]",
         "fleets.alone = { size = 16 }",
+        "fleet = { capacity = 1, max_delay_s = 700 }",
+        "demand = { party_sizes = [1, 1], notice_s = 100, release_s = 0 }",
+        "count_causes = true",
     ];
     for allocator in ALLOCATORS {
         let figures = |policy: &str, option: &str| {
@@ -37,7 +40,7 @@ fn an_option_that_cannot_act_changes_nothing() {
 
 #[test]
 fn a_cooldown_ends_the_pending_requests_and_changes_nothing_before_it() {
-    for allocator in &ALLOCATORS[..6] {
+    for allocator in &ALLOCATORS[..7] {
         let keys = format!(
             "duration_s = 1200\nwarmup_s = 100\nfleet.size = 3\nallocator = {{ {allocator} }}"
         );
@@ -91,7 +94,7 @@ fn a_tenth_of_a_second_does_not_decide_between_rivals() {
 
 #[test]
 fn a_seat_that_nobody_may_share_does_no_harm() {
-    for allocator in &ALLOCATORS[..6] {
+    for allocator in &ALLOCATORS[..7] {
         for policy in ["commit = 'at-pickup'", "commit = 'at-assignment', lookahead_s = 40"] {
             let qos = |seats| {
                 let keys = format!(
@@ -110,7 +113,7 @@ fn a_seat_that_nobody_may_share_does_no_harm() {
 
 #[test]
 fn a_taxi_that_is_too_low_for_the_rides_goes_to_charge() {
-    for allocator in &ALLOCATORS[..6] {
+    for allocator in &ALLOCATORS[..7] {
         for demand in ["sources", "uniform"] {
             let keys = format!(
                 "duration_s = 9000\nradio.range_m = 5000\nfleet = {{ size = 4, idle = 'stay' }}\n\

@@ -65,6 +65,8 @@ fn the_cooperative_cost_equals_a_hand_calculation() {
             destination: NodeId::new(20),
             issued: Seconds::new(issued),
             deadline: Seconds::new(1000),
+            earliest: Seconds::new(issued),
+            people: 1,
         };
         let requests = [request(0, 2, 0), request(1, 9, 90), request(2, 6, 50)];
         // The taxi that asks is at node 5. One rival is free at node 1, one drops off at node 8 in 20 s.
@@ -240,7 +242,8 @@ proptest! {
         let request = |(id, &(origin, gap, patience)): (usize, &(usize, i64, i64))| {
             issued += gap * 5;
             let [origin, destination] = [3 * origin, 20].map(NodeId::new);
-            Request { id: RequestId::new(id), origin, destination, issued: Seconds::new(issued), deadline: Seconds::new(issued + patience) }
+            let (made, deadline) = (Seconds::new(issued), Seconds::new(issued + patience));
+            Request { id: RequestId::new(id), origin, destination, issued: made, deadline, earliest: made, people: 1 }
         };
         let requests: Vec<_> = drawn.iter().enumerate().map(request).collect();
         // It is 200 s, and the taxi that asks stands at node 8.

@@ -31,7 +31,7 @@ impl<O: Observer> World<O> {
             return self.pick_up(taxi, request, context);
         }
         let longest_wait = self.plan.scenario.fleet.max_wait_s.unwrap_or(Seconds::MAX);
-        let choice = (now + MOMENT).min(trip.deadline).min(trip.issued + longest_wait);
+        let choice = (now + MOMENT).min(trip.deadline).min(trip.earliest + longest_wait);
         self.contests.insert(request, vec![taxi]);
         context.schedule(choice, WorldEvent::Choice(request));
     }

@@ -18,6 +18,9 @@ pub(crate) enum Event<'a> {
     },
     Expired {
         request: RequestId,
+        /// If causes are looked for.
+        #[serde(skip)]
+        cause: Option<Cause>,
     },
     PickedUp {
         request: RequestId,
@@ -82,6 +85,33 @@ pub(crate) enum Event<'a> {
         #[serde(skip)]
         traffic: Traffic,
     },
+}
+
+/// Why a request expired. Of the first four, a later one outweighs an earlier.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Cause {
+    OutOfReach,
+    Busy,
+    /// Nobody heard of it, or no idle taxi in reach did.
+    Unheard,
+    /// An idle taxi in reach knew of it, or its centre did.
+    PassedOver,
+    OrderLost,
+    Late,
+    Breakdown,
+}
+
+impl Cause {
+    /// Each with its name in the results, and its label.
+    pub(crate) const ALL: [(Self, &str, &str); 7] = [
+        (Self::OutOfReach, "out_of_reach", "Out of reach"),
+        (Self::Busy, "busy", "Busy or full"),
+        (Self::Unheard, "unheard", "Unheard"),
+        (Self::PassedOver, "passed_over", "Passed over"),
+        (Self::OrderLost, "order_lost", "Order lost"),
+        (Self::Late, "late", "Taxi late"),
+        (Self::Breakdown, "breakdown", "Breakdown"),
+    ];
 }
 
 /// A stretch of one taxi's time that has just ended, in which it did one thing.

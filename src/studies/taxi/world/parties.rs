@@ -10,6 +10,8 @@ use crate::units::Seconds;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Party {
+    /// It has booked, and the fleets are yet to be told.
+    Booked,
     /// With the source or the phone that speaks for it.
     Waiting(AgentId),
     Aboard(AgentId),
@@ -37,6 +39,20 @@ impl<O: Observer> World<O> {
     }
 
     fn issue(&mut self, request: Request, context: &mut WorldContext<Self>) {
+        self.parties.push(Party::Booked);
+        match request.earliest - self.plan.scenario.demand.release_s {
+            release if release > context.now() => {
+                context.schedule(release, WorldEvent::Release(request.id))
+            }
+            _ => self.release(request.id, context),
+        }
+        self.emit(&Event::Issued { request }, context);
+    }
+
+    /// Puts a request to the fleets.
+    pub(crate) fn release(&mut self, request: RequestId, context: &mut WorldContext<Self>) {
+        let request =
+            self.plan.demand.trips[request.index()].request(request).expect("it was issued");
         let speaker = match self.plan.sources.iter().position(|&source| source == request.origin) {
             Some(source) => self.sources[source],
             None => self.spawn_source(
@@ -45,14 +61,14 @@ impl<O: Observer> World<O> {
                 context,
             ),
         };
-        self.parties.push(Party::Waiting(speaker));
+        self.parties[request.id.index()] = Party::Waiting(speaker);
         context.tell(speaker, Percept::Appeared(request));
         // A pick-up at the very deadline is still in time.
         context.schedule(
             request.deadline + Seconds::from_millis(1),
             WorldEvent::Expiry(request.id.index()),
         );
-        self.emit(&Event::Issued { request }, context);
+        self.open_case(request, context);
     }
 
     pub(crate) fn expire(&mut self, index: usize, context: &mut WorldContext<Self>) {
@@ -60,7 +76,8 @@ impl<O: Observer> World<O> {
             let request = RequestId::new(index);
             self.parties[index] = Party::Unserved;
             context.tell(speaker, Percept::Left { request, served: false });
-            self.emit(&Event::Expired { request }, context);
+            let cause = self.causes.as_mut().and_then(|causes| causes.close(request));
+            self.emit(&Event::Expired { request, cause }, context);
         }
     }
 
@@ -79,16 +96,21 @@ impl<O: Observer> World<O> {
         let event = match party {
             Party::Waiting(speaker) => {
                 self.end_span(taxi, context);
-                self.taxis[taxi.index()].aboard += 1;
+                let (state, trip) =
+                    (&mut self.taxis[taxi.index()], &self.plan.demand.trips[request.index()]);
+                (state.aboard, state.people) = (state.aboard + 1, state.people + trip.people);
                 assert!(
-                    self.taxis[taxi.index()].aboard <= self.plan.fleet_of(taxi).config.fleet.seats,
-                    "a taxi hails only with a seat free"
+                    self.plan.fleet_of(taxi).config.has_room(state.aboard, state.people)
+                        && trip.earliest <= context.now(),
+                    "a taxi hails only with room, and once the party has come"
                 );
+                self.causes.iter_mut().for_each(|causes| _ = causes.close(request));
                 self.parties[request.index()] = Party::Aboard(taxi);
                 context.tell(speaker, Percept::Left { request, served: true });
                 Event::PickedUp { request, taxi }
             }
             Party::Aboard(_) | Party::Delivered => Event::Conflict { request, taxi },
+            Party::Booked => unreachable!("no agent has heard of it"),
             Party::Unserved => Event::TooLate { request, taxi },
         };
         self.emit(&event, context);
@@ -107,6 +129,7 @@ impl<O: Observer> World<O> {
         );
         self.end_span(taxi, context);
         self.taxis[taxi.index()].aboard -= 1;
+        self.taxis[taxi.index()].people -= self.plan.demand.trips[request.index()].people;
         self.parties[request.index()] = Party::Delivered;
         self.emit(&Event::DroppedOff { request, taxi }, context);
     }

@@ -13,12 +13,16 @@ pub(crate) struct Taxi {
     pub(crate) leg: Leg,
     /// What it is to be told at the end of that.
     pub(crate) arrival: Option<Arrival>,
+    /// The parties in it, and the people in those.
     pub(crate) aboard: u32,
+    pub(crate) people: u32,
     pub(crate) activity: Activity,
     /// When the present span began, and the odometer then.
     since: (Seconds, Metres),
     /// The reading of the odometer at which the battery is empty.
-    empty_at: Metres,
+    pub(crate) empty_at: Metres,
+    /// When it last fell idle.
+    pub(crate) idle_since: Seconds,
     /// The stream of its breakdowns, if it has any.
     faults: Option<Box<Random>>,
 }
@@ -84,6 +88,8 @@ impl<O: Observer> World<O> {
                     leg,
                     arrival: None,
                     aboard: 0,
+                    people: 0,
+                    idle_since: Seconds::ZERO,
                     activity: Activity::Idle,
                     since: Default::default(),
                     empty_at: charge,
@@ -134,6 +140,9 @@ impl<O: Observer> World<O> {
         self.end_span(taxi, context);
         context.set_online(taxi, !matches!(activity, Activity::Broken | Activity::OffDuty));
         let state = &mut self.taxis[taxi.index()];
+        if state.activity != Activity::Idle {
+            state.idle_since = context.now();
+        }
         (state.activity, state.arrival) = (activity, None);
         state
     }

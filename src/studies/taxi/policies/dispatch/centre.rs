@@ -92,8 +92,8 @@ impl<'a> Centre<'a> {
 #[derive(Clone, Copy)]
 pub struct KnownTaxi<'a> {
     id: AgentId,
-    record: &'a TaxiRecord,
-    records: &'a Records,
+    pub(super) record: &'a TaxiRecord,
+    pub(super) records: &'a Records,
 }
 
 impl<'a> KnownTaxi<'a> {
@@ -144,6 +144,11 @@ impl<'a> KnownTaxi<'a> {
     /// The built-in policies leave any other alone, but a plan need not.
     pub fn is_available(&self) -> bool {
         self.record.is_available
+    }
+
+    /// When it would pick up a request under the plan of [`Self::plan_for`], if it can.
+    pub fn pickup_time(&self, request: &Request) -> Option<Seconds> {
+        Some(self.record.itinerary.quote(&self.records.config, request, self.records.start)?.pickup)
     }
 
     /// The plan that keeps its promises and serves `request` at the best place among them, in place of
