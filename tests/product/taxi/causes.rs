@@ -24,7 +24,7 @@ fn a_request_that_no_taxi_sets_off_for_has_the_cause_of_where_the_taxis_were() {
     assert_cause("unheard", &street("1,5,0"), &["allocator.kind=auction", "radio.range_m=100"]);
     // The busy taxi hears of it, and the idle one does not.
     let two = Street::new(&[0, 9], "time_s,start,end\n1,9,40\n31,10,0");
-    assert_cause("unheard", &two, &["allocator.kind=auction", "radio.range_m=300"]);
+    assert_cause("unheard", &two, &["allocator.kind=auction", "radio.range_m=300", "fleet.size=2"]);
 }
 
 #[test]

@@ -37,10 +37,14 @@ fn an_idle_taxi_waits_at_a_stand_under_every_policy() {
     let street = Street::new(&[0], "time_s,start,end\n1001,12,14\n2001,12,14");
     street.0.write("stands.csv", "node\n10");
     for idle in ["stay", "wander", "rebalance", "forecast"] {
-        for kind in ["allocator.kind=central", "allocator.kind=greedy"] {
+        // Over the radio, word of a party takes a tick longer.
+        for (kind, pickups) in [
+            ("allocator.kind=central", ["1025", "2025"]),
+            ("allocator.kind=greedy", ["1030", "2030"]),
+        ] {
             let keys = [&format!("fleet.idle={idle}"), kind, "fleet.stands=stands.csv"];
             let run = street.attempt(&keys).json();
-            assert_eq!(street.column("pickup_s"), ["1025", "2025"], "{keys:?}");
+            assert_eq!(street.column("pickup_s"), pickups, "{keys:?}");
             // To the stand, and twice to the party and back from the drop-off.
             assert_eq!(run["empty_km"], 2.2, "{keys:?}");
         }

@@ -72,6 +72,11 @@ impl FleetConfig {
         self.fleet.seats
     }
 
+    /// How long a taxi stands at each pick-up and drop-off.
+    pub fn boarding(&self) -> Seconds {
+        self.fleet.boarding_s
+    }
+
     /// How long an answer or an arrival may be overdue before others stop counting on it.
     pub fn silence(&self) -> Seconds {
         self.allocator.silence_s

@@ -95,7 +95,9 @@ fn a_tenth_of_a_second_does_not_decide_between_rivals() {
 #[test]
 fn a_seat_that_nobody_may_share_does_no_harm() {
     for allocator in &ALLOCATORS[..7] {
-        for policy in ["commit = 'at-pickup'", "commit = 'at-assignment', lookahead_s = 40"] {
+        for policy in
+            ["commit = 'at-pickup', lookahead_s = 0", "commit = 'at-assignment', lookahead_s = 40"]
+        {
             let qos = |seats| {
                 let keys = format!(
                     "duration_s = 1800\ncooldown_s = 300\nradio.range_m = 5000\n\

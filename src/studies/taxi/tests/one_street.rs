@@ -129,7 +129,7 @@ fn a_taxi_hears_of_a_request_out_of_its_range_only_through_another_taxi() {
 #[test]
 fn with_relaying_off_no_taxi_hears_of_a_request_from_another() {
     // As above: only taxi 1 hears the two parties, and it can take but one.
-    for allocator in &ALLOCATORS[2..4] {
+    for allocator in &ALLOCATORS[3..5] {
         let keys = |hops| {
             format!("allocator = {{ {allocator} }}\nradio = {{ range_m = 250, max_hops = {hops} }}")
         };

@@ -63,8 +63,7 @@ impl Batch {
 
     /// With one seat: the exact matching by pick-up time, among those that keep the accepted requests.
     fn match_singly(&mut self, centre: &Centre<'_>) -> Vec<Plan> {
-        let (requests, taxis) =
-            (centre.requests(), Vec::from_iter(centre.taxis().filter(KnownTaxi::is_available)));
+        let (requests, taxis) = (centre.requests(), Vec::from_iter(centre.taxis()));
         let unaccepted = |request: &Request| {
             if self.waiting[&request.id()].is_accepted { 0 } else { ACCEPTED as u64 }
         };
@@ -73,7 +72,8 @@ impl Batch {
                 let wait = taxi.pickup_time(request)? - centre.now();
                 Some(Bid::new(task, wait.millis() as u64 + unaccepted(request)))
             };
-            Vec::from_iter(requests.iter().enumerate().filter_map(bid))
+            let open = if taxi.is_available() { requests } else { &[] };
+            Vec::from_iter(open.iter().enumerate().filter_map(bid))
         };
         let tasks = assignment::solve(&Vec::from_iter(taxis.iter().map(bids_of)));
         taxis
@@ -110,7 +110,9 @@ impl Batch {
     /// What serving a request is worth, in milliseconds of a taxi's time.
     pub(crate) fn reward(&self, centre: &Centre<'_>, request: &Request) -> i64 {
         let accepted = if self.waiting[&request.id()].is_accepted { ACCEPTED } else { 0 };
-        accepted + self.rewards.of(centre, request)
+        // The wait so far is past, and is no reason not to serve it.
+        let waited = (centre.now() - request.earliest()).millis().max(0) as f64;
+        accepted + self.rewards.of(centre, request) + (DELAY_WEIGHT * waited) as i64
     }
 
     fn pool(&mut self, centre: &mut Centre<'_>) -> Vec<Plan> {

@@ -166,14 +166,25 @@ impl Records {
             return Err(Refusal::PromiseDropped(dropped.request.id));
         }
         let times = match itinerary.check(&self.config, &stops, self.start) {
-            // A taxi can always be told to keep to its promises alone.
-            Err(_) if Stop::are_same(&stops, itinerary.promised()) => itinerary
+            Err(_) if self.is_as_quoted(itinerary, &stops) => itinerary
                 .timetable(&self.config, self.start, stops.iter())
                 .map(|(_, at)| at)
                 .collect(),
             times => times?,
         };
         Ok((stops, times))
+    }
+
+    /// Whether a list is a taxi's promises alone, or has one ride among them as it was quoted. A quote
+    /// reckons that a drop-off which is overdue on the record has been made.
+    fn is_as_quoted(&self, itinerary: &Itinerary, stops: &[Stop]) -> bool {
+        let Some(request) = Stop::targets(stops).next() else {
+            return Stop::are_same(stops, itinerary.promised());
+        };
+        let quote = itinerary.quote(&self.config, request, self.start);
+        quote.is_some_and(|it| {
+            Stop::are_same(stops, &itinerary.with_target(&self.config, request, it))
+        })
     }
 
     /// The taxi's own form of one stop of a list, if it is in its place there.

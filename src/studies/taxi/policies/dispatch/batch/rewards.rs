@@ -100,6 +100,9 @@ impl Rewards {
     }
 }
 
+/// The seconds of a direct ride, with getting in and out.
 fn direct(centre: &Centre<'_>, request: &Request) -> f64 {
-    centre.config().travel_time(request.pickup(), request.dropoff(), centre.now()).as_f64()
+    let config = centre.config();
+    (config.travel_time(request.pickup(), request.dropoff(), centre.now()) + config.boarding() * 2)
+        .as_f64()
 }
