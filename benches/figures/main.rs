@@ -18,6 +18,7 @@ fn main() {
     let groups: [(&str, fn()); _] = [
         ("taxi", taxi::measure),
         ("porto", taxi::measure_porto),
+        ("manhattan", taxi::measure_manhattan),
         ("sumo", sumo::measure),
         ("solvers", solvers::measure),
         ("routing", routing::measure),

@@ -37,6 +37,32 @@ pub fn measure_porto() {
     }
 }
 
+pub fn measure_manhattan() {
+    let Some(scenario) = reference("data/manhattan/benchmark.toml") else { return };
+    for requests in ["day7", "stacked_day1_day5"] {
+        let Some(file) = reference(&format!("data/manhattan/requests_{requests}.csv.gz")) else {
+            return;
+        };
+        for (taxis, seed) in
+            [1000, 2000].into_iter().flat_map(|taxis| [1, 2, 3].map(|seed| (taxis, seed)))
+        {
+            let own = [
+                format!("demand.file={file}"),
+                format!("fleet.size={taxis}"),
+                format!("seed={seed}"),
+            ];
+            let keys = ["allocator.kind=batch", "fleet.idle=forecast"]
+                .into_iter()
+                .chain(own.iter().map(String::as_str));
+            let arguments = ["run", &scenario, "--no-files"]
+                .into_iter()
+                .chain(keys.flat_map(|key| ["--set", key]));
+            let (summary, time) = process(&Vec::from_iter(arguments));
+            show_run(&format!("{requests}, {taxis} taxis, seed {seed}"), time, &summary);
+        }
+    }
+}
+
 /// The median of some runs of the bundled scenario.
 fn report(what: &str, repeats: usize, settings: &[&str]) {
     let settings = settings.iter().flat_map(|&setting| ["--set", setting]);

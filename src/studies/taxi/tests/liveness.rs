@@ -53,7 +53,7 @@ impl<'a> Liveness<'a> {
                     departure < until && {
                         let drive =
                             Seconds::from_f64(self.time(node, request.origin).as_f64() / slowest);
-                        departure + drive < latest.min(shift_end)
+                        (departure + drive).max(request.earliest) < latest.min(shift_end)
                     }
                 };
             Some((request.id, self.stands.iter().find(is_in_time)?.0))

@@ -90,7 +90,9 @@ impl Sequencer {
             (&*taxi.records.config, &taxi.record.itinerary, taxi.records.start);
         let from = self.start(taxi);
         self.visits.clone_from(&self.starts[taxi.id().index()].promises);
-        if self.visits.len() + 2 * requests.len() > MOST_STOPS {
+        let is_listed =
+            |request: &Request| self.visits.iter().any(|it| it.stop.request.id == request.id);
+        if self.visits.len() + 2 * requests.len() > MOST_STOPS || requests.iter().any(is_listed) {
             return None;
         }
         for request in requests {
