@@ -90,7 +90,7 @@ impl Itinerary {
     pub(crate) fn update(&self, stops: &[Stop]) -> (Vec<Stop>, bool) {
         let current = |stop: &Stop| {
             let is_taken = || self.promised().any(|own| own.request.id == stop.request.id);
-            let own = self.promised().find(|own| own.key() == stop.key());
+            let own = self.promised().find(|own| own.is(stop));
             own.copied().or_else(|| (!stop.is_promised && !is_taken()).then_some(*stop))
         };
         let is_listed = |own: &Stop| stops.iter().any(|stop| stop.key() == own.key());

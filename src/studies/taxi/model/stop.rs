@@ -67,9 +67,14 @@ impl Stop {
         if self.kind == StopKind::PickUp { self.request.earliest } else { Seconds::ZERO }
     }
 
-    /// What tells it from the other stops of a list.
+    /// What it is for, and for whom.
     pub(crate) fn key(&self) -> (StopKind, RequestId) {
         (self.kind, self.request.id)
+    }
+
+    /// Whether it is the same stop. The two that are left of a ride that was called off have one key.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        self.key() == other.key() && self.node == other.node
     }
 
     /// Whether two lists hold the same stops in the same order.
@@ -77,7 +82,8 @@ impl Stop {
         one: impl IntoIterator<Item = &'a Self>,
         other: impl IntoIterator<Item = &'a Self>,
     ) -> bool {
-        one.into_iter().map(Self::key).eq(other.into_iter().map(Self::key))
+        let whole = |stop: &Self| (stop.key(), stop.node);
+        one.into_iter().map(whole).eq(other.into_iter().map(whole))
     }
 
     /// The requests of a list that can still be taken off it.

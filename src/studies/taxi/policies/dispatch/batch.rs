@@ -140,7 +140,7 @@ impl Batch {
             taxis.into_iter().zip(&bidders).zip(packing.chosen())
         {
             let group: Vec<_> = bits(group).map(|member| requests[tasks[member]]).collect();
-            let key = |stop: &Stop| (stop.kind(), stop.request().id());
+            let key = |stop: &Stop| (stop.kind(), stop.request().id(), stop.location());
             let is_new = |plan: &Plan| !plan.stops.iter().map(key).eq(taxi.stops().iter().map(key));
             if !group.is_empty() || targets(taxi).next().is_some() {
                 plans.extend(self.sequencer.plan(taxi, &group).filter(is_new));

@@ -197,7 +197,7 @@ impl Records {
     ) -> Result<Stop, Refusal> {
         let (stop, id) = (&list[at], list[at].request.id);
         let has = |part: &[Stop], kind| part.iter().any(|other| other.key() == (kind, id));
-        let promised = itinerary.promised().find(|own| own.key() == stop.key()).copied();
+        let promised = itinerary.promised().find(|own| own.is(stop)).copied();
         let is_in_place = match stop.kind {
             StopKind::Via => promised.is_some(),
             kind if has(&list[..at], kind) => false,
