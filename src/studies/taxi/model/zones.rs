@@ -16,6 +16,7 @@ const AROUND: usize = 400;
 pub struct Zones {
     catchment: Catchment,
     are_sources: bool,
+    shares: OnceLock<Vec<f64>>,
     city: Arc<City>,
     near: Vec<OnceLock<Vec<usize>>>,
     around: Vec<OnceLock<Vec<(usize, Seconds)>>>,
@@ -28,6 +29,7 @@ impl Zones {
             around: vec![OnceLock::new(); centres.len()],
             catchment: Catchment::new(city.oracle.streets(), centres),
             are_sources,
+            shares: OnceLock::new(),
             city: city.clone(),
         }
     }
@@ -69,6 +71,18 @@ impl Zones {
             all.sort_by_key(|other| other.1);
             all
         })
+    }
+
+    /// The share of the map's places that are in a zone.
+    pub fn share(&self, zone: usize) -> f64 {
+        self.shares.get_or_init(|| {
+            let (places, mut shares) =
+                (self.city.streets().stopping_places(), vec![0.0; self.count()]);
+            places
+                .iter()
+                .for_each(|&place| shares[self.catchment.of(place)] += 1.0 / places.len() as f64);
+            shares
+        })[zone]
     }
 
     /// Whether all parties wait at the centres.

@@ -21,6 +21,9 @@ const FADING_S: [f64; 2] = [3600.0, 600.0];
 const UNSERVED_WEIGHT: f32 = 300.0;
 const BY_CHANCE: f32 = 30.0;
 
+/// A zone of the usual size starts as if it had had this many requests.
+const PRIOR: f32 = 3.0;
+
 /// A drive this long weighs as much as twice the cover.
 const LONG_DRIVE_S: f32 = 1800.0;
 
@@ -28,7 +31,7 @@ const LONG_DRIVE_S: f32 = 1800.0;
 const INERTIA: f32 = 1.15;
 
 /// How long a taxi is believed to wait in a zone after it was last heard of.
-const MEMORY: Seconds = Seconds::new(120);
+const MEMORY: Seconds = Seconds::new(900);
 
 /// The time between two fadings.
 const STEP: Seconds = Seconds::new(60);
@@ -45,6 +48,7 @@ pub(crate) struct Forecast {
 /// All but `heard` are sums over the zones within reach.
 #[derive(Clone, Default)]
 struct Zone {
+    prior: f32,
     requests: f32,
     unserved: f32,
     /// As many as would be remembered, had the run been like earlier days.
@@ -55,6 +59,17 @@ struct Zone {
 }
 
 impl Forecast {
+    /// Until more is heard, requests are expected where the streets are, and alike at all sources.
+    fn start(&mut self, config: &FleetConfig) {
+        let zones = config.fine_zones();
+        self.zones = vec![Zone::default(); zones.count()];
+        for zone in 0..zones.count() {
+            let share =
+                if zones.are_sources() { 1.0 } else { zones.share(zone) * zones.count() as f64 };
+            self.spread(zone, PRIOR * share as f32, |it| &mut it.prior, config);
+        }
+    }
+
     /// Adds to each zone within reach of one, the less the farther it is.
     fn spread(
         &mut self,
@@ -64,7 +79,9 @@ impl Forecast {
         config: &FleetConfig,
     ) {
         let zones = config.fine_zones();
-        self.zones.resize(zones.count(), Zone::default());
+        if self.zones.is_empty() {
+            self.start(config);
+        }
         // A taxi that is not at a source may not even hear it.
         if zones.are_sources() {
             return *to(&mut self.zones[zone]) += amount;
@@ -150,13 +167,15 @@ impl Rebalance for Forecast {
         self.fade(now, config);
         self.hear_taxi(taxi.id(), None, now, config);
         let (zones, parked) = (config.fine_zones(), taxi.parking().location);
-        self.zones.resize(zones.count(), Zone::default());
+        if self.zones.is_empty() {
+            self.start(config);
+        }
         let own = zones.of(parked);
         let worth = |&(index, drive): &(usize, Seconds)| {
-            let Zone { requests, unserved, expected, cover, .. } = self.zones[index];
+            let Zone { prior, requests, unserved, expected, cover, .. } = self.zones[index];
             let shortage = UNSERVED_WEIGHT * unserved * unserved / (unserved + BY_CHANCE);
             let need =
-                (1.0 + requests + expected + shortage) * if index == own { INERTIA } else { 1.0 };
+                (prior + requests + expected + shortage) * if index == own { INERTIA } else { 1.0 };
             let against = (1.0 + cover) * (1.0 + drive.as_f64() as f32 / LONG_DRIVE_S);
             (need / (against * against), index)
         };
