@@ -17,6 +17,7 @@ pub(crate) const MAX_EFFORT: u32 = 100;
 pub(crate) const MAX_REQUESTS: f64 = 20_000_000.0;
 /// Also the limit on chargers.
 pub(crate) const MAX_SOURCES: usize = 1_000;
+pub(crate) const MAX_STANDS: usize = 10_000;
 pub(crate) const MAX_SOLVER_ROUNDS: u32 = 10_000;
 pub(crate) const MAX_DPOP_ROWS: u32 = 1_000_000;
 /// The number expected in a run.

@@ -13,7 +13,8 @@ use super::model::{Battery, Cooperative, FleetConfig, History};
 use super::scenario::{AllocatorSettings, Commit, DemandKind, FleetSettings, Scenario, Start};
 use crate::InputError;
 use crate::engine::AgentId;
-use crate::limits::simulation::{MAX_RADIO_TAXIS, MAX_RADIO_TAXIS_AT_A_SOURCE};
+use crate::input::check_range;
+use crate::limits::simulation::{MAX_RADIO_TAXIS, MAX_RADIO_TAXIS_AT_A_SOURCE, MAX_STANDS};
 use crate::network::{NodeId, gap_warning};
 use crate::studies::Implied;
 use crate::units::Metres;
@@ -86,6 +87,7 @@ impl RunPlan {
             &city,
             scenario.demand.place_snap(),
         )?;
+        check_range("fleet.stands", stands.len(), 0..=MAX_STANDS)?;
         let (history, history_warning) = inputs.trips.history(scenario, &city)?;
         let chargers = battery.as_ref().map_or(&[][..], |battery| &battery.chargers.places);
         let listed = [

@@ -52,7 +52,15 @@ fn a_half_finished_sweep_of_format_1_is_reported_and_then_finished() {
     assert_eq!([&counts["runs"], &counts["resumed"], &counts["failed"]], [8, 4, 0]);
     let all = read(&home, "sweep/runs.csv");
     assert_eq!((kept.lines().count(), all.lines().count()), (5, 9));
-    assert!(kept.lines().all(|row| all.lines().any(|longer| longer.starts_with(row))));
+    let [kept, all] = [kept, all].map(|text| -> Vec<std::collections::HashMap<String, String>> {
+        csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
+    });
+    for row in kept {
+        assert!(
+            all.iter().any(|now| row.iter().all(|(column, cell)| now[column] == *cell)),
+            "{row:?}"
+        );
+    }
 }
 
 #[test]

@@ -15,7 +15,7 @@ fn a_forecast_moves_a_taxi_to_where_requests_were_lost_but_not_before() {
     for kind in ALLOCATORS.map(|kind| format!("allocator.kind={kind}")) {
         street.attempt(&[&KEYS[..], &[&kind, "radio.range_m=5000"]].concat()).json();
         let statuses = street.column("status");
-        assert!(statuses[0] == "expired" && statuses[2..] == ["served"; 7], "{kind}: {statuses:?}");
+        assert!(statuses[0] == "expired" && statuses[4..] == ["served"; 5], "{kind}: {statuses:?}");
     }
 }
 

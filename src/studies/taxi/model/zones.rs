@@ -37,9 +37,14 @@ impl Zones {
     /// By the straight line.
     fn nearest(&self, zone: usize, count: usize) -> Vec<usize> {
         let point = |zone: usize| self.city.streets().point(self.catchment.places[zone]);
-        let mut others: Vec<_> = (0..self.count()).collect();
-        others.sort_by_cached_key(|&other| point(zone).distance_to(point(other)));
-        others[..count.min(others.len())].to_vec()
+        let mut all: Vec<_> =
+            (0..self.count()).map(|other| (point(zone).distance_to(point(other)), other)).collect();
+        if count < all.len() {
+            all.select_nth_unstable(count);
+        }
+        let nearest = &mut all[..count.min(self.count())];
+        nearest.sort_unstable();
+        nearest.iter().map(|it| it.1).collect()
     }
 
     /// How many there are: at least one.

@@ -14,7 +14,7 @@ const MOST_STOPS: usize = 64;
 const FREE_PROMISES: usize = 4;
 
 /// After this many steps a search settles for the best order that it has found.
-const MOST_STEPS: u32 = 2000;
+const MOST_STEPS: u32 = 600;
 
 /// Two to this power of travel times are remembered.
 const MEMORY_BITS: u32 = 16;
@@ -22,7 +22,7 @@ const MEMORY_BITS: u32 = 16;
 /// Finds the order in which a taxi best serves its promises and some requests, within all limits.
 ///
 /// The cost of an order is the time until the taxi is free, and a share of each party's delay
-/// against an immediate, direct ride. The search is exact for the groups that a car holds.
+/// against an immediate, direct ride. The search is exact for small groups, and bounded for large ones.
 pub struct Sequencer {
     /// In thousandths.
     delay_weight: i64,
@@ -111,8 +111,24 @@ impl Sequencer {
             people: itinerary.people,
             cost: 0,
         };
-        let mut search =
-            Search { sequencer: self, taxi, config, now, from, steps: 0, best: i64::MAX };
+        // The order that the taxi has is tried first, so that it is never lost to the limit on steps.
+        let place = |stop: &Stop| self.visits.iter().position(|visit| visit.stop.is(stop));
+        let listed: Vec<_> = taxi.stops().iter().filter_map(place).collect();
+        let is_whole = listed.len() == self.visits.len();
+        let mut search = Search {
+            sequencer: self,
+            taxi,
+            config,
+            now,
+            from,
+            listed: &listed,
+            steps: 0,
+            best: i64::MAX,
+        };
+        if is_whole {
+            search.extend(state);
+        }
+        search.listed = &[];
         search.extend(state);
         (search.best < i64::MAX).then(|| Seconds::from_millis(search.best / 1000))
     }
@@ -181,6 +197,8 @@ struct Search<'a> {
     config: &'a FleetConfig,
     now: Seconds,
     from: Waypoint,
+    /// Unless it is empty, the only order to try.
+    listed: &'a [usize],
     steps: u32,
     best: i64,
 }
@@ -214,12 +232,27 @@ impl Search<'_> {
             }
             (end, next) = (end.max(done), next | 1 << index);
         }
-        for index in bits(next) {
+        let listed = self.listed.get(self.sequencer.order.len());
+        for index in
+            bits(next & listed.map_or_else(|| !self.twins_of_last(state), |index| 1 << index))
+        {
             if least + 1000 * (end - self.now).millis() >= self.best || self.steps > MOST_STEPS {
                 return;
             }
             self.visit(state, index);
         }
+    }
+
+    /// Like stops at one place that take no time are tried in one order only: these are before the last.
+    fn twins_of_last(&self, state: State) -> u64 {
+        let Sequencer { visits, order, .. } = &*self.sequencer;
+        let is_instant = self.config.fleet.boarding_s == Seconds::ZERO && !self.config.has_bookings;
+        let Some(&last) = order.last().filter(|_| is_instant) else { return 0 };
+        let is_twin = |&index: &usize| {
+            (visits[index].stop.node, visits[index].stop.kind)
+                == (state.node, visits[last].stop.kind)
+        };
+        bits(state.left & ((1 << last) - 1)).filter(is_twin).fold(0, |set, index| set | 1 << index)
     }
 
     fn visit(&mut self, state: State, index: usize) {

@@ -22,7 +22,7 @@ const UNSERVED_WEIGHT: f32 = 300.0;
 const BY_CHANCE: f32 = 30.0;
 
 /// A zone of the usual size starts as if it had had this many requests.
-const PRIOR: f32 = 3.0;
+const PRIOR: f32 = 0.5;
 
 /// A drive this long weighs as much as twice the cover.
 const LONG_DRIVE_S: f32 = 1800.0;
