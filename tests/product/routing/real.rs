@@ -213,7 +213,9 @@ fn every_ride_is_a_real_run_and_no_route_loses_to_a_direct_trip() {
         let streets = planner.streets();
         let doors = monday.doors(streets);
         let nodes = (0..100).map(|_| NodeId::new(random.random_range(0..streets.node_count())));
+        // A node that was made for a stop has no id of its own.
         let places: Vec<_> = nodes
+            .map(|node| streets.node_with_osm_id(streets.osm_id(node)).unwrap())
             .map(|node| (Place::Node(streets.osm_id(node)), walks(streets, &doors, node)))
             .collect();
         let mut with_a_ride = 0;
