@@ -16,6 +16,9 @@ use crate::support::{flotille, reference};
 
 type Row = HashMap<String, String>;
 
+/// A stop shares a node that is within a metre, which can add two metres to a walk; and times are rounded.
+const SLACK_S: f64 = 2.5;
+
 /// The runs of Monday 13 May 2019 by trip id, each a list of calls.
 #[derive(Default)]
 struct Monday {
@@ -156,7 +159,7 @@ impl Monday {
     fn direct(&self, to_stops: &[f64], from_stops: &[f64], time: f64) -> f64 {
         let arrivals = self.runs.values().flatten().flat_map(|run| {
             let aboard =
-                run.iter().skip_while(|call| time + to_stops[call.stop] + 1.0 > call.departure);
+                run.iter().skip_while(|call| time + to_stops[call.stop] + SLACK_S > call.departure);
             aboard.skip(1).map(|call| call.arrival + from_stops[call.stop])
         });
         arrivals.fold(f64::INFINITY, f64::min)
@@ -226,7 +229,7 @@ fn every_ride_is_a_real_run_and_no_route_loses_to_a_direct_trip() {
             assert!(route.legs.iter().all(|leg| monday.has(leg)), "{route:?}");
             assert!(route.legs.windows(2).all(|pair| pair[0].arrival <= pair[1].departure));
             let direct = monday.direct(&from.1, &to.1, time.as_f64());
-            assert!(route.arrival.as_f64() <= direct + 1.0, "{city}: {direct} beats {route:?}");
+            assert!(route.arrival.as_f64() <= direct + SLACK_S, "{city}: {direct} beats {route:?}");
             with_a_ride += usize::from(route.legs.iter().any(|leg| leg.ride.is_some()));
         }
         assert!(with_a_ride > 500, "{city}: only {with_a_ride} routes have a ride");

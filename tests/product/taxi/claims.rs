@@ -74,7 +74,12 @@ fn a_hybrid_fleet_rides_out_an_outage_and_a_dispatched_one_does_not() {
 #[test]
 #[ignore = "slow"]
 fn a_short_radio_costs_little_at_stands_and_much_from_door_to_door() {
-    let axes = ["allocator.kind=central,auction", "radio.range_m=100", "radio.loss=0.3"];
+    let axes = [
+        "case=stands,doors",
+        "allocator.kind=central,auction",
+        "radio.range_m=100",
+        "radio.loss=0.3",
+    ];
     let rows =
         differences(&[&["taxi-price"], axes.map(|axis| ["--vary", axis]).as_flattened()].concat());
     assert_points(case(&rows, "stands"), -0.9..=-0.2);
