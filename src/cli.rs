@@ -6,6 +6,7 @@ mod effort;
 mod map;
 mod output;
 mod paper;
+mod radio;
 mod roster;
 mod route;
 mod scenario;
@@ -37,6 +38,8 @@ enum Command {
     #[command(flatten)]
     Map(map::Command),
     #[command(flatten)]
+    Radio(radio::Command),
+    #[command(flatten)]
     Route(Box<route::Command>),
     #[command(flatten)]
     Carpool(carpool::Command),
@@ -66,6 +69,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Scenario(command) => scenario::run(command),
         Command::Sweep(command) => sweep::run(command),
         Command::Map(command) => map::run(command),
+        Command::Radio(command) => radio::run(command),
         Command::Route(command) => route::run(*command),
         Command::Carpool(command) => carpool::run(command),
         Command::Trajectory(command) => trajectory::run(command),

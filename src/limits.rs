@@ -7,5 +7,6 @@ pub(crate) mod crowd;
 pub(crate) mod experiment;
 pub(crate) mod files;
 pub(crate) mod network;
+pub(crate) mod radio;
 pub(crate) mod roster;
 pub(crate) mod simulation;

@@ -3,6 +3,7 @@
 //! Nothing here knows of searches or of simulations.
 
 mod access;
+mod buildings;
 mod crs;
 mod edge_list;
 pub(crate) mod feed;
@@ -21,6 +22,7 @@ mod timetable;
 mod travel;
 mod xml;
 
+pub(crate) use buildings::{Buildings, Obstruction, Viewpoint, blocks, signed_area};
 pub(crate) use crs::Crs;
 pub(crate) use edge_list::{id_in, id_of, is_named_id};
 pub(crate) use generate::{Blueprint, Layout};

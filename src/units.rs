@@ -189,6 +189,14 @@ impl Point {
         east * east + north * north
     }
 
+    /// The south-west and north-east corners of the box around some points, if there are any.
+    pub(crate) fn bounds(points: impl Iterator<Item = Self>) -> Option<[Self; 2]> {
+        points.map(|point| [point; 2]).reduce(|[low, high], [point, _]| {
+            let low = Self { x: low.x.min(point.x), y: low.y.min(point.y) };
+            [low, Self { x: high.x.max(point.x), y: high.y.max(point.y) }]
+        })
+    }
+
     /// The point that lies `share` of the way to `other`.
     pub(crate) fn towards(self, other: Self, share: f64) -> Self {
         Self { x: self.x + (other.x - self.x) * share, y: self.y + (other.y - self.y) * share }

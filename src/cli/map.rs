@@ -29,7 +29,7 @@ pub(super) enum Action {
     /// Say what a map holds and what of it is dropped, with a picture
     #[command(after_help = "Example:\n  flotille map info helsinki")]
     Info(Info),
-    /// Cut a map by a box, and keep the ways that people drive, ride or walk
+    /// Cut a map by a box, and keep its buildings and the ways that people drive, ride or walk
     #[command(
         after_help = "Example:\n  flotille map extract helsinki --box 60.165,24.94,60.175,24.95 --out centre.osm.gz"
     )]
@@ -183,7 +183,7 @@ fn picture(streets: &Streets) -> Figure {
 
 impl Extract {
     fn cut(&self) -> Result<OsmMap, InputError> {
-        let map = MapFile::read(&self.file, None)?.into_osm()?;
+        let map = MapFile::read_to_cut(&self.file)?;
         let inside = |lat: f64, lon: f64| {
             let between =
                 |value, one: f64, other: f64| (one.min(other)..=one.max(other)).contains(&value);
@@ -237,8 +237,9 @@ impl Target {
         let map = make()?;
         write_new(&self.out, &map.to_xml(packed))?;
         let (file, nodes, ways) = (self.out.to_string_lossy(), map.node_count(), map.way_count());
-        let json = json!({ "file": file, "nodes": nodes, "ways": ways });
-        let text = format!("Wrote {nodes} nodes and {ways} ways to {file}");
+        let buildings = map.building_count();
+        let json = json!({ "file": file, "nodes": nodes, "ways": ways, "buildings": buildings });
+        let text = format!("Wrote {nodes} nodes, {ways} ways and {buildings} buildings to {file}");
         answer(self.json.then_some(&json), &text, None)
     }
 }

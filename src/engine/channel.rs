@@ -5,7 +5,7 @@
 
 use serde::Serialize;
 
-use super::{AgentId, Random};
+use super::{AgentId, RadioSettings, Random};
 use crate::units::{Metres, Point, Seconds};
 
 /// Where each agent is just now, or `None` for one that has no place.
@@ -13,18 +13,34 @@ pub(super) type Positions<'a> = &'a mut dyn FnMut(AgentId) -> Option<Point>;
 
 /// The short-range radio of one run.
 pub(super) trait Channel: Send {
-    fn add(&mut self, agent: AgentId, radio: Radio);
+    fn add(&mut self, agent: AgentId, radio: Radio, medium: &mut Medium);
 
-    fn remove(&mut self, agent: AgentId);
+    fn remove(&mut self, agent: AgentId, medium: &Medium);
 
     /// Says where an agent that has just appeared is.
-    fn place(&mut self, agent: AgentId, at: Point);
+    fn place(&mut self, _: AgentId, _: Point) {}
 
     /// Called at each tick, before the agents.
-    fn handle_tick(&mut self, positions: Positions<'_>);
+    fn handle_tick(&mut self, _: Positions<'_>) {}
+
+    /// Whether an agent has its ticks at a moment of its own.
+    fn staggers_ticks_of(&self, _: AgentId) -> bool {
+        false
+    }
 
     /// Takes a message from an agent that is online.
-    fn send(&mut self, packet: Packet, medium: &mut Medium, deliveries: &mut Deliveries);
+    fn send(
+        &mut self,
+        packet: Packet,
+        medium: &mut Medium,
+        positions: Positions<'_>,
+        deliveries: &mut Deliveries,
+    );
+
+    /// The use of the channel so far, if its airtime is limited and anybody has a radio.
+    fn airtime(&self, _: &Medium) -> Option<Airtime> {
+        None
+    }
 
     /// When it next has something to do with a message that is under way.
     fn next_event(&self) -> Option<Seconds> {
@@ -112,6 +128,15 @@ pub(super) struct Quality {
 }
 
 impl Quality {
+    pub(super) fn of(radio: &RadioSettings) -> Self {
+        Self {
+            loss: radio.loss,
+            latency: radio.latency_s,
+            jitter: radio.jitter_s,
+            duplication: radio.duplication,
+        }
+    }
+
     pub(super) fn delay(self, random: &mut Random) -> Seconds {
         match self.jitter {
             Seconds::ZERO => self.latency,
@@ -139,7 +164,7 @@ impl Quality {
 /// An agent's short-range radio.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Radio {
-    /// Two agents hear each other up to the smaller of their ranges.
+    /// On the disc, two agents hear each other up to the smaller of their ranges.
     pub(crate) range: Metres,
     pub(crate) role: Role,
     /// Agents on different channels are deaf to each other. `None` is on all of them.
@@ -166,16 +191,36 @@ pub(crate) struct Traffic {
     pub(crate) lost: u64,
     /// The size of all transmissions.
     pub(crate) bytes: u64,
+    /// The lost copies, by [`Loss`].
+    pub(crate) causes: [u64; Loss::Retries as usize + 1],
+    pub(crate) airtime: Option<Airtime>,
+}
+
+/// The use of a shared channel.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Airtime {
+    /// How much of the time that radios have listened they sensed a frame or sent one, in any one unit.
+    pub(crate) busy: u64,
+    pub(crate) listened: u64,
+    /// Those of the agents' radios, of any kind.
+    pub(crate) frames: u64,
 }
 
 impl Traffic {
     /// What was added since `earlier`.
     pub(crate) fn since(self, earlier: Self) -> Self {
+        let before = earlier.airtime.unwrap_or_default();
         Self {
             sent: self.sent - earlier.sent,
             read: self.read - earlier.read,
             lost: self.lost - earlier.lost,
             bytes: self.bytes - earlier.bytes,
+            causes: std::array::from_fn(|cause| self.causes[cause] - earlier.causes[cause]),
+            airtime: self.airtime.map(|all| Airtime {
+                busy: all.busy - before.busy,
+                listened: all.listened - before.listened,
+                frames: all.frames - before.frames,
+            }),
         }
     }
 }
@@ -183,7 +228,7 @@ impl Traffic {
 /// Why a copy did not arrive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Loss {
+pub(crate) enum Loss {
     Noise,
     Distance,
     Burst,
@@ -192,6 +237,18 @@ pub(super) enum Loss {
     Offline,
     /// No chain of relays leads to the addressee.
     OutOfRange,
+    /// Shadowing took the frame below the sensitivity.
+    Weak,
+    /// Buildings did.
+    Building,
+    /// The receiver was sending, or receiving another frame.
+    Busy,
+    /// The frame would have been decoded but for others.
+    Collision,
+    /// The sender's queue was full.
+    Queue,
+    /// A neighbour never acknowledged it, and no other way led to the addressee.
+    Retries,
 }
 
 /// What one step did with the copies of one message.

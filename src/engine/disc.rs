@@ -39,12 +39,12 @@ pub(super) struct Disc {
 }
 
 impl Channel for Disc {
-    fn add(&mut self, agent: AgentId, radio: Radio) {
+    fn add(&mut self, agent: AgentId, radio: Radio, _: &mut Medium) {
         self.make_room_for(agent);
         self.neighbours.add(agent, radio);
     }
 
-    fn remove(&mut self, agent: AgentId) {
+    fn remove(&mut self, agent: AgentId, _: &Medium) {
         self.neighbours.remove(agent);
     }
 
@@ -60,6 +60,7 @@ impl Channel for Disc {
         &mut self,
         Packet { from, way, .. }: Packet,
         medium: &mut Medium,
+        _: Positions<'_>,
         out: &mut Deliveries,
     ) {
         self.make_room_for(from);
@@ -79,12 +80,7 @@ impl Disc {
             settings: radio.clone(),
             is_ideal: radio.jitter_s == Seconds::ZERO
                 && [radio.loss, radio.edge_loss, radio.burst_share, radio.duplication] == [0.0; 4],
-            quality: Quality {
-                loss: radio.loss,
-                latency: radio.latency_s,
-                jitter: radio.jitter_s,
-                duplication: radio.duplication,
-            },
+            quality: Quality::of(radio),
             receivers: Vec::new(),
             frontier: Vec::new(),
             visit: 0,

@@ -1,13 +1,16 @@
 //! A world with its agents and links, as one value that can be stepped to any time.
 
+use std::sync::Arc;
+
 use super::cellular::Cellular;
 use super::channel::{Channel, Medium};
 use super::disc::Disc;
+use super::dot11p::Dot11p;
 use super::live::Live;
 use super::lockstep::Lockstep;
 use super::scheduler::Scheduler;
 use super::trace::Trace;
-use super::{CellularSettings, RadioSettings, Runtime, Traffic, World};
+use super::{CellularSettings, RadioModel, RadioSettings, Runtime, Site, Traffic, World};
 use crate::units::{Projection, Seconds};
 use crate::{Error, Result};
 
@@ -25,6 +28,8 @@ pub(crate) struct Setup<'a> {
     pub(crate) cellular: &'a CellularSettings,
     /// Places the outages that have an area. Without it, nobody is inside one.
     pub(crate) projection: Option<Projection>,
+    /// What stands around the radios under 802.11p. Without it, open ground.
+    pub(crate) site: Option<&'a Arc<Site>>,
     /// Whether to keep a line of JSON for every event and message.
     pub(crate) traces: bool,
 }
@@ -44,7 +49,12 @@ pub(crate) struct Engine<W: World> {
 
 impl<W: World> Engine<W> {
     pub(crate) fn new(world: W, setup: Setup<'_>) -> Result<Self> {
-        Self::with_channel(world, setup, Box::new(Disc::new(setup.radio)))
+        let site = || setup.site.cloned().unwrap_or_default();
+        let channel: Box<dyn Channel> = match setup.radio.model {
+            RadioModel::Disc => Box::new(Disc::new(setup.radio)),
+            RadioModel::Dot11p => Box::new(Dot11p::new(setup.radio, site(), setup.seed)),
+        };
+        Self::with_channel(world, setup, channel)
     }
 
     pub(super) fn with_channel(
@@ -58,7 +68,8 @@ impl<W: World> Engine<W> {
         };
         let cellular = Cellular::new(setup.cellular, setup.radio, setup.projection);
         let links = (channel, cellular, Medium::new(setup.seed));
-        let scheduler = Scheduler::new(world, setup.tick, links, Trace::new(setup.traces));
+        let scheduler =
+            Scheduler::new(world, (setup.tick, setup.seed), links, Trace::new(setup.traces));
         Ok(Self { scheduler, hosts, now: Seconds::ZERO, duration: setup.duration })
     }
 
@@ -103,7 +114,7 @@ impl<W: World> Engine<W> {
 
     /// The messages so far.
     pub(crate) fn traffic(&self) -> Traffic {
-        self.scheduler.context.traffic
+        self.scheduler.context.traffic()
     }
 
     /// The lines of the trace since the last call.
@@ -114,6 +125,7 @@ impl<W: World> Engine<W> {
     /// Runs to the end, and gives back the world with the count of messages.
     pub(crate) fn finish(mut self) -> Result<(W, Traffic)> {
         self.step_to(self.duration)?;
-        Ok((self.scheduler.world, self.scheduler.context.traffic))
+        let traffic = self.traffic();
+        Ok((self.scheduler.world, traffic))
     }
 }

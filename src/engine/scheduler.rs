@@ -11,7 +11,7 @@ use super::messages::{Delivery, Envelope, MessageStore};
 use super::queue::{Batch, Kind, Queue};
 use super::trace::{Line, Trace};
 use super::world::Event;
-use super::{AgentId, Message, Protocol, Traffic, World, WorldContext};
+use super::{AgentId, Message, Protocol, Random, Traffic, World, WorldContext};
 use crate::units::Seconds;
 
 type MessageOf<W> = <<W as World>::Protocol as Protocol>::Message;
@@ -20,7 +20,7 @@ type MessageOf<W> = <<W as World>::Protocol as Protocol>::Message;
 struct Presence {
     retired: bool,
     ticking: bool,
-    /// Whether it stands in `Scheduler::tickers`.
+    /// Whether it stands in `Scheduler::tickers`, or has a tick of its own in the queue.
     listed: bool,
 }
 
@@ -28,6 +28,7 @@ pub(super) struct Scheduler<W: World> {
     pub(super) world: W,
     pub(super) context: WorldContext<W>,
     pub(super) tick: Seconds,
+    seed: u64,
     cellular: Cellular,
     presences: Vec<Presence>,
     tickers: Vec<AgentId>,
@@ -43,7 +44,7 @@ pub(super) struct Scheduler<W: World> {
 impl<W: World> Scheduler<W> {
     pub(super) fn new(
         mut world: W,
-        tick: Seconds,
+        (tick, seed): (Seconds, u64),
         (channel, cellular, medium): (Box<dyn Channel>, Cellular, Medium),
         trace: Trace,
     ) -> Self {
@@ -62,6 +63,7 @@ impl<W: World> Scheduler<W> {
             world,
             context,
             tick,
+            seed,
             cellular,
             presences: Vec::new(),
             tickers: Vec::new(),
@@ -105,6 +107,7 @@ impl<W: World> Scheduler<W> {
             self.context.channel.place(id, position.unwrap_or_default());
             host(agent);
         }
+        self.schedule_channel();
     }
 
     /// The message, unless its receiver has left.
@@ -130,8 +133,19 @@ impl<W: World> Scheduler<W> {
                 return Some((to, input));
             }
             Event::World(event) => self.world.handle_event(event, &mut self.context),
-            Event::Channel => self.resume_channel(),
-            Event::Agent(..) | Event::Tick => {}
+            Event::OwnTick(agent) => {
+                let presence = &mut self.presences[agent.index()];
+                presence.listed = presence.ticking && !presence.retired;
+                if presence.listed {
+                    self.context.queue.push(self.context.now() + self.tick, Kind::Timer, event);
+                    return Some((agent, Input::Tick));
+                }
+            }
+            // One that an earlier event has overtaken is dropped.
+            Event::Channel if self.channel_event == Some(self.context.now()) => {
+                self.resume_channel()
+            }
+            Event::Agent(..) | Event::Channel | Event::Tick => {}
         }
         None
     }
@@ -154,14 +168,25 @@ impl<W: World> Scheduler<W> {
             Effect::Ticking(ticking) => {
                 presence.ticking = ticking;
                 if ticking && !std::mem::replace(&mut presence.listed, true) {
-                    self.tickers.push(agent);
+                    self.start_ticks(agent);
                 }
             }
             Effect::Retire => {
                 presence.retired = true;
-                self.context.channel.remove(agent);
+                self.context.channel.remove(agent, &self.context.medium);
             }
         }
+    }
+
+    fn start_ticks(&mut self, agent: AgentId) {
+        if !self.context.channel.staggers_ticks_of(agent) {
+            return self.tickers.push(agent);
+        }
+        let (now, tick) = (self.context.now(), self.tick.millis());
+        let phase =
+            Random::new(self.seed, "phases", agent.index() as u64).below(tick as usize) as i64;
+        let wait = Seconds::from_millis((phase - now.millis()).rem_euclid(tick));
+        self.context.queue.push(now + wait, Kind::Timer, Event::OwnTick(agent));
     }
 
     fn send(&mut self, from: AgentId, way: Way, message: MessageOf<W>) {
@@ -171,11 +196,11 @@ impl<W: World> Scheduler<W> {
         }
         let (now, packet) =
             (medium.now, Packet { serial: self.serial + 1, from, way, bytes: message.bytes() });
+        let positions = &mut |agent| self.world.position(agent, now);
         if let Way::Cellular(to) = way {
-            let positions = &mut |agent| self.world.position(agent, now);
             self.cellular.send([from, to], medium, positions, &mut self.deliveries);
         } else {
-            channel.send(packet, medium, &mut self.deliveries);
+            channel.send(packet, medium, positions, &mut self.deliveries);
         }
         if self.deliveries.transmissions > 0 || self.deliveries.is_under_way {
             self.accept(packet, message);
@@ -209,7 +234,7 @@ impl<W: World> Scheduler<W> {
     }
 
     /// Lets the channel take each message that is due a step further.
-    #[cold]
+    #[inline(never)]
     fn resume_channel(&mut self) {
         let now = self.context.now();
         while let Some(serial) = self.context.channel.handle_event(
@@ -234,10 +259,10 @@ impl<W: World> Scheduler<W> {
     }
 
     fn schedule_channel(&mut self) {
-        let next = self.context.channel.next_event();
+        let next = self.context.channel.next_event().map(|at| at.max(self.context.now()));
         if let Some(at) = next.filter(|&at| self.channel_event.is_none_or(|queued| at < queued)) {
             self.channel_event = Some(at);
-            self.context.queue.push(at.max(self.context.now()), Kind::Channel, Event::Channel);
+            self.context.queue.push(at, Kind::Channel, Event::Channel);
         }
     }
 
@@ -249,7 +274,10 @@ impl<W: World> Scheduler<W> {
         context.traffic.sent += transmissions;
         context.traffic.bytes += transmissions * bytes as u64;
         context.traffic.lost += lost.len() as u64;
-        lost.iter().for_each(|&(to, cause)| context.trace(&Line::Lost::<()> { serial, to, cause }));
+        for &(to, cause) in lost {
+            context.traffic.causes[cause as usize] += 1;
+            context.trace(&Line::Lost::<()> { serial, to, cause });
+        }
         let mut start = 0;
         for &(at, end) in waves {
             let wave = &receivers[std::mem::replace(&mut start, end)..end];

@@ -1,8 +1,12 @@
 //! The scenario keys that every study on the engine shares.
 
+mod radio;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::radio::{BuildingChoice, BuildingSource, RadioModel, RadioSettings};
+pub(super) use self::radio::{DATA_RATES, LARGEST_PAYLOAD};
 use crate::InputError;
 use crate::limits::simulation::{MAX_DURATION, MAX_TICKS};
 use crate::units::{LatLon, Metres, Seconds};
@@ -16,82 +20,6 @@ pub(crate) enum Runtime {
     Lockstep,
     /// Each as a task of its own, in no promised order.
     Live,
-}
-
-/// The short-range radio.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct RadioSettings {
-    /// How far a message carries in one hop.
-    pub(crate) range_m: Metres,
-    /// The chance that a receiver misses a message.
-    pub(crate) loss: f64,
-    /// A further chance of loss at full range, which falls with the square of the distance.
-    pub(crate) edge_loss: f64,
-    /// The share of the time that a receiver is deaf, in bursts.
-    pub(crate) burst_share: f64,
-    /// The mean length of such a burst.
-    pub(crate) burst_s: Seconds,
-    /// The least time that one hop takes.
-    pub(crate) latency_s: Seconds,
-    /// Each hop takes up to this much longer, so that messages overtake each other.
-    pub(crate) jitter_s: Seconds,
-    /// The chance that a message arrives twice.
-    pub(crate) duplication: f64,
-    /// The most hops that a relayed message makes. At 1 nobody passes on anything, not even as gossip.
-    pub(crate) max_hops: u32,
-}
-
-impl Default for RadioSettings {
-    fn default() -> Self {
-        Self {
-            range_m: Metres::new(300),
-            loss: 0.0,
-            edge_loss: 0.0,
-            burst_share: 0.0,
-            burst_s: Seconds::new(10),
-            latency_s: Seconds::from_millis(2),
-            jitter_s: Seconds::ZERO,
-            duplication: 0.0,
-            max_hops: 16,
-        }
-    }
-}
-
-impl RadioSettings {
-    pub(crate) fn check(&self) -> Result<(), InputError> {
-        check_share("radio.loss", self.loss)?;
-        check_share("radio.edge_loss", self.edge_loss)?;
-        check_share("radio.burst_share", self.burst_share)?;
-        check_share("radio.duplication", self.duplication)?;
-        check_positive("radio.burst_s", self.burst_s)?;
-        check_positive("radio.latency_s", self.latency_s)?;
-        if !(1..=1000).contains(&self.max_hops) {
-            let cause = format!("{} is out of range", self.max_hops);
-            return Err(InputError::new(cause, "give 1 (no relaying) to 1000").at("radio.max_hops"));
-        }
-        Ok(())
-    }
-
-    /// Whether agents may tell others what they were told.
-    pub(crate) fn allows_relaying(&self) -> bool {
-        self.max_hops > 1
-    }
-
-    /// The longest that a relayed message can be under way.
-    pub(crate) fn crossing_time(&self) -> Seconds {
-        (self.latency_s + self.jitter_s) * self.max_hops.into()
-    }
-
-    /// Resets all but what the cellular link inherits, for a run in which nobody has a radio.
-    pub(crate) fn forget_short_range(&mut self) {
-        *self = Self {
-            loss: self.loss,
-            jitter_s: self.jitter_s,
-            duplication: self.duplication,
-            ..Self::default()
-        };
-    }
 }
 
 /// The cellular link, which reaches everywhere.

@@ -1,7 +1,5 @@
 //! The engine's promises, on a world of agents that stand still and say what they hear.
 
-mod hop_by_hop;
-
 use proptest::prelude::*;
 
 use super::channel::Channel;
@@ -116,6 +114,7 @@ impl Room {
             radio: &radio,
             cellular: &cellular,
             projection: Some(Projection::around(ORIGIN)),
+            site: None,
             traces: true,
         };
         let mut engine = Engine::with_channel(std::mem::take(self), setup, channel).unwrap();
@@ -185,7 +184,7 @@ fn a_flood_takes_one_latency_a_hop_up_to_the_hop_limit() {
     room.radio.max_hops = 2;
     let (traffic, _) = room.run(1);
     assert_eq!(room.heard, [(2, 0, 1, 0), (4, 0, 2, 0)]);
-    assert_eq!(traffic, Traffic { sent: 2, read: 2, lost: 0, bytes: 8 });
+    assert_eq!(traffic, Traffic { sent: 2, read: 2, bytes: 8, ..Traffic::default() });
 }
 
 #[test]

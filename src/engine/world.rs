@@ -42,6 +42,8 @@ pub(super) enum Event<W: World> {
     World(W::Event),
     Channel,
     Tick,
+    /// That of an agent whose ticks are not in step with the others'.
+    OwnTick(AgentId),
 }
 
 /// What the world can do.
@@ -69,7 +71,7 @@ impl<W: World> WorldContext<W> {
     ) -> AgentId {
         let id = self.medium.add_agent();
         if let Some(radio) = radio {
-            self.channel.add(id, radio);
+            self.channel.add(id, radio, &mut self.medium);
         }
         self.spawned.push(Host { id, agent });
         self.queue.push(self.medium.now, Kind::Percept, Event::Agent(id, Input::Start));
@@ -110,7 +112,7 @@ impl<W: World> WorldContext<W> {
 
     /// The messages so far.
     pub(crate) fn traffic(&self) -> Traffic {
-        self.traffic
+        Traffic { airtime: self.channel.airtime(&self.medium), ..self.traffic }
     }
 
     /// Adds a line to the trace, if there is one. Serialise events with `#[serde(tag = "event")]`.

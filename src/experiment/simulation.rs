@@ -60,7 +60,7 @@ impl Simulation {
         let (world, sent) = self.running.state();
         let metrics = match world.downcast_ref() {
             Some(world) => taxi::metrics_so_far(world, self.now(), sent),
-            None => traffic::metrics(sent).into(),
+            None => traffic::metrics(sent),
         };
         metrics.into_iter().find(|metric| metric.key == key)?.value
     }

@@ -2,10 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use super::buildings::Ring;
 use super::edge_list::{self, EdgeList};
+use super::osm::Parts;
 use super::{Crs, Extent, OsmMap, Profile, Streets, Travel, check_speed, xml};
 use crate::InputError;
 use crate::input::{decode, decompress, read_bytes};
+use crate::units::Projection;
 
 pub(crate) struct MapFile {
     path: PathBuf,
@@ -24,7 +27,7 @@ impl MapFile {
         let content = if path.is_dir() {
             edge_list::tables::read(path).map(Content::Edges)
         } else {
-            parse(path)
+            parse(path, Parts::Streets)
         };
         let mut content = content.map_err(|error| error.in_file(path))?;
         if let Content::Edges(edges) = &mut content {
@@ -51,13 +54,20 @@ impl MapFile {
             .map_err(|error| error.in_file(&self.path))
     }
 
-    pub(crate) fn into_osm(self) -> Result<OsmMap, InputError> {
-        let Content::Osm(map) = self.content else {
+    /// The rings of each building in a file, on a flat map. Only OpenStreetMap has any.
+    pub(crate) fn outlines(
+        path: &Path,
+        projection: Projection,
+    ) -> Result<Vec<Vec<Ring>>, InputError> {
+        Ok(read_with_outlines(path)?.map(|map| map.outlines(projection)).unwrap_or_default())
+    }
+
+    /// All of a file that `map extract` can keep.
+    pub(crate) fn read_to_cut(path: &Path) -> Result<OsmMap, InputError> {
+        read_with_outlines(path)?.ok_or_else(|| {
             let remedy = "cut the network with the program that made it";
-            return Err(InputError::new("only maps of OpenStreetMap can be cut", remedy)
-                .in_file(&self.path));
-        };
-        Ok(map)
+            InputError::new("only maps of OpenStreetMap can be cut", remedy).in_file(path)
+        })
     }
 }
 
@@ -68,19 +78,28 @@ impl Streets {
     }
 }
 
-fn parse(path: &Path) -> Result<Content, InputError> {
+/// `None` for a network of another format.
+fn read_with_outlines(path: &Path) -> Result<Option<OsmMap>, InputError> {
+    let content = (!path.is_dir()).then(|| parse(path, Parts::StreetsAndOutlines)).transpose();
+    Ok(match content.map_err(|error| error.in_file(path))? {
+        Some(Content::Osm(map)) => Some(map),
+        _ => None,
+    })
+}
+
+fn parse(path: &Path, parts: Parts) -> Result<Content, InputError> {
     let bytes = decompress(read_bytes(path)?)?;
     if bytes.starts_with(b"PK\x03\x04") {
         return Err(InputError::new(
             "this is a zip archive, not a map",
             "unpack it, and give the map inside",
         ));
-    } else if let Some(map) = OsmMap::from_pbf(&bytes) {
+    } else if let Some(map) = OsmMap::from_pbf(&bytes, parts) {
         return map.map(Content::Osm);
     }
     let text = decode(bytes).map_err(|_| foreign(""))?;
     match xml::root(&text).as_deref() {
-        Some("osm") => OsmMap::from_xml(&text).map(Content::Osm),
+        Some("osm") => OsmMap::from_xml(&text, parts).map(Content::Osm),
         Some("graphml") => edge_list::graphml::parse(&text).map(Content::Edges),
         Some("net") => edge_list::sumo::parse(&text).map(Content::Edges),
         Some("network") => edge_list::matsim::parse(&text).map(Content::Edges),

@@ -1,7 +1,9 @@
-//! OpenStreetMap files, reduced to nodes, barriers, streets, ferries and turn restrictions.
+//! OpenStreetMap files, reduced to nodes, barriers, streets, ferries, turn restrictions and, on
+//! request, the outlines of buildings.
 //!
 //! A damaged file is an error, never a smaller map. Of several versions of an object the last counts.
 
+mod outlines;
 mod pbf;
 mod restrictions;
 mod roads;
@@ -30,9 +32,22 @@ pub(crate) struct OsmMap {
     /// They may name nodes that the file lacks.
     pub(super) ways: Vec<Way>,
     restrictions: Vec<Relation>,
+    parts: Parts,
+    /// With outlines: the ways that nobody travels, any of which can be part of a building.
+    other_ways: Vec<Way>,
+    /// With outlines: the buildings that are made of several ways.
+    multipolygons: Vec<Relation>,
     /// The id and version of each way, and each relation, that is deleted or of no use.
     unused: [Vec<(i64, u32)>; 2],
     pub(super) generated: bool,
+}
+
+/// What is kept of a file.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Parts {
+    #[default]
+    Streets,
+    StreetsAndOutlines,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -61,35 +76,50 @@ enum Member {
     ViaNode(i64),
     ViaWay(i64),
     To(i64),
+    Outer(i64),
+    Inner(i64),
 }
 
 impl OsmMap {
     /// `None` if the bytes are not a PBF.
-    pub(super) fn from_pbf(bytes: &[u8]) -> Option<Result<Self, InputError>> {
-        pbf::is_pbf(bytes).then(|| pbf::parse(bytes).map(Self::sorted))
+    pub(super) fn from_pbf(bytes: &[u8], parts: Parts) -> Option<Result<Self, InputError>> {
+        pbf::is_pbf(bytes).then(|| pbf::parse(bytes, parts).map(Self::sorted))
     }
 
-    pub(super) fn from_xml(text: &str) -> Result<Self, InputError> {
-        xml::parse(text).map(Self::sorted)
+    pub(super) fn from_xml(text: &str, parts: Parts) -> Result<Self, InputError> {
+        xml::parse(text, parts).map(Self::sorted)
     }
 
     pub(super) fn generated(nodes: Vec<Node>, ways: Vec<Way>) -> Self {
         Self { nodes, ways, generated: true, ..Self::default() }
     }
 
+    fn keeps(&self, way: &Way) -> bool {
+        way.is_travelled() || self.parts == Parts::StreetsAndOutlines
+    }
+
     fn add_way(&mut self, way: Way) {
         if way.is_travelled() {
-            self.ways.push(way)
-        } else {
-            self.unused[0].push((way.id, way.version))
+            return self.ways.push(way);
+        }
+        self.unused[0].push((way.id, way.version));
+        if self.keeps(&way) {
+            self.other_ways.push(way);
         }
     }
 
-    fn add_relation(&mut self, relation: Relation) {
+    fn add_relation(&mut self, mut relation: Relation) {
+        let is_ring = |member: &Member| matches!(member, Member::Outer(_) | Member::Inner(_));
         if relation.tags.get("type").starts_with("restriction") {
-            self.restrictions.push(relation);
-        } else {
-            self.unused[1].push((relation.id, relation.version));
+            relation.members.retain(|member| !is_ring(member));
+            return self.restrictions.push(relation);
+        }
+        self.unused[1].push((relation.id, relation.version));
+        let is_building =
+            relation.tags.get("type") == "multipolygon" && relation.tags.is_building();
+        if is_building && self.parts == Parts::StreetsAndOutlines {
+            relation.members.retain(is_ring);
+            self.multipolygons.push(relation);
         }
     }
 
@@ -98,6 +128,8 @@ impl OsmMap {
         self.barriers.append(&mut other.barriers);
         self.ways.append(&mut other.ways);
         self.restrictions.append(&mut other.restrictions);
+        self.other_ways.append(&mut other.other_ways);
+        self.multipolygons.append(&mut other.multipolygons);
         self.unused.iter_mut().zip(&mut other.unused).for_each(|(own, more)| own.append(more));
     }
 
@@ -105,14 +137,17 @@ impl OsmMap {
         self.nodes.sort_by_key(|node| (node.id, Reverse(node.version)));
         self.nodes.dedup_by_key(|node| node.id);
         self.nodes.retain(|node| node.lat != DELETED);
-        let ([ways, relations], mut barriers) =
+        let (mut unused, mut barriers) =
             (std::mem::take(&mut self.unused), std::mem::take(&mut self.barriers));
         barriers
             .retain(|it| self.find(it.id).is_some_and(|at| self.nodes[at].version == it.version));
         self.barriers = barriers;
-        keep_latest(&mut self.barriers, Vec::new());
-        keep_latest(&mut self.ways, ways);
-        keep_latest(&mut self.restrictions, relations);
+        unused.iter_mut().for_each(|objects| objects.sort_unstable());
+        keep_latest(&mut self.barriers, &[]);
+        keep_latest(&mut self.ways, &unused[0]);
+        keep_latest(&mut self.other_ways, &unused[0]);
+        keep_latest(&mut self.restrictions, &unused[1]);
+        keep_latest(&mut self.multipolygons, &unused[1]);
         self
     }
 
@@ -135,12 +170,11 @@ impl OsmMap {
 }
 
 /// Sorts by id, and drops what a later version replaces. Two extracts may each hold a part of one way.
-fn keep_latest<M: PartialEq>(objects: &mut Vec<Object<M>>, mut unused: Vec<(i64, u32)>) {
+fn keep_latest<M: PartialEq>(objects: &mut Vec<Object<M>>, unused: &[(i64, u32)]) {
     objects.sort_by_key(|it| (it.id, Reverse(it.version)));
     objects.dedup_by(|it, kept| {
         it.id == kept.id && (it.version < kept.version || it.members == kept.members)
     });
-    unused.sort_unstable();
     objects.retain(|it| {
         let later = unused.get(unused.partition_point(|&other| other <= (it.id, it.version)));
         later.is_none_or(|later| later.0 != it.id)
@@ -184,6 +218,8 @@ impl Member {
             ("via", true) => Some(Self::ViaNode(id)),
             ("via", false) => Some(Self::ViaWay(id)),
             ("to", false) => Some(Self::To(id)),
+            ("outer" | "", false) => Some(Self::Outer(id)),
+            ("inner", false) => Some(Self::Inner(id)),
             _ => None,
         }
     }
@@ -195,6 +231,8 @@ impl Member {
             Self::ViaNode(id) => ("via", "node", id),
             Self::ViaWay(id) => ("via", "way", id),
             Self::To(id) => ("to", "way", id),
+            Self::Outer(id) => ("outer", "way", id),
+            Self::Inner(id) => ("inner", "way", id),
         }
     }
 }

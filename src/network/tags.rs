@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 /// Whom an access tag can be about.
 const TRAVELLERS: &str = "access vehicle motor_vehicle motorcar psv taxi bicycle foot";
 
-const PLAIN_KEYS: &str = "area barrier cycleway cycleway:both cycleway:left cycleway:right \
+const PLAIN_KEYS: &str = "area barrier building cycleway cycleway:both cycleway:left cycleway:right \
     cycleway:left:oneway cycleway:right:oneway day_on duration except highway hour_on junction locked \
     maxspeed:type motorroad name route source:maxspeed tunnel type zone:maxspeed zone:traffic";
 
@@ -52,6 +52,10 @@ impl Tags {
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (&'static str, &str)> {
         self.0.iter().map(|(key, value)| (*key, &**value))
+    }
+
+    pub(super) fn is_building(&self) -> bool {
+        !["", "no"].contains(&self.get("building"))
     }
 
     pub(super) fn is_ferry(&self) -> bool {

@@ -34,6 +34,11 @@ impl Outcome {
         self.metrics.iter().find(|metric| metric.key == key)?.value
     }
 
+    pub(crate) fn with_note(mut self, note: Option<String>) -> Self {
+        self.notes.extend(note);
+        self
+    }
+
     /// Each metric under its key: a number, or null where it is undefined.
     pub(crate) fn metrics_as_json(&self) -> Map<String, Value> {
         let json = |metric: &Metric| match metric.value {

@@ -20,7 +20,7 @@ use self::scenario::{Pairing, Scenario};
 use self::world::CarpoolWorld;
 use super::running::running;
 use super::{Registry, Run, Running, Study};
-use crate::engine::{Engine, Setup};
+use crate::engine::{Engine, Setup, Site, Sites};
 use crate::input::Memo;
 use crate::limits::simulation::MAX_DURATION;
 use crate::network::MapKey;
@@ -42,6 +42,7 @@ type NetworkKey = (MapKey, Option<PathBuf>, Vec<PathBuf>, LocalTime);
 #[derive(Default)]
 struct Market {
     networks: Memo<NetworkKey, Carpool>,
+    sites: Sites,
 }
 
 impl Market {
@@ -61,9 +62,18 @@ impl Market {
         })
     }
 
+    /// What stands around the radios, if anybody has one.
+    fn site(&self, scenario: &Scenario) -> Result<Option<Arc<Site>>, InputError> {
+        if scenario.market.pairing != Pairing::Radio {
+            return Ok(None);
+        }
+        self.sites.get(&scenario.radio, &scenario.map, self.network(scenario)?.walking().streets())
+    }
+
     fn engine(&self, scenario: &Scenario, run: Run) -> Result<Engine<CarpoolWorld>> {
         let carpool = self.network(scenario)?;
         let (people, _) = people::gather(scenario, &carpool, run.seed)?;
+        let site = self.site(scenario)?;
         let setup = Setup {
             seed: run.seed,
             runtime: scenario.runtime,
@@ -74,6 +84,7 @@ impl Market {
             radio: &scenario.radio,
             cellular: &scenario.cellular,
             projection: Some(carpool.walking().streets().projection()),
+            site: site.as_ref(),
             traces: run.traces,
         };
         Engine::new(CarpoolWorld::new(scenario, carpool, people, run.seed)?, setup)
@@ -90,10 +101,13 @@ impl Study for Market {
         scenario.check()?;
         let carpool = self.network(scenario)?;
         let (_, skipped) = people::gather(scenario, &carpool, 0)?;
-        Ok(carpool.walking().warnings().iter().cloned().chain(skipped).collect())
+        let of_site = self.site(scenario)?.and_then(|site| site.warning.clone());
+        let of_radio = scenario.radio.warnings().into_iter().chain(of_site);
+        Ok(carpool.walking().warnings().iter().cloned().chain(skipped).chain(of_radio).collect())
     }
 
     fn forget_unused(&self, scenario: &mut Scenario) {
+        scenario.radio.forget_ignored();
         match scenario.market.pairing {
             Pairing::Radio => scenario.cellular = Default::default(),
             Pairing::Central | Pairing::Portal => scenario.radio.forget_short_range(),
@@ -101,8 +115,9 @@ impl Study for Market {
     }
 
     fn start(&self, scenario: &Scenario, run: Run) -> Result<Box<dyn Running>> {
+        let note = self.site(scenario)?.map(|site| site.note.clone());
         Ok(running(self.engine(scenario, run)?, move |world, traffic| {
-            world.outcome(traffic, run.detail)
+            world.outcome(traffic, run.detail).with_note(note)
         }))
     }
 }

@@ -137,6 +137,7 @@ impl Study for Taxis {
     }
 
     fn forget_unused(&self, scenario: &mut Scenario) {
+        scenario.radio.forget_ignored();
         let fleets = scenario.each_fleet();
 
         let specs: Vec<_> = fleets

@@ -12,7 +12,7 @@ use osmpbfreader::osmformat::{self, PrimitiveBlock};
 use protobuf::UnknownValueRef;
 use rayon::prelude::*;
 
-use super::{Member, Node, Object, OsmMap, Relation, Way};
+use super::{Member, Node, Object, OsmMap, Parts, Relation, Way};
 use crate::InputError;
 use crate::limits::files::MAX_UNPACKING_RATIO;
 use crate::limits::network::{MAP_BLOCK_BYTES, MAP_NODES, MAP_SPARE_BYTES};
@@ -25,7 +25,7 @@ pub(super) fn is_pbf(bytes: &[u8]) -> bool {
     bytes.starts_with(&[0, 0]) && bytes.windows(9).take(64).any(|word| word == b"OSMHeader")
 }
 
-pub(super) fn parse(mut bytes: &[u8]) -> Result<OsmMap, InputError> {
+pub(super) fn parse(mut bytes: &[u8], parts: Parts) -> Result<OsmMap, InputError> {
     let mut blobs = Vec::new();
     while !bytes.is_empty() {
         match next_frame(&mut bytes).ok_or_else(|| damaged("it ends in the middle of a block"))? {
@@ -37,9 +37,9 @@ pub(super) fn parse(mut bytes: &[u8]) -> Result<OsmMap, InputError> {
     }
     // A share for each thread, since each has an allowance for unpacking.
     let share = blobs.len().div_ceil(rayon::current_num_threads()).max(1);
-    let parts: Vec<_> = blobs.par_chunks(share).map(read_blocks).collect();
+    let shares: Vec<_> = blobs.par_chunks(share).map(|blobs| read_blocks(blobs, parts)).collect();
     let mut map = OsmMap::default();
-    for part in parts {
+    for part in shares {
         map.append(part?);
         check_size(&map)?;
     }
@@ -54,8 +54,8 @@ fn is_extension(kind: &[u8]) -> bool {
     })
 }
 
-fn read_blocks(blobs: &[&[u8]]) -> Result<OsmMap, InputError> {
-    let (mut map, mut allowance) = (OsmMap::default(), MAP_SPARE_BYTES);
+fn read_blocks(blobs: &[&[u8]], parts: Parts) -> Result<OsmMap, InputError> {
+    let (mut map, mut allowance) = (OsmMap { parts, ..OsmMap::default() }, MAP_SPARE_BYTES);
     for blob in blobs {
         let bytes = unpack(blob)?;
         allowance += blob.len() as u64 * MAX_UNPACKING_RATIO;
@@ -165,7 +165,7 @@ impl Block<'_> {
     fn add_way(&self, stored: &osmformat::Way, map: &mut OsmMap) -> Option<()> {
         let mut way = Way::new(stored.id(), stored.info.version().max(0) as u32);
         way.tags = self.tags(pairs(&stored.keys, &stored.vals))?;
-        if way.is_travelled() {
+        if map.keeps(&way) {
             way.members.extend(sums(&stored.refs));
             // With the feature LocationsOnWays, fields 9 and 10 hold the positions of its nodes.
             let [lats, lons] =

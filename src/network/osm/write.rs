@@ -16,7 +16,7 @@ const ATTRIBUTION: &str = r#"generator="flotille map extract" copyright="OpenStr
 
 impl OsmMap {
     /// The parts of the ways that people drive, ride or walk whose nodes are all `inside`, with their
-    /// barriers and turn restrictions.
+    /// barriers and turn restrictions, and the buildings that are wholly inside.
     ///
     /// A way that is cut in several keeps its id for the first part; the others get unused ids.
     pub(crate) fn cut(&self, inside: impl Fn(LatLon) -> bool) -> Self {
@@ -26,7 +26,10 @@ impl OsmMap {
             };
             Travel::ALL.iter().any(is_used_by)
         };
-        let mut unused_id = self.ways.last().map_or(0, |way| way.id.max(0));
+        let mut unused_id = [&self.ways, &self.other_ways]
+            .into_iter()
+            .filter_map(|ways| ways.last())
+            .fold(0, |id, way| way.id.max(id));
         let mut cut =
             Self { generated: self.generated, barriers: self.barriers.clone(), ..Self::default() };
         let mut parts_of = FxHashMap::<i64, Vec<usize>>::default();
@@ -58,6 +61,7 @@ impl OsmMap {
             .iter()
             .filter_map(|it| cut.restriction_on_parts(it, &parts_of))
             .collect();
+        self.copy_outlines(inside, &mut cut);
         cut.sorted()
     }
 
@@ -71,7 +75,7 @@ impl OsmMap {
         let vias = restriction.members.iter().flat_map(|&member| match member {
             Member::ViaNode(id) => vec![id],
             Member::ViaWay(id) => parts(id).flat_map(|way| way.members.iter().copied()).collect(),
-            Member::From(_) | Member::To(_) => Vec::new(),
+            _ => Vec::new(),
         });
         let vias: Vec<_> = vias.collect();
         let touching =
@@ -80,7 +84,7 @@ impl OsmMap {
             Member::From(id) => touching(id).map(Member::From),
             Member::To(id) => touching(id).map(Member::To),
             Member::ViaWay(id) => (parts(id).count() == 1).then_some(member),
-            Member::ViaNode(_) => Some(member),
+            _ => Some(member),
         });
         Some(Relation { members: members.collect::<Option<_>>()?, ..restriction.clone() })
     }
@@ -124,12 +128,16 @@ impl OsmMap {
                 Err(_) => writeln!(out, "/>")?,
             }
         }
-        for way in &self.ways {
+        let mut ways: Vec<_> = self.ways.iter().chain(&self.other_ways).collect();
+        let mut relations: Vec<_> = self.restrictions.iter().chain(&self.multipolygons).collect();
+        ways.sort_by_key(|way| way.id);
+        relations.sort_by_key(|relation| relation.id);
+        for way in ways {
             write!(out, r#"<way id="{}">"#, way.id)?;
             way.members.iter().try_for_each(|node| write!(out, r#"<nd ref="{node}"/>"#))?;
             writeln!(out, "{}</way>", tags(&way.tags))?;
         }
-        for relation in &self.restrictions {
+        for relation in relations {
             write!(out, r#"<relation id="{}">"#, relation.id)?;
             for (role, kind, id) in relation.members.iter().map(|member| member.parts()) {
                 write!(out, r#"<member type="{kind}" ref="{id}" role="{role}"/>"#)?;

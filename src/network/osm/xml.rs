@@ -2,14 +2,14 @@
 
 use quick_xml::events::BytesStart;
 
-use super::{DELETED, GENERATOR, Member, Node, Object, OsmMap, Relation, Way};
+use super::{DELETED, GENERATOR, Member, Node, Object, OsmMap, Parts, Relation, Way};
 use crate::InputError;
 use crate::network::tags::Tags;
 use crate::network::xml::{Part, attributes, damaged, each_part, number, unescaped};
 use crate::units::LatLon;
 
-pub(super) fn parse(text: &str) -> Result<OsmMap, InputError> {
-    let mut content = Content::default();
+pub(super) fn parse(text: &str, parts: Parts) -> Result<OsmMap, InputError> {
+    let mut content = Content { map: OsmMap { parts, ..OsmMap::default() }, ..Content::default() };
     each_part(text, &mut |part| match part {
         Part::Open(element) => content.open(element),
         Part::Text(remark) if remark.trim_start().starts_with("runtime error") => {

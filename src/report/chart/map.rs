@@ -47,18 +47,14 @@ fn points(shapes: &Shapes) -> Box<dyn Iterator<Item = Point> + '_> {
 }
 
 /// The south-west and north-east corners of some layers.
-fn bounds<'a>(layers: impl Iterator<Item = &'a Layer>) -> Option<(Point, Point)> {
-    let corners = layers.flat_map(|layer| points(&layer.shapes)).map(|point| (point, point));
-    corners.reduce(|(low, high), (point, _)| {
-        let low = Point { x: low.x.min(point.x), y: low.y.min(point.y) };
-        (low, Point { x: high.x.max(point.x), y: high.y.max(point.y) })
-    })
+fn bounds<'a>(layers: impl Iterator<Item = &'a Layer>) -> Option<[Point; 2]> {
+    Point::bounds(layers.flat_map(|layer| points(&layer.shapes)))
 }
 
 impl Window {
     fn around(drawing: &Drawing, layers: &[Layer]) -> Self {
         let framed = bounds(layers.iter().filter(|layer| layer.framed));
-        let (low, high) = framed.or_else(|| bounds(layers.iter())).unwrap_or_default();
+        let [low, high] = framed.or_else(|| bounds(layers.iter())).unwrap_or_default();
         let extent = |length: f64| length.max(SMALLEST_EXTENT_M) * 1.1;
         let (east, north) = (extent(high.x - low.x), extent(high.y - low.y));
         let (width, top) = (drawing.width - 2.0 * MARGIN, drawing.height + MARGIN / 2.0);

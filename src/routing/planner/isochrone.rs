@@ -5,7 +5,7 @@ use contour::ContourBuilder;
 use super::Planner;
 use crate::InputError;
 use crate::limits::network::ISOCHRONE_BANDS;
-use crate::network::walking_time;
+use crate::network::{signed_area, walking_time};
 use crate::routing::limited::explore;
 use crate::routing::{Graph, Place, Query};
 use crate::units::{Metres, Point, Seconds};
@@ -168,9 +168,4 @@ impl Raster {
         });
         Band { within, polygons: polygons.collect() }
     }
-}
-
-/// Positive if the closed ring runs anticlockwise.
-fn signed_area(ring: &[Point]) -> f64 {
-    ring.windows(2).map(|side| side[0].x * side[1].y - side[1].x * side[0].y).sum::<f64>() / 2.0
 }

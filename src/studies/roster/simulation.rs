@@ -63,7 +63,8 @@ impl Study for RosterStudy {
 
     fn check(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
         scenario.check()?;
-        Ok(self.source(scenario)?.warnings.clone())
+        let unused = scenario.radio.warning_without_radios();
+        Ok(self.source(scenario)?.warnings.iter().cloned().chain(unused).collect())
     }
 
     fn forget_unused(&self, scenario: &mut Scenario) {
@@ -102,6 +103,7 @@ fn engine(
         radio: &scenario.radio,
         cellular: &scenario.cellular,
         projection: None,
+        site: None,
         traces: run.traces,
     };
     Engine::new(Town::new(problem, plan, scenario, mishaps, run.seed), setup)

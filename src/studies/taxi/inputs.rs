@@ -8,6 +8,7 @@ use super::city::City;
 use super::demand::TripFiles;
 use super::scenario::{DemandKind, PlaceList, Scenario};
 use crate::InputError;
+use crate::engine::Sites;
 use crate::input::{Memo, Names, Table};
 use crate::limits::simulation::MAX_TAXIS;
 use crate::network::{MapKey, Maps, NodeId, Travel, gap_warning, id_in};
@@ -28,6 +29,7 @@ pub(crate) struct Inputs {
     cities: Memo<(MapKey, u64), City>,
     lists: Memo<PathBuf, Listed>,
     pub(crate) trips: TripFiles,
+    pub(crate) sites: Sites,
 }
 
 impl Inputs {

@@ -12,7 +12,7 @@ use super::inputs::Inputs;
 use super::model::{Battery, Cooperative, FleetConfig, History};
 use super::scenario::{AllocatorSettings, Commit, DemandKind, FleetSettings, Scenario, Start};
 use crate::InputError;
-use crate::engine::AgentId;
+use crate::engine::{AgentId, Site};
 use crate::input::check_range;
 use crate::limits::simulation::{MAX_RADIO_TAXIS, MAX_RADIO_TAXIS_AT_A_SOURCE, MAX_STANDS};
 use crate::network::{NodeId, gap_warning};
@@ -42,6 +42,8 @@ pub(crate) struct RunPlan {
     pub(crate) history: Arc<History>,
     pub(crate) demand: Demand,
     pub(crate) fleets: Vec<Fleet>,
+    /// What stands around the radios, under 802.11p.
+    pub(crate) site: Option<Arc<Site>>,
 }
 
 pub(crate) struct Fleet {
@@ -120,8 +122,12 @@ impl RunPlan {
             battery,
             demand,
             fleets: Vec::new(),
+            site: None,
         };
         plan.fleets = plan.build_fleets(catalogue, records_beliefs || scenario.count_causes)?;
+        if plan.fleets.iter().any(|fleet| fleet.spec.has_radio) {
+            plan.site = inputs.sites.get(&scenario.radio, &scenario.map, plan.city.streets())?;
+        }
         Ok(plan)
     }
 
@@ -160,7 +166,9 @@ impl RunPlan {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let Scenario { demand, radio, tick_s, .. } = &self.scenario;
         let mut warnings =
-            [&self.demand.warnings, &self.input_warnings, self.times.warnings()].concat();
+            [&self.demand.warnings, &self.input_warnings, self.times.warnings(), &radio.warnings()]
+                .concat();
+        warnings.extend(self.site.as_ref().and_then(|site| site.warning.clone()));
         let trips = self.trips_before_cooldown();
         let reasons = trips
             .iter()
@@ -199,8 +207,7 @@ impl RunPlan {
         }
         let is_slow = |fleet: &Fleet| {
             let allocator = &fleet.config.allocator;
-            allocator.kind == "dcop"
-                && (radio.latency_s + radio.jitter_s) * allocator.exchanges() > *tick_s
+            allocator.kind == "dcop" && radio.hop_time() * allocator.exchanges() > *tick_s
         };
         if self.fleets.iter().any(is_slow) {
             warnings.push("a round of the solver is shorter than one hop can take, so its messages will be late: lower `allocator.rounds` or lengthen `tick_s`".to_owned());
@@ -288,6 +295,7 @@ impl RunPlan {
                 crossing: scenario.radio.crossing_time(),
                 latency: scenario.cellular.latency_s,
                 has_radio: spec.has_radio,
+                are_ticks_in_step: scenario.radio.keeps_ticks_in_step(),
                 relays: scenario.radio.allows_relaying(),
                 centre: spec.centre.as_ref().and_then(|_| centres.next()),
                 records_beliefs,
@@ -311,7 +319,7 @@ fn default_horizon(scenario: &Scenario, city: &City, taxis: u32) -> Option<Metre
     (scenario.demand.kind != DemandKind::Sources).then(|| {
         let square_km =
             city.districts(1000.0).len() as f64 * TAXIS_WITHIN_HORIZON / f64::from(taxis);
-        Metres::from_f64(1000.0 * (square_km / PI).sqrt()).max(scenario.radio.range_m)
+        Metres::from_f64(1000.0 * (square_km / PI).sqrt()).max(scenario.radio.range())
     })
 }
 

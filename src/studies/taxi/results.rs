@@ -55,6 +55,7 @@ impl Results {
             notes: streets
                 .dropped_note()
                 .into_iter()
+                .chain(plan.site.as_ref().map(|site| site.note.clone()))
                 .chain([streets.credit().to_owned()])
                 .collect(),
             warnings: plan.warnings(),

@@ -64,6 +64,7 @@ pub(crate) fn engine<O: Observer>(
         radio: &scenario.radio,
         cellular: &scenario.cellular,
         projection: Some(plan.city.streets().projection()),
+        site: plan.site.as_ref(),
         traces,
     };
     Engine::new(world, setup)

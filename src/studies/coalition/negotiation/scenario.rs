@@ -124,6 +124,7 @@ impl Scenario {
             radio: &self.radio,
             cellular: &self.cellular,
             projection: None,
+            site: None,
             traces: run.traces,
         };
         Engine::new(referee, setup)
@@ -182,7 +183,12 @@ impl Study for CoalitionStudy {
         }
         let problem = self.problem(&scenario.problem, 0)?;
         scenario.rule().check(&problem.value).map_err(|error| error.at("negotiation.subgroups"))?;
-        Ok(problem.warnings.clone())
+        Ok(problem
+            .warnings
+            .iter()
+            .cloned()
+            .chain(scenario.radio.warning_without_radios())
+            .collect())
     }
 
     fn forget_unused(&self, scenario: &mut Scenario) {

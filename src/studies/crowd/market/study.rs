@@ -8,7 +8,7 @@ use super::details::Details;
 use super::planner::Planner;
 use super::scenario::{Kind, Scenario};
 use super::world::Town;
-use crate::engine::{Engine, Setup, Traffic};
+use crate::engine::{Engine, Setup, Site, Sites, Traffic};
 use crate::input::Memo;
 use crate::network::{MapKey, Maps, Travel};
 use crate::report::Outcome;
@@ -22,6 +22,7 @@ use crate::{InputError, Result};
 pub(crate) struct CrowdStudy {
     maps: Maps,
     oracles: Memo<(MapKey, Travel), Oracle>,
+    sites: Sites,
 }
 
 impl CrowdStudy {
@@ -29,6 +30,14 @@ impl CrowdStudy {
         let (map, mode) = (&scenario.map, scenario.workers.mode);
         let key = (map.key(), mode);
         self.oracles.get(key, || Oracle::new(self.maps.get(map, mode)?))
+    }
+
+    /// What stands around the radios, if anybody has one.
+    fn site(&self, scenario: &Scenario) -> Result<Option<Arc<Site>>, InputError> {
+        if scenario.coordination.kind != Kind::Radio {
+            return Ok(None);
+        }
+        self.sites.get(&scenario.radio, &scenario.map, self.oracle(scenario)?.streets())
     }
 }
 
@@ -49,18 +58,23 @@ impl Study for CrowdStudy {
         self.oracle(scenario)?;
         let lapses = scenario.coordination.lease_s <= scenario.coordination.update_s;
         let warning = "`coordination.lease_s` is no longer than `coordination.update_s`, so reservations lapse between updates.";
-        Ok(Vec::from_iter(lapses.then(|| warning.to_owned())))
+        let of_site = self.site(scenario)?.and_then(|site| site.warning.clone());
+        let own = lapses.then(|| warning.to_owned());
+        Ok(own.into_iter().chain(scenario.radio.warnings()).chain(of_site).collect())
     }
 
     fn forget_unused(&self, scenario: &mut Scenario) {
+        scenario.radio.forget_ignored();
         if scenario.coordination.kind != Kind::Radio {
             scenario.radio.forget_short_range();
         }
     }
 
     fn start(&self, scenario: &Scenario, run: Run) -> Result<Box<dyn Running>> {
-        let engine = engine(scenario, self.oracle(scenario)?, run)?;
-        Ok(running(engine, move |town, traffic| outcome(town, traffic, run.detail)))
+        let site = self.site(scenario)?;
+        let engine = engine(scenario, self.oracle(scenario)?, site.as_ref(), run)?;
+        let note = site.map(|site| site.note.clone());
+        Ok(running(engine, move |town, traffic| outcome(town, traffic, run.detail).with_note(note)))
     }
 }
 
@@ -102,7 +116,12 @@ fn outcome(town: Town, traffic: Traffic, detail: Detail) -> Outcome {
     outcome
 }
 
-pub(super) fn engine(scenario: &Scenario, oracle: Arc<Oracle>, run: Run) -> Result<Engine<Town>> {
+pub(super) fn engine(
+    scenario: &Scenario,
+    oracle: Arc<Oracle>,
+    site: Option<&Arc<Site>>,
+    run: Run,
+) -> Result<Engine<Town>> {
     let demand = Demand::draw(scenario, &oracle, run.seed);
     let setup = Setup {
         seed: run.seed,
@@ -113,6 +132,7 @@ pub(super) fn engine(scenario: &Scenario, oracle: Arc<Oracle>, run: Run) -> Resu
         radio: &scenario.radio,
         cellular: &scenario.cellular,
         projection: Some(oracle.streets().projection()),
+        site,
         traces: run.traces,
     };
     let planner = Planner { oracle, settings: scenario.coordination };

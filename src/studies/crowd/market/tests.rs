@@ -25,7 +25,8 @@ fn crowded(kind: Kind) -> Scenario {
 
 fn play(scenario: &Scenario, study: &CrowdStudy, seed: u64) -> (Demand, RunLog) {
     let oracle = study.oracle(scenario).unwrap();
-    let (town, _) = engine(scenario, oracle.clone(), Run::plain(seed)).unwrap().finish().unwrap();
+    let (town, _) =
+        engine(scenario, oracle.clone(), None, Run::plain(seed)).unwrap().finish().unwrap();
     let (demand, log) = (town.demand, town.log);
     audit(&demand, &log, &oracle);
     (demand, log)

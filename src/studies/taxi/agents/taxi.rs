@@ -86,7 +86,7 @@ impl Agent<TaxiProtocol> for TaxiAgent {
 
     fn handle_message(&mut self, from: AgentId, message: &Message, context: &mut Context<'_>) {
         // Most beacons tell a taxi nothing.
-        let is_idle_talk = matches!(message, Message::Beacon { digest, news, .. } if news.is_empty() && self.state.gossip.agrees_with(*digest));
+        let is_idle_talk = matches!(message, Message::Beacon { digest, news, .. } if news.is_empty() && !self.state.differs_from(*digest, &self.config));
         if !is_idle_talk || self.state.timing.tells_parking() {
             self.read(from, message, context);
         }

@@ -8,7 +8,7 @@
 //! With relaying off, a taxi tells only of its own claims, promises and pick-ups, and learns of a
 //! request only from its source.
 
-use super::Cab;
+use super::{Cab, TaxiState};
 use crate::engine::AgentId;
 use crate::studies::taxi::model::{
     Announcement, FleetConfig, Location, Message, News, Parking, Request, RequestId, Timer,
@@ -36,10 +36,12 @@ pub(crate) struct Gossip {
     pub(crate) fetched: Vec<RequestId>,
 }
 
-impl Gossip {
-    /// Whether a neighbour's digest calls for no answer.
-    pub(crate) fn agrees_with(&self, digest: u32) -> bool {
-        self.digest.is_none_or(|own| own == digest)
+impl TaxiState {
+    /// Whether a neighbour's digest calls for an answer. Beacons that are sent in step are compared
+    /// with each other, and any other with what the taxi believes when it hears it.
+    pub(crate) fn differs_from(&mut self, digest: u32, config: &FleetConfig) -> bool {
+        let own = |sent| if config.are_ticks_in_step { sent } else { self.beliefs.digest() };
+        self.gossip.digest.map(own).is_some_and(|own| own != digest)
     }
 }
 
@@ -81,7 +83,8 @@ impl Cab<'_> {
     }
 
     pub(crate) fn read_beacon(&mut self, from: AgentId, digest: u32, parking: Option<Parking>) {
-        if self.state.gossip.digest.take_if(|own| *own != digest).is_some() {
+        if self.state.differs_from(digest, self.config) {
+            self.state.gossip.digest = None;
             self.state.beliefs.repeat_all();
         }
         if self.state.timing.tells_parking() {

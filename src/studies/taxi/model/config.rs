@@ -46,6 +46,7 @@ pub struct FleetConfig {
     /// The least that a message takes over the cellular link.
     pub(crate) latency: Seconds,
     pub(crate) has_radio: bool,
+    pub(crate) are_ticks_in_step: bool,
     /// Whether a taxi passes on what it was told.
     pub(crate) relays: bool,
     /// The dispatcher or the portal.
@@ -65,6 +66,12 @@ impl FleetConfig {
     /// The time between two decisions.
     pub fn tick(&self) -> Seconds {
         self.tick
+    }
+
+    /// Whether all taxis decide at the same instant. Under 802.11p each has a moment of its own,
+    /// though their clocks agree.
+    pub fn are_ticks_in_step(&self) -> bool {
+        self.are_ticks_in_step
     }
 
     /// The parties that a taxi can carry at once.

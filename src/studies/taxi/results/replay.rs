@@ -3,6 +3,7 @@
 //! The recorder listens to a run and keeps a frame each tick. So that the page stays under 10 MB it
 //! keeps fewer frames, taxis, requests or streets of a large run, and the page says which.
 
+mod links;
 mod track;
 
 use std::collections::BTreeMap;
@@ -10,6 +11,7 @@ use std::sync::{Arc, LazyLock};
 
 use serde_json::{Value, json};
 
+use self::links::LinkChanges;
 use self::track::Track;
 use crate::engine::AgentId;
 use crate::network::NodeId;
@@ -25,6 +27,7 @@ const MOST_TAXIS: usize = 300;
 const MOST_POSITIONS: usize = 250_000;
 const MOST_REQUESTS: usize = 40_000;
 const MOST_STREET_POINTS: usize = 120_000;
+const MOST_BUILDING_POINTS: usize = 250_000;
 /// The numbers that record beliefs, over all taxis.
 const MOST_BELIEF_NUMBERS: usize = 200_000;
 
@@ -145,7 +148,7 @@ impl Recorder {
 
     /// Ends the recording.
     pub(crate) fn into_panel(mut self) -> Panel {
-        let RunPlan { scenario, city, sources, .. } = &*self.plan.clone();
+        let RunPlan { scenario, city, sources, site, .. } = &*self.plan.clone();
         self.tracks.iter_mut().for_each(Track::finish);
         let place = |node: NodeId| whole_metres(city.streets().point(node));
         let requests = self.parties.values().map(|Party { request, ended }| {
@@ -171,15 +174,22 @@ impl Recorder {
                 "beliefs": has_beliefs.then_some(&track.changes),
             })
         });
-        let (streets, pitch_m) = thinned(&city.streets().polylines());
+        let (streets, pitch_m) = thinned(&city.streets().polylines(), MOST_STREET_POINTS);
+        let rings = site.iter().flat_map(|site| site.buildings.outlines()).flatten().cloned();
+        let (buildings, building_pitch_m) = thinned(&Vec::from_iter(rings), MOST_BUILDING_POINTS);
+        let links = site
+            .as_ref()
+            .map(|site| LinkChanges::new(&self.plan, site, &self.tracks, self.taxi_stride));
         let data = json!({
             "duration_s": scenario.duration_s,
             "frame_s": self.frame,
             "start_s": scenario.start(),
             "range_m": scenario.radio.range_m,
-            "remarks": self.remarks(pitch_m),
+            "remarks": self.remarks([pitch_m, building_pitch_m], links.as_ref()),
             "activities": Activity::ALL.map(look),
             "streets": streets,
+            "buildings": buildings,
+            "links": links.map(|links| links.changes),
             "sources": sources.iter().map(|&node| place(node)).collect::<Vec<_>>(),
             "taxis": taxis.collect::<Vec<_>>(),
             "requests": requests.collect::<Vec<_>>(),
@@ -194,7 +204,11 @@ impl Recorder {
         }
     }
 
-    fn remarks(&self, pitch_m: f64) -> Vec<String> {
+    fn remarks(
+        &self,
+        [pitch_m, building_pitch_m]: [f64; 2],
+        links: Option<&LinkChanges>,
+    ) -> Vec<String> {
         let frame = readable(self.frame.as_f64());
         let samplings = [
             (self.frame > self.plan.scenario.tick_s)
@@ -204,14 +218,25 @@ impl Recorder {
             (self.recording < self.tracks.len())
                 .then(|| format!("the beliefs of the first {} taxis listed", self.recording)),
             (pitch_m > 0.0).then(|| format!("streets to the nearest {pitch_m} m")),
+            (building_pitch_m > 0.0)
+                .then(|| format!("buildings to the nearest {building_pitch_m} m")),
+            links
+                .filter(|links| links.taxis < self.tracks.len())
+                .map(|links| format!("the links of the first {} taxis listed", links.taxis)),
         ];
         let sampled = samplings.into_iter().flatten().collect::<Vec<_>>().join("; ");
         let has_radio = self.plan.fleets.iter().any(|fleet| fleet.config.has_radio);
         let remarks = [
             (!self.plan.sources.is_empty()).then(|| "White discs are sources.".to_owned()),
             has_radio.then(|| {
-                "A link joins two radios in range; a message on it can still be lost.".to_owned()
+                let joined = if links.is_some() {
+                    "that hear at least half of each other's frames on an idle channel"
+                } else {
+                    "in range"
+                };
+                format!("A link joins two radios {joined}; a message on it can still be lost.")
             }),
+            self.plan.site.as_ref().map(|site| site.note.clone()),
             (!sampled.is_empty())
                 .then(|| format!("This run is large, so the replay is a sample: {sampled}.")),
             Some(self.plan.city.streets().credit().to_owned()),
@@ -254,14 +279,14 @@ fn steps(places: impl IntoIterator<Item = [i32; 2]>) -> Vec<i32> {
     places.into_iter().scan([0, 0], step).flatten().collect()
 }
 
-/// The streets as steps on a grid that is coarse enough to keep them small, and that grid's pitch.
-fn thinned(streets: &[Vec<Point>]) -> (Vec<Vec<i32>>, f64) {
+/// Lines as steps on a grid that is coarse enough to keep them to `most` points, and that grid's pitch.
+fn thinned(lines: &[Vec<Point>], most: usize) -> (Vec<Vec<i32>>, f64) {
     let mut pitch = 0.0;
     loop {
         let snap =
             |length: f64| if pitch > 0.0 { (length / pitch).round() * pitch } else { length };
-        let snapped = streets.iter().map(|street| {
-            let mut places: Vec<_> = street
+        let snapped = lines.iter().map(|line| {
+            let mut places: Vec<_> = line
                 .iter()
                 .map(|point| whole_metres(Point { x: snap(point.x), y: snap(point.y) }))
                 .collect();
@@ -271,7 +296,7 @@ fn thinned(streets: &[Vec<Point>]) -> (Vec<Vec<i32>>, f64) {
         let mut kept: Vec<_> = snapped.filter(|places| places.len() > 1).collect();
         kept.sort_unstable();
         kept.dedup();
-        if kept.iter().map(Vec::len).sum::<usize>() <= MOST_STREET_POINTS {
+        if kept.iter().map(Vec::len).sum::<usize>() <= most {
             return (kept.into_iter().map(steps).collect(), pitch);
         }
         pitch = (pitch * 1.5).round().max(10.0);

@@ -2,6 +2,7 @@
 //! through a [leader](leader) or by a [distributed solver](negotiation).
 //!
 //! Those take part who could take a request and know of one. A taxi that gets no answer keeps its target.
+//! Where ticks are not in step, all go by the clock, and solve at each whole multiple of the tick.
 
 mod leader;
 mod negotiation;
@@ -13,10 +14,12 @@ use crate::engine::AgentId;
 use crate::studies::taxi::{Allocator, Cab, Offer, Parcel, Peers};
 use crate::units::Seconds;
 
-/// The timers: call the set together; work out the costs, or send them again; take the next step of the solving.
+/// The timers: call the set together; work out the costs, or send them again; take the next step of the
+/// solving; begin a solve.
 const CALL: u32 = 0;
 const PRICE: u32 = 1;
 const STEP: u32 = 2;
+const BEGIN: u32 = 3;
 
 pub(crate) struct Dcop {
     /// `None` for a leader.
@@ -51,6 +54,20 @@ impl Dcop {
             negotiation,
         }
     }
+
+    fn begin(&mut self, cab: &mut Cab<'_>) {
+        let (start, config) = (cab.now(), cab.config());
+        let exchange =
+            config.crossing_time().min(config.tick() / self.exchanges).max(Seconds::from_millis(1));
+        (self.tick, self.negotiation) =
+            (Tick { start, end: start + config.tick(), exchange, ..self.tick }, None);
+        let takes_part = cab.requests().len() > 0 && cab.is_available();
+        match self.method {
+            None => self.election.begin(self.tick, takes_part, cab),
+            Some(_) if takes_part => cab.set_timer(exchange, PRICE),
+            Some(_) => {}
+        }
+    }
 }
 
 /// A taxi's bids, of which at least the `most` cheapest are there.
@@ -60,17 +77,10 @@ fn bids(peers: &Peers, most: usize, cab: &Cab<'_>) -> Vec<Bid> {
 
 impl Allocator for Dcop {
     fn decide(&mut self, cab: &mut Cab<'_>) {
-        let (start, config) = (cab.now(), cab.config());
-        let exchange =
-            config.crossing_time().min(config.tick() / self.exchanges).max(Seconds::from_millis(1));
-        (self.tick, self.negotiation) =
-            (Tick { start, end: start + config.tick(), exchange, ..self.tick }, None);
         self.peers.announce(cab);
-        let takes_part = cab.requests().len() > 0 && cab.is_available();
-        match self.method {
-            None => self.election.begin(self.tick, takes_part, cab),
-            Some(_) if takes_part => cab.set_timer(exchange, PRICE),
-            Some(_) => {}
+        match (-cab.now().millis()).rem_euclid(cab.config().tick().millis()) {
+            0 => self.begin(cab),
+            wait => cab.set_timer(Seconds::from_millis(wait), BEGIN),
         }
     }
 
@@ -86,6 +96,7 @@ impl Allocator for Dcop {
 
     fn handle_timer(&mut self, timer: u32, cab: &mut Cab<'_>) {
         match (timer, &mut self.negotiation) {
+            (BEGIN, _) => self.begin(cab),
             (CALL, _) => self.election.call(cab),
             (PRICE, _) => match self.method {
                 Some(method) => {

@@ -5,7 +5,7 @@ import { walk } from "./recording.js";
 /**
  * @typedef {import("./recording.js").Place} Place
  * @typedef {{ place: Place, colour: string, channel: number | null }} TaxiMark A taxi hears only those on its channel.
- * @typedef {{ taxis: TaxiMark[], parties: { place: Place, colour: string }[], range: number,
+ * @typedef {{ taxis: TaxiMark[], parties: { place: Place, colour: string }[], range: number, links: [number, number][] | undefined,
  *   selected: TaxiMark | undefined, target: Place | undefined }} Scene
  */
 
@@ -25,14 +25,20 @@ function bounds(places) {
   return { centre: [(west + east) / 2, (south + north) / 2], extent: [east - west + 100, north - south + 100] };
 }
 
+/** @param {Place[][]} paths */
+function outline(paths) {
+  const drawn = new Path2D();
+  for (const path of paths) path.forEach(([x, y], index) => (index ? drawn.lineTo(x, y) : drawn.moveTo(x, y)));
+  return drawn;
+}
+
 export class StreetMap {
-  /** @param {HTMLCanvasElement} canvas @param {number[][]} streets @param {Place[]} sources */
-  constructor(canvas, streets, sources) {
+  /** @param {HTMLCanvasElement} canvas @param {import("./recording.js").Data} data */
+  constructor(canvas, { streets, buildings, sources }) {
     this.canvas = canvas;
     this.sources = sources;
-    this.streets = new Path2D();
     const paths = streets.map(walk);
-    for (const path of paths) path.forEach(([x, y], index) => (index ? this.streets.lineTo(x, y) : this.streets.moveTo(x, y)));
+    [this.streets, this.buildings] = [paths, buildings.map(walk)].map(outline);
     const whole = bounds(paths.flat());
     this.extent = whole.extent;
     // It opens on the sources if there are any, where the fleet spends its day.
@@ -76,7 +82,8 @@ export class StreetMap {
     this.drawBackdrop();
     const pen = this.blank(this.canvas);
     pen.drawImage(this.backdrop, 0, 0, this.size[0], this.size[1]);
-    if (scene.range > 0) this.drawRadio(pen, scene);
+    if (scene.links) this.drawLinks(pen, scene.taxis, scene.links);
+    else if (scene.range > 0) this.drawRadio(pen, scene);
     if (scene.selected && scene.target) {
       pen.setLineDash([5, 4]);
       this.line(pen, scene.selected.place, scene.target, INK);
@@ -107,13 +114,22 @@ export class StreetMap {
     const pen = this.blank(this.backdrop);
     pen.save();
     pen.transform(this.scale, 0, 0, -this.scale, ...this.pixel([0, 0]));
-    Object.assign(pen, { lineWidth: 0.8 / this.scale, strokeStyle: "#c6cbd2" });
+    Object.assign(pen, { lineWidth: 0.8 / this.scale, strokeStyle: "#c6cbd2", fillStyle: "#ece7df" });
+    pen.fill(this.buildings);
     pen.stroke(this.streets);
     pen.restore();
     const metres = 10 ** Math.floor(Math.log10(this.size[0] / 3 / this.scale));
     pen.fillRect(10, this.size[1] - 10, metres * this.scale, 2);
     pen.fillText(metres < 1000 ? `${metres} m` : `${metres / 1000} km`, 10, this.size[1] - 15);
     for (const source of this.sources) this.disc(pen, source, 9, "#fff", INK);
+  }
+
+  /** @param {CanvasRenderingContext2D} pen @param {TaxiMark[]} taxis @param {[number, number][]} links */
+  drawLinks(pen, taxis, links) {
+    for (const [taxi, other] of links) {
+      if (taxis[taxi].channel === null || taxis[other]?.channel === null) continue;
+      this.line(pen, taxis[taxi].place, taxis[other]?.place ?? this.sources[other - taxis.length], "#0072b2cc");
+    }
   }
 
   /** Each radio's range, and a link between any two that are within it. @param {CanvasRenderingContext2D} pen @param {Scene} scene */

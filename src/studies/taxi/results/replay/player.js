@@ -42,7 +42,7 @@ function swatch(colour, shape = "") {
 const recording = new Recording(JSON.parse(part("#replay-data", HTMLScriptElement).text));
 const { data } = recording;
 const canvas = part("canvas", HTMLCanvasElement);
-const map = new StreetMap(canvas, data.streets, data.sources);
+const map = new StreetMap(canvas, data);
 const playButton = part(".play", HTMLButtonElement);
 const scrubber = part(".scrubber", HTMLInputElement);
 const picker = part(".taxi", HTMLSelectElement);
@@ -72,6 +72,7 @@ function show() {
     taxis,
     parties: parties.map(({ ride, look }) => ({ place: [ride[1], ride[2]], colour: look.colour })),
     range: showsRadio.checked ? data.range_m : 0,
+    links: showsRadio.checked ? recording.links(time) : undefined,
     selected: taxis[selected],
     target: mind?.target && [mind.target[1], mind.target[2]],
   });

@@ -9,7 +9,8 @@
  *   beliefs: BeliefChange[] | null }} Track
  * @typedef {{ duration_s: number, frame_s: number, start_s: number, range_m: number, remarks: string[],
  *   activities: { label: string, colour: string, on_air: boolean }[],
- *   streets: number[][], sources: Place[], taxis: Track[], requests: Ride[] }} Data
+ *   streets: number[][], buildings: number[][], links: [frame: number, taxi: number, other: number][] | null,
+ *   sources: Place[], taxis: Track[], requests: Ride[] }} Data
  * @typedef {"known" | "unknown" | "stale"} Knowledge
  * @typedef {{ ride: Ride, knowledge: Knowledge }} Comparison
  */
@@ -30,6 +31,22 @@ export class Recording {
     this.data = data;
     this.paths = data.taxis.map((taxi) => walk(taxi.steps));
     this.rides = new Map(data.requests.map((ride) => [ride[0], ride]));
+    /** The links that hold after so many of their changes. @type {Map<string, [number, number]>} */
+    this.held = new Map();
+    this.changesMade = 0;
+  }
+
+  /**
+   * The pairs of radios that hear each other: a taxi, and another or, past the taxis, a source.
+   * @param {number} time @returns {[number, number][] | undefined} Nothing on the disc, where the range decides.
+   */
+  links(time) {
+    const [changes, now] = [this.data.links, this.frame(time)];
+    if (!changes) return undefined;
+    const toggle = (/** @type {number[]} */ [, taxi, other]) => this.held.delete(`${taxi} ${other}`) || this.held.set(`${taxi} ${other}`, [taxi, other]);
+    while (changes[this.changesMade]?.[0] <= now) toggle(changes[this.changesMade++]);
+    while (changes[this.changesMade - 1]?.[0] > now) toggle(changes[--this.changesMade]);
+    return [...this.held.values()];
   }
 
   /** The last frame at or before a time. @param {number} time */
