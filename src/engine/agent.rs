@@ -78,6 +78,11 @@ impl<P: Protocol> Context<'_, P> {
         self.0.effects.push(Effect::Send(Way::Cellular(to), message));
     }
 
+    /// Sends over a wire, which loses nothing.
+    pub(crate) fn wire(&mut self, to: AgentId, message: P::Message) {
+        self.0.effects.push(Effect::Send(Way::Wire(to), message));
+    }
+
     /// Sends over the short-range radio to all who are in range.
     pub(crate) fn broadcast(&mut self, message: P::Message) {
         self.0.effects.push(Effect::Send(Way::Broadcast, message));

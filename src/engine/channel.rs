@@ -62,6 +62,7 @@ pub(super) trait Channel: Send {
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Way {
     Cellular(AgentId),
+    Wire(AgentId),
     Broadcast,
     Flood,
     Relay(AgentId),
@@ -178,6 +179,8 @@ pub(crate) enum Role {
     Beacon,
     /// It listens, and passes others' messages on.
     Relay,
+    /// Also, a flooded or relayed message that reaches one such radio is at all of them, without loss.
+    Wired,
 }
 
 /// What went over both links.
@@ -191,6 +194,8 @@ pub(crate) struct Traffic {
     pub(crate) lost: u64,
     /// The size of all transmissions.
     pub(crate) bytes: u64,
+    /// The messages to or from metered agents over the cellular link, and their size.
+    pub(crate) metered: [u64; 2],
     /// The lost copies, by [`Loss`].
     pub(crate) causes: [u64; Loss::Retries as usize + 1],
     pub(crate) airtime: Option<Airtime>,
@@ -215,6 +220,7 @@ impl Traffic {
             read: self.read - earlier.read,
             lost: self.lost - earlier.lost,
             bytes: self.bytes - earlier.bytes,
+            metered: [0, 1].map(|index| self.metered[index] - earlier.metered[index]),
             causes: std::array::from_fn(|cause| self.causes[cause] - earlier.causes[cause]),
             airtime: self.airtime.map(|all| Airtime {
                 busy: all.busy - before.busy,

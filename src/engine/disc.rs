@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::channel::{Channel, Deliveries, Loss, Medium, Packet, Positions, Quality, Way};
 use super::neighbours::{Neighbour, Neighbours, OTHERS, bit};
-use super::{AgentId, Radio, RadioSettings};
+use super::{AgentId, Radio, RadioSettings, Role};
 use crate::units::{Point, Seconds};
 
 #[derive(Clone, Copy, Default)]
@@ -30,6 +30,8 @@ pub(super) struct Disc {
     quality: Quality,
     /// By agent, up to the last that has a radio or has sent.
     receivers: Vec<Receiver>,
+    /// In order.
+    wired: Vec<AgentId>,
     frontier: Vec<Relayer>,
     visit: u64,
     /// By addressee and relay, the hops between them; only for the addressees of this tick.
@@ -42,6 +44,7 @@ impl Channel for Disc {
     fn add(&mut self, agent: AgentId, radio: Radio, _: &mut Medium) {
         self.make_room_for(agent);
         self.neighbours.add(agent, radio);
+        self.wired.extend((radio.role == Role::Wired).then_some(agent));
     }
 
     fn remove(&mut self, agent: AgentId, _: &Medium) {
@@ -82,6 +85,7 @@ impl Disc {
                 && [radio.loss, radio.edge_loss, radio.burst_share, radio.duplication] == [0.0; 4],
             quality: Quality::of(radio),
             receivers: Vec::new(),
+            wired: Vec::new(),
             frontier: Vec::new(),
             visit: 0,
             routes: FxHashMap::default(),
@@ -108,9 +112,19 @@ impl Disc {
         self.receivers[from.index()].visit = self.visit;
         self.frontier.clear();
         self.frontier.push((from, 0, medium.now));
-        let mut next = 0;
+        let (mut next, mut has_crossed) = (0, false);
         while let Some(&(sender, hops, heard)) = self.frontier.get(next) {
             next += 1;
+            if max_hops > 1 && self.is_wired(sender) && !std::mem::replace(&mut has_crossed, true) {
+                for &unit in &self.wired {
+                    if std::mem::replace(&mut self.receivers[unit.index()].visit, self.visit)
+                        != self.visit
+                    {
+                        out.add(unit, Ok(heard + self.quality.latency));
+                        self.frontier.push((unit, hops, heard + self.quality.latency));
+                    }
+                }
+            }
             for index in self.neighbours.of(sender) {
                 let link = self.neighbours.get(index);
                 if self.receivers[link.agent.index()].visit == self.visit {
@@ -130,7 +144,11 @@ impl Disc {
 
     /// Whether every hop succeeds, and takes the same time.
     fn is_certain(&self, medium: &Medium) -> bool {
-        self.is_ideal && medium.is_everybody_online()
+        self.is_ideal && medium.is_everybody_online() && self.wired.is_empty()
+    }
+
+    fn is_wired(&self, agent: AgentId) -> bool {
+        self.wired.binary_search(&agent).is_ok()
     }
 
     /// A [flood](Self::flood) in which nothing is left to chance, and so each hop is one wave.
@@ -190,6 +208,17 @@ impl Disc {
             let onward = links
                 .filter_map(|link| Some((*self.routes.get(&(to, link.agent))?, link)))
                 .min_by_key(|route| route.0);
+            let over_wire = self
+                .wired
+                .iter()
+                .filter_map(|&unit| Some((*self.routes.get(&(to, unit))?, unit)))
+                .min();
+            if let Some((_, unit)) = over_wire.filter(|it| {
+                it.1 != sender && self.is_wired(sender) && onward.is_none_or(|air| it.0 <= air.0)
+            }) {
+                (sender, arrival) = (unit, Ok(heard + self.quality.latency));
+                continue;
+            }
             transmissions += 1;
             (sender, arrival) = match onward {
                 Some((_, link)) => (link.agent, self.hop(link, medium).map(|delay| heard + delay)),
@@ -218,12 +247,14 @@ impl Disc {
             self.frontier.get(next).filter(|relay| relay.1 + 1 < self.settings.max_hops)
         {
             next += 1;
-            for link in self.neighbours.of(relay).map(|index| self.neighbours.get(index)) {
-                if !medium.is_offline(link.agent)
-                    && let Entry::Vacant(route) = self.routes.entry((to, link.agent))
+            let wired = if self.is_wired(relay) { &self.wired[..] } else { &[] };
+            let near = self.neighbours.of(relay).map(|index| self.neighbours.get(index).agent);
+            for agent in near.chain(wired.iter().copied()) {
+                if !medium.is_offline(agent)
+                    && let Entry::Vacant(route) = self.routes.entry((to, agent))
                 {
                     route.insert(hops + 1);
-                    self.frontier.push((link.agent, hops + 1, at));
+                    self.frontier.push((agent, hops + 1, at));
                 }
             }
         }

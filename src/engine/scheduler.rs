@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::agent::{Effect, Host, Input};
 use super::cellular::Cellular;
-use super::channel::{Channel, Deliveries, Medium, Packet, Way};
+use super::channel::{Channel, Deliveries, Loss, Medium, Packet, Way};
 use super::messages::{Delivery, Envelope, MessageStore};
 use super::queue::{Batch, Kind, Queue};
 use super::trace::{Line, Trace};
@@ -15,6 +15,8 @@ use super::{AgentId, Message, Protocol, Random, Traffic, World, WorldContext};
 use crate::units::Seconds;
 
 type MessageOf<W> = <<W as World>::Protocol as Protocol>::Message;
+
+const WIRE_LATENCY: Seconds = Seconds::from_millis(10);
 
 #[derive(Clone, Copy, Default)]
 struct Presence {
@@ -56,6 +58,7 @@ impl<W: World> Scheduler<W> {
             trace,
             spawned: Vec::new(),
             stopped: false,
+            metered: 0,
         };
         context.queue.push(Seconds::ZERO, Kind::Tick, Event::Tick);
         world.handle_start(&mut context);
@@ -190,19 +193,29 @@ impl<W: World> Scheduler<W> {
     }
 
     fn send(&mut self, from: AgentId, way: Way, message: MessageOf<W>) {
-        let WorldContext { medium, channel, .. } = &mut self.context;
+        let WorldContext { medium, channel, traffic, metered, .. } = &mut self.context;
         if medium.is_offline(from) {
             return;
         }
         let (now, packet) =
             (medium.now, Packet { serial: self.serial + 1, from, way, bytes: message.bytes() });
         let positions = &mut |agent| self.world.position(agent, now);
-        if let Way::Cellular(to) = way {
-            self.cellular.send([from, to], medium, positions, &mut self.deliveries);
-        } else {
-            channel.send(packet, medium, positions, &mut self.deliveries);
+        match way {
+            Way::Cellular(to) => {
+                self.cellular.send([from, to], medium, positions, &mut self.deliveries);
+                if from.min(to).index() < *metered {
+                    traffic.metered =
+                        [traffic.metered[0] + 1, traffic.metered[1] + packet.bytes as u64];
+                }
+            }
+            Way::Wire(to) if medium.is_offline(to) => self.deliveries.add(to, Err(Loss::Offline)),
+            Way::Wire(to) => self.deliveries.add(to, Ok(now + WIRE_LATENCY)),
+            _ => channel.send(packet, medium, positions, &mut self.deliveries),
         }
-        if self.deliveries.transmissions > 0 || self.deliveries.is_under_way {
+        if self.deliveries.transmissions > 0
+            || self.deliveries.is_under_way
+            || matches!(way, Way::Wire(_))
+        {
             self.accept(packet, message);
         }
     }
@@ -213,6 +226,7 @@ impl<W: World> Scheduler<W> {
         let Deliveries { transmissions, is_under_way, ref receivers, .. } = self.deliveries;
         let way = match way {
             Way::Cellular(_) => "cellular",
+            Way::Wire(_) => "wire",
             Way::Broadcast => "broadcast",
             Way::Flood => "flood",
             Way::Relay(_) => "relay",

@@ -1,5 +1,7 @@
 //! The engine's promises, on a world of agents that stand still and say what they hear.
 
+mod dot11p;
+
 use proptest::prelude::*;
 
 use super::channel::Channel;
@@ -10,7 +12,15 @@ use crate::units::{LatLon, Metres, Point, Projection, Seconds};
 
 struct Chat;
 
-impl Message for u32 {}
+/// A word from this on is a message of three frames, and a timer from twice this on is a word to broadcast.
+const LARGE: u32 = 1 << 20;
+const BROADCAST_LATER: u32 = 2 * LARGE;
+
+impl Message for u32 {
+    fn bytes(&self) -> usize {
+        if *self >= LARGE { 3000 } else { 4 }
+    }
+}
 
 impl Protocol for Chat {
     type Message = u32;
@@ -39,7 +49,10 @@ impl Agent<Chat> for Talker {
     }
 
     fn handle_timer(&mut self, word: u32, context: &mut Context<'_, Chat>) {
-        context.act((context.id().index(), word));
+        match word.checked_sub(BROADCAST_LATER) {
+            Some(word) => context.broadcast(word),
+            None => context.act((context.id().index(), word)),
+        }
     }
 }
 

@@ -56,6 +56,8 @@ pub(crate) struct WorldContext<W: World> {
     /// Agents that the runtime has yet to take over.
     pub(super) spawned: Vec<Host<W::Protocol>>,
     pub(super) stopped: bool,
+    /// The agents below this number are metered.
+    pub(super) metered: usize,
 }
 
 impl<W: World> WorldContext<W> {
@@ -108,6 +110,11 @@ impl<W: World> WorldContext<W> {
     /// An agent that is offline goes on thinking, but neither sends, hears nor relays.
     pub(crate) fn set_online(&mut self, agent: AgentId, online: bool) {
         self.medium.set_online(agent, online);
+    }
+
+    /// Has the cellular messages of all the agents so far counted apart.
+    pub(crate) fn meter_agents(&mut self) {
+        self.metered = self.spawned.last().map_or(0, |host| host.id.index() + 1);
     }
 
     /// The messages so far.

@@ -102,6 +102,16 @@ pub(crate) struct Goal {
     pub(crate) noun: &'static str,
     pub(crate) metric: &'static str,
     pub(crate) default_target: f64,
+    /// To ask also which design reaches it most cheaply.
+    pub(crate) price: Option<Price>,
+}
+
+/// What a design costs, by the scenario's `[prices]`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Price {
+    pub(crate) metric: &'static str,
+    /// The keys that make up a design. All others are its setting.
+    pub(crate) keys: &'static [&'static str],
 }
 
 /// Whatever keeps studies by their kind.

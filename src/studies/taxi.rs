@@ -32,11 +32,11 @@ pub use self::cab::Cab;
 use self::catalogue::{AllocatorSpec, Catalogue};
 use self::inputs::Inputs;
 pub use self::model::{
-    Activity, Claim, FleetConfig, Location, Offer, Parcel, Parking, Refusal, Request, RequestId,
-    Stop, StopKind, Zones,
+    Activity, Claim, FleetConfig, Hearing, Insertion, Location, Offer, Parcel, Parking, Refusal,
+    Request, RequestId, Stop, StopKind, Zones,
 };
 use self::plan::RunPlan;
-pub use self::policies::allocate::{Allocator, Peers};
+pub use self::policies::allocate::{Allocator, Gossip, Peers};
 pub use self::policies::dispatch::{
     Centre, Dispatch, IncrementalMatcher, KnownTaxi, Plan, Sequencer,
 };
@@ -44,9 +44,9 @@ pub use self::policies::rebalance::{IdleTaxi, Rebalance, Timing};
 use self::results::Results;
 pub use self::results::{RequestState, RequestStatus, TaxiStatus};
 pub(crate) use self::results::{metrics_so_far, requests, taxis};
-use self::scenario::{AllocatorSettings, Scenario, SolverKind};
+use self::scenario::{AllocatorSettings, DemandChannel, Scenario, SolverKind};
 use super::running::running;
-use super::{Detail, Goal, Implied, Registry, Run, Running, Study};
+use super::{Detail, Goal, Implied, Price, Registry, Run, Running, Study};
 use crate::engine::CellularSettings;
 
 use crate::{InputError, Result};
@@ -127,8 +127,16 @@ impl Study for Taxis {
         "fleet.stands",
         "fleet.history",
     ];
-    const GOAL: Option<Goal> =
-        Some(Goal { lever: "fleet.size", noun: "taxis", metric: "qos", default_target: 0.9 });
+    const GOAL: Option<Goal> = Some(Goal {
+        lever: "fleet.size",
+        noun: "taxis",
+        metric: "qos",
+        default_target: 0.9,
+        price: Some(Price {
+            metric: "communication_cost",
+            keys: &["allocator.kind", "roadside", "fleet.modems", "demand.channel"],
+        }),
+    });
 
     type Scenario = Scenario;
 
@@ -146,8 +154,10 @@ impl Study for Taxis {
             .collect();
         if !specs.iter().any(|spec| spec.has_radio) {
             scenario.radio.forget_short_range();
+            (scenario.roadside, scenario.fleet.modems) = Default::default();
+            scenario.demand.channel = DemandChannel::Radio;
         }
-        if specs.iter().all(|spec| spec.centre.is_none()) {
+        if specs.iter().all(|spec| spec.centre.is_none()) && !scenario.has_gateway() {
             scenario.cellular = CellularSettings::default();
             scenario.faults.centre_down_s.clear();
         }

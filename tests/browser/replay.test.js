@@ -100,6 +100,20 @@ test("a click on the map selects the taxi that is there", () =>
     assert.match(await page.innerText(".doing"), /^Carrying/);
   }));
 
+test("under 802.11p the replay draws buildings, and links that come and go with the time", () => {
+  const settings = ["radio.model=802.11p", "radio.buildings=blocks", "duration_s=1500"].flatMap((setting) => ["--set", setting]);
+  return visit(flotille("city", ["run", "taxi", ...settings]), DESK, async (page) => {
+    assert.match(await page.innerText(".remarks"), /half of each other's frames.*blocks between the streets stand in/);
+    await page.fill(".scrubber", "600");
+    const linked = await picture(page);
+    await page.fill(".scrubber", "1400");
+    await page.fill(".scrubber", "600");
+    assert.equal(await picture(page), linked);
+    await page.uncheck(".radio");
+    assert.notEqual(await picture(page), linked);
+  });
+});
+
 test("the pages of a run and of a sweep fit a phone, and their charts stay legible", async () => {
   const axes = ["allocator.kind=central,dcop", "radio.range_m=100,300", "fleet.size=8,16"].flatMap((axis) => ["--vary", axis]);
   const sweep = flotille("sweep", ["sweep", "taxi", "--set", "duration_s=900", "--replications", "2", ...axes]);

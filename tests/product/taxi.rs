@@ -3,6 +3,7 @@
 mod causes;
 mod claims;
 mod idle;
+mod infrastructure;
 mod input;
 mod manhattan;
 mod policies;

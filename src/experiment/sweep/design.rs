@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use toml::{Table, Value};
 
 use super::axes::{self, CASE, Dimension, Variation};
-use super::plan::{Plan, Target};
+use super::plan::{Cheapest, Plan, Target};
 use super::wording;
 use crate::InputError;
 use crate::experiment::provenance::{self, Provenance};
@@ -88,6 +88,7 @@ impl<'a> Design<'a> {
             originals,
             baseline,
             target,
+            cheapest: self.cheapest(),
             x,
             charts: self.sweep.charts.clone(),
             warnings,
@@ -202,11 +203,32 @@ impl<'a> Design<'a> {
                 })
             }),
         };
-        if given.is_none() {
+        if given.is_none() || (given.is_some_and(f64::is_finite) && self.cheapest().is_some()) {
             Ok(target.unwrap_or_default())
         } else {
             self.about_axes("target", target)
         }
+    }
+
+    /// The question of the cheapest design, if the scenario has prices and the sweep has designs to compare.
+    fn cheapest(&self) -> Option<Cheapest> {
+        let (goal, keys) = (self.base.study().goal()?, self.base.own.keys());
+        let price = goal.price?;
+        let is_priced = keys.get("prices")?.as_table()?.values().any(Value::is_float);
+        let is_design = |&axis: &usize| {
+            self.axes[axis]
+                .keys()
+                .iter()
+                .any(|key| price.keys.iter().any(|it| keys::overlap(it, key)))
+        };
+        let axes = Vec::from_iter((0..self.axes.len()).filter(is_design));
+        let value = self.sweep.target.unwrap_or(goal.default_target);
+        (is_priced && !axes.is_empty()).then(|| Cheapest {
+            axes,
+            metric: goal.metric.into(),
+            value,
+            price: price.metric.into(),
+        })
     }
 
     /// The scenario that repeats this sweep from any folder, and the hash of each input.
@@ -232,7 +254,7 @@ impl<'a> Design<'a> {
         }
         sweep.baseline.take_if(|_| self.baseline().is_ok_and(|levels| levels.is_empty()));
         sweep.x.take_if(|_| matches!(self.x(), Ok(None)));
-        sweep.target.take_if(|_| matches!(self.target(), Ok(None)));
+        sweep.target.take_if(|_| matches!(self.target(), Ok(None)) && self.cheapest().is_none());
         let sweep = Value::try_from(sweep).expect("a sweep's keys are plain data");
         (self.base.resolved(&mut provenance, Some(sweep)), provenance.inputs)
     }

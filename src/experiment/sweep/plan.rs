@@ -19,6 +19,8 @@ pub(super) struct Plan {
     /// A level on one axis or more.
     pub(super) baseline: Vec<(usize, usize)>,
     pub(super) target: Option<Target>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) cheapest: Option<Cheapest>,
     /// The charts' horizontal axis, if the user chose one.
     pub(super) x: Option<usize>,
     pub(super) charts: Vec<String>,
@@ -53,6 +55,15 @@ pub(super) struct Target {
     pub(super) axis: usize,
     pub(super) metric: String,
     pub(super) value: f64,
+}
+
+/// "At which levels of `axes` does `metric` reach `value` for the least `price`?"
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Cheapest {
+    pub(super) axes: Vec<usize>,
+    pub(super) metric: String,
+    pub(super) value: f64,
+    pub(super) price: String,
 }
 
 /// One run of a sweep.
@@ -166,6 +177,7 @@ impl Plan {
             sizes.iter().try_fold(1, |product: usize, &size| product.checked_mul(size));
         let runs = self.originals.len().saturating_mul(self.replications);
         let chosen = self.x.into_iter().chain(self.target.iter().map(|target| target.axis));
+        let chosen = chosen.chain(self.cheapest.iter().flat_map(|it| it.axes.iter().copied()));
         let mut levels = chosen.map(|axis| (axis, 0)).chain(self.baseline.iter().copied());
         combinations == Some(self.originals.len())
             && (1..=crate::limits::experiment::MAX_RUNS).contains(&runs)

@@ -44,8 +44,13 @@ enum Method {
 impl Study for Toy {
     const KIND: &'static str = "toy";
     const PATH_KEYS: &'static [&'static str] = &[];
-    const GOAL: Option<Goal> =
-        Some(Goal { lever: "size", noun: "toys", metric: "score", default_target: 20.0 });
+    const GOAL: Option<Goal> = Some(Goal {
+        lever: "size",
+        noun: "toys",
+        metric: "score",
+        default_target: 20.0,
+        price: None,
+    });
     type Scenario = Keys;
 
     fn check(&self, keys: &Keys) -> Result<Vec<String>, InputError> {

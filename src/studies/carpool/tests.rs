@@ -42,6 +42,10 @@ proptest! {
         let mut scenario = Scenario { runtime, ..rush(pairing, loss) };
         (scenario.market.seats, scenario.market.patience_s) = (seats, Seconds::new(patience));
         (scenario.radio.duplication, scenario.radio.jitter_s) = (0.2, Seconds::new(20));
+        if seed % 2 == 0 {
+            (scenario.radio.model, scenario.radio.power_dbm) = (crate::engine::RadioModel::Dot11p, 50.0);
+            scenario.radio.buildings = crate::engine::BuildingChoice::Switch(false);
+        }
         let logs = live_through(&scenario, seed).logs;
         for (who, log) in logs.iter().enumerate() {
             let cars = logs.iter().filter(|other| other.person.drives && other.rode_with.contains(&who));

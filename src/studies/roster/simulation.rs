@@ -57,6 +57,7 @@ impl Study for RosterStudy {
         noun: "spare workers",
         metric: "coverage",
         default_target: 0.95,
+        price: None,
     });
 
     type Scenario = Scenario;

@@ -3,6 +3,7 @@
 mod centre;
 mod dispatcher;
 mod follower;
+mod gateway;
 mod hybrid;
 mod orders;
 mod portal;
@@ -12,6 +13,7 @@ mod taxi;
 
 pub(crate) use self::dispatcher::Dispatcher;
 pub(crate) use self::follower::Follower;
+pub(crate) use self::gateway::Gateway;
 pub(crate) use self::hybrid::Hybrid;
 pub(crate) use self::portal::Portal;
 pub(crate) use self::portal_client::PortalClient;

@@ -6,14 +6,16 @@ mod delays;
 mod gossip;
 mod idle;
 mod motion;
+mod status;
 
 use self::delays::Lateness;
-use self::gossip::Gossip;
+use self::gossip::GossipState;
 use self::idle::IdleTask;
+use self::status::StatusState;
 use super::model::{
-    Action, Activity, Belief, Beliefs, Claim, Context, FleetConfig, Itinerary, Location, Message,
-    Offer, Parking, Promise, RecentRides, Request, RequestId, RivalArrivals, Stop, Timer, cheapest,
-    offers,
+    Action, Activity, Belief, Beliefs, Claim, Context, FleetConfig, Insertion, Itinerary, Location,
+    Message, Offer, Parking, Promise, RecentRides, Request, RequestId, RivalArrivals, Stop,
+    StopKind, Timer, cheapest, offers,
 };
 use super::policies::rebalance::{Rebalance, Timing};
 use super::scenario::Commit;
@@ -42,7 +44,12 @@ pub(crate) struct TaxiState {
     pub(crate) missed: Option<RequestId>,
     /// When it took its target.
     pub(crate) aimed: Seconds,
-    pub(crate) gossip: Gossip,
+    pub(crate) gossip: GossipState,
+    pub(crate) status: StatusState,
+    /// Whether it is a roadside unit, which is a taxi that never moves or takes a request.
+    pub(crate) is_fixed: bool,
+    /// Whether it reaches the gateway, by a modem or a wire.
+    pub(crate) has_uplink: bool,
     pub(crate) lateness: Lateness,
     /// The digest, the target and a hash of the stops that the world was last told.
     pub(crate) recorded: (u32, Option<RequestId>, u64),
@@ -56,7 +63,11 @@ impl TaxiState {
     ) -> Self {
         Self {
             itinerary,
-            beliefs: Beliefs::new(config.fleet.belief_s, config.allocator.silence_s),
+            beliefs: Beliefs::new(
+                config.fleet.belief_s,
+                config.allocator.silence_s,
+                config.is_sparing,
+            ),
             timing: rebalancer.timing(),
             rebalancer,
             rides: RecentRides::default(),
@@ -68,7 +79,10 @@ impl TaxiState {
             changed: true,
             missed: None,
             aimed: Seconds::ZERO,
-            gossip: Gossip::default(),
+            gossip: GossipState::default(),
+            status: StatusState::default(),
+            is_fixed: false,
+            has_uplink: false,
             lateness: Lateness::default(),
             recorded: (0, None, 0),
         }
@@ -132,10 +146,75 @@ impl<'a> Cab<'a> {
     /// Says that it will pick up a request that it believes in. The claim spreads with the request, and
     /// ends when another is earlier, when this taxi claims elsewhere, or when it is overdue.
     pub fn claim(&mut self, request: RequestId, pickup: Seconds) {
-        let claim = Claim { taxi: self.id(), pickup_s: pickup, made_s: self.now() };
+        let claim = Claim {
+            taxi: self.id(),
+            pickup_s: pickup,
+            made_s: self.now(),
+            surcharge_s: Seconds::ZERO,
+            is_lasting: false,
+        };
         self.state.beliefs.hear_claim(request, claim);
         // The neighbours are told even if the taxi has used up its turns to gossip.
         self.state.gossip.allowance = self.state.gossip.allowance.max(1);
+    }
+
+    /// Like [`Self::claim`], but it counts as `surcharge` later, and stands beside the taxi's other bids.
+    pub fn bid(&mut self, request: &Request, pickup: Seconds, surcharge: Seconds) {
+        let (taxi, now) = (self.id(), self.now());
+        let own = self.claim_on(request.id).filter(|known| known.taxi == taxi);
+        let made_s = own.map_or(now, |own| now.max(own.made_s + Seconds::from_millis(1)));
+        self.state.beliefs.believe(request, now);
+        self.state.beliefs.hear_claim(
+            request.id,
+            Claim { taxi, pickup_s: pickup, made_s, surcharge_s: surcharge, is_lasting: true },
+        );
+        self.state.gossip.allowance = self.state.gossip.allowance.max(1);
+    }
+
+    /// What it would come to if the taxi took a request in place of its target, if it can.
+    pub fn insertion(&self, request: &Request) -> Option<Insertion> {
+        Insertion::of(request, &self.state.itinerary, self.config, self.now())
+    }
+
+    /// Its list of stops.
+    pub fn stops(&self) -> &[Stop] {
+        &self.state.itinerary.stops
+    }
+
+    /// Each party that it is to fetch, and when it expects to.
+    pub fn pickups(&self) -> Vec<(Request, Seconds)> {
+        self.state.itinerary.pickups(self.config, self.now()).collect()
+    }
+
+    /// Takes a party that it is yet to fetch off its list, even if it has promised to come.
+    pub fn give_up(&mut self, request: RequestId) {
+        let is_listed = |stop: &Stop| stop.key() == (StopKind::PickUp, request);
+        if !self.state.hailing && self.stops().iter().any(is_listed) {
+            self.review_pickups();
+            self.state.itinerary.call_off(self.config, request, self.context.now());
+            self.drive_on();
+        }
+    }
+
+    /// Under `at-assignment`, makes the target a promise, which frees the taxi for a further request.
+    /// It does so by itself once the target has held for a tick.
+    pub fn promise_target(&mut self) {
+        let (taxi, now, state) = (self.id(), self.now(), &mut *self.state);
+        if self.config.commit == Commit::AtAssignment && state.itinerary.target().is_some() {
+            state.itinerary.stops.iter_mut().for_each(|stop| stop.is_promised = true);
+            // That renews the promises which it delays. Under sparing gossip its bids speak for it.
+            for (Request { id, deadline, .. }, pickup_s) in
+                state.itinerary.pickups(self.config, now).filter(|_| !self.config.is_sparing)
+            {
+                state.beliefs.hear_promise(Promise {
+                    request: id,
+                    taxi,
+                    pickup_s,
+                    deadline_s: deadline,
+                });
+            }
+            state.changed = true;
+        }
     }
 
     /// The best claim on a request that the taxi has heard of.
@@ -321,25 +400,6 @@ impl Cab<'_> {
     /// Has the allocator told of a change, once, when this input has been handled.
     pub(crate) fn note_change(&mut self) {
         self.state.changed = true;
-    }
-
-    /// Under `at-assignment`, makes the target a promise. That renews the promises which it delays.
-    pub(crate) fn promise_target(&mut self) {
-        let (taxi, now, state) = (self.id(), self.now(), &mut *self.state);
-        if self.config.commit == Commit::AtAssignment && state.itinerary.target().is_some() {
-            state.itinerary.stops.iter_mut().for_each(|stop| stop.is_promised = true);
-            for (Request { id, deadline, .. }, pickup_s) in
-                state.itinerary.pickups(self.config, now)
-            {
-                state.beliefs.hear_promise(Promise {
-                    request: id,
-                    taxi,
-                    pickup_s,
-                    deadline_s: deadline,
-                });
-            }
-            state.changed = true;
-        }
     }
 
     /// Notes a request that it heard of from its centre, to judge its charge by.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::agents::{Follower, Hybrid, PortalClient};
 use super::model::FleetConfig;
-use super::policies::allocate::{Allocator, Auction, Dcop, Greedy};
+use super::policies::allocate::{Allocator, Auction, Dcop, Greedy, Mesh};
 use super::policies::dispatch::{Batch, Dispatch, FullMatching, IncrementalMatching};
 use super::policies::rebalance::{ExpectedWait, Forecast, Rebalance, Stay, Wander};
 use super::scenario::{AllocatorSettings, Commit, Cost, Idle, SolverKind};
@@ -109,6 +109,10 @@ impl Default for Catalogue {
             AllocatorSpec::by_radio("greedy", |_| Greedy),
             AllocatorSpec { lookahead: Seconds::new(60), ..auction },
             AllocatorSpec { centre: central.centre, ..hybrid },
+            AllocatorSpec {
+                lookahead: Seconds::new(300),
+                ..AllocatorSpec::by_radio("mesh", |_| Mesh::default())
+            },
         ];
         let mut catalogue = Self { allocators, rebalancers: Vec::new() };
         catalogue.add_rebalancer("stay", |_| Stay);

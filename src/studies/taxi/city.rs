@@ -130,6 +130,35 @@ impl City {
         })
     }
 
+    /// The nodes of the roadside units. Given a number: the sources and then far from each other, or
+    /// without sources the middles of as many clusters of `origins`.
+    pub(crate) fn units(
+        &self,
+        places: &Places,
+        snap: Metres,
+        sources: &[NodeId],
+        origins: impl FnOnce() -> Vec<NodeId>,
+    ) -> Result<Vec<NodeId>, InputError> {
+        self.locate(places, snap, |count| {
+            let (streets, first) = (
+                self.streets(),
+                if count > 0 {
+                    places::clusters(self.streets(), &origins(), count)
+                } else {
+                    Vec::new()
+                },
+            );
+            let first =
+                if first.is_empty() { &sources[..count.min(sources.len())] } else { &first };
+            Ok(if first.len() == count {
+                first.to_vec()
+            } else {
+                let first = if first.is_empty() { &streets.stopping_places()[..1] } else { first };
+                streets.scatter(first, streets.stopping_places().iter().copied(), count)
+            })
+        })
+    }
+
     /// A node in the middle of each square of a grid that has streets.
     pub(crate) fn districts(&self, side_m: f64) -> Arc<Vec<NodeId>> {
         let found = self

@@ -49,6 +49,7 @@ impl Inputs {
                 .iter()
                 .filter(|_| scenario.battery.range_km.is_some()),
         );
+        places.extend(scenario.roadside.units.listed());
         for (list, key) in
             [(&scenario.fleet.start_at, "fleet.start_at"), (&scenario.fleet.stands, "fleet.stands")]
         {

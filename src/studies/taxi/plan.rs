@@ -1,5 +1,7 @@
 //! A run before it starts: the scenario with its map loaded, its places found and its passengers drawn.
 
+mod infrastructure;
+
 use std::collections::BTreeSet;
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -9,8 +11,11 @@ use super::catalogue::{AllocatorSpec, Catalogue, MakeRebalancer};
 use super::city::{Catchment, City, RoadTimes, Speeds};
 use super::demand::{Demand, Trip};
 use super::inputs::Inputs;
-use super::model::{Battery, Cooperative, FleetConfig, History};
-use super::scenario::{AllocatorSettings, Commit, DemandKind, FleetSettings, Scenario, Start};
+use super::model::{Battery, Cooperative, FleetConfig, Hearing, History, Location};
+use super::policies::allocate::Gossip;
+use super::scenario::{
+    AllocatorSettings, Commit, DemandChannel, DemandKind, FleetSettings, Scenario, Start,
+};
 use crate::InputError;
 use crate::engine::{AgentId, Site};
 use crate::input::check_range;
@@ -44,6 +49,8 @@ pub(crate) struct RunPlan {
     pub(crate) fleets: Vec<Fleet>,
     /// What stands around the radios, under 802.11p.
     pub(crate) site: Option<Arc<Site>>,
+    /// The roadside units, if any fleet has radios.
+    pub(crate) units: Vec<NodeId>,
 }
 
 pub(crate) struct Fleet {
@@ -52,8 +59,16 @@ pub(crate) struct Fleet {
     pub(crate) spec: AllocatorSpec,
     pub(crate) rebalancer: MakeRebalancer,
     pub(crate) config: Arc<FleetConfig>,
-    /// Its taxis' numbers. Taxis are the first agents, and the centres come next.
+    /// Its taxis' numbers. Taxis are the first agents, and the centres and the gateway come next.
     pub(crate) taxis: Range<usize>,
+}
+
+impl Fleet {
+    /// How many of its taxis have a cellular link.
+    pub(crate) fn modems(&self) -> usize {
+        let size = self.taxis.len();
+        if self.spec.centre.is_some() { size } else { self.config.fleet.modems_among(size) }
+    }
 }
 
 impl RunPlan {
@@ -123,11 +138,20 @@ impl RunPlan {
             demand,
             fleets: Vec::new(),
             site: None,
+            units: Vec::new(),
         };
-        plan.fleets = plan.build_fleets(catalogue, records_beliefs || scenario.count_causes)?;
-        if plan.fleets.iter().any(|fleet| fleet.spec.has_radio) {
+        let has_radio = |kind: &str| catalogue.allocator(kind).is_ok_and(|spec| spec.has_radio);
+        if scenario.each_fleet().iter().any(|fleet| has_radio(&fleet.2.kind)) {
             plan.site = inputs.sites.get(&scenario.radio, &scenario.map, plan.city.streets())?;
+            plan.units = plan.place_units()?;
+            let listed = scenario.roadside.units.listed().iter().zip(&plan.units);
+            let gaps =
+                listed.map(|(place, &node)| place.distance_to(plan.city.streets().lat_lon(node)));
+            plan.input_warnings
+                .extend(gap_warning(gaps.zip((1..).map(|it| format!("roadside unit {it}")))));
         }
+        plan.fleets = plan.build_fleets(catalogue, records_beliefs || scenario.count_causes)?;
+        plan.check_infrastructure()?;
         Ok(plan)
     }
 
@@ -169,6 +193,7 @@ impl RunPlan {
             [&self.demand.warnings, &self.input_warnings, self.times.warnings(), &radio.warnings()]
                 .concat();
         warnings.extend(self.site.as_ref().and_then(|site| site.warning.clone()));
+        warnings.extend(self.infrastructure_warnings());
         let trips = self.trips_before_cooldown();
         let reasons = trips
             .iter()
@@ -213,7 +238,9 @@ impl RunPlan {
             warnings.push("a round of the solver is shorter than one hop can take, so its messages will be late: lower `allocator.rounds` or lengthen `tick_s`".to_owned());
         }
         if self.sources.is_empty()
-            && self.fleets.iter().any(|it| !it.config.allocator.cost.is_given && !it.spec.is_batch)
+            && self.fleets.iter().any(|it| {
+                !it.config.allocator.cost.is_given && !it.spec.is_batch && it.spec.name != "mesh"
+            })
         {
             warnings.push("`allocator.cost` is left at `cooperative`, which is made for a few sources. From door to door it is many times slower, and can serve several points fewer: set it to `pickup-time`, or to `cooperative` to keep it.".to_owned());
         }
@@ -252,8 +279,13 @@ impl RunPlan {
         records_beliefs: bool,
     ) -> Result<Vec<Fleet>, InputError> {
         let (scenario, settings) = (&self.scenario, self.scenario.each_fleet());
-        let mut centres =
-            (settings.iter().map(|(_, fleet, _)| fleet.size as usize).sum()..).map(AgentId::new);
+        let taxi_count: usize = settings.iter().map(|(_, fleet, _)| fleet.size as usize).sum();
+        let has_centre = |kind: &str| catalogue.allocator(kind).is_ok_and(|it| it.centre.is_some());
+        let gateway =
+            AgentId::new(taxi_count + settings.iter().filter(|it| has_centre(&it.2.kind)).count());
+        let (mut centres, hearing_range) = ((taxi_count..).map(AgentId::new), self.hearing_range());
+        let known_units =
+            self.units.iter().filter(|_| scenario.roadside.wired && scenario.roadside.known);
         let (mut fleets, mut first_taxi) = (Vec::new(), 0);
         for (name, fleet, allocator) in settings {
             // Those of `[allocator]` and `[fleet]` were looked up already.
@@ -268,7 +300,20 @@ impl RunPlan {
             let taxis = first_taxi..first_taxi + fleet.size as usize;
             first_taxi = taxis.end;
             let speeds = Speeds::new(&scenario.traffic.speed_by_hour, scenario.start());
-            let config = FleetConfig {
+            let hearing = match scenario.demand.channel {
+                _ if spec.centre.is_some() => Hearing::Anywhere,
+                DemandChannel::Cellular => Hearing::ThroughGateway,
+                DemandChannel::Radio if self.sources.is_empty() => Hearing::Within(hearing_range),
+                DemandChannel::Radio => Hearing::Anywhere,
+            };
+            let mut config = FleetConfig {
+                gateway: (spec.has_radio && scenario.has_gateway()).then_some(gateway),
+                first_taxi: taxis.start,
+                is_sparing: false,
+                shares_outlook: false,
+                hearing,
+                hearing_range,
+                wired_units: known_units.clone().copied().map(Location).collect(),
                 city: self.city.clone(),
                 times: self.times.clone(),
                 has_delays: scenario.traffic.has_delays(),
@@ -302,6 +347,10 @@ impl RunPlan {
                 fleet,
                 allocator,
             };
+            if spec.has_radio && (spec.make)(&config).gossip() == Gossip::Sparing {
+                (config.is_sparing, config.horizon) = (true, config.fleet.horizon_m);
+                config.shares_outlook = rebalancer(&config).timing().tells_parking();
+            }
             fleets.push(Fleet {
                 name: name.to_owned(),
                 spec: spec.clone(),
@@ -338,7 +387,13 @@ pub(crate) fn implied(
         Commit::AtAssignment => "at-assignment",
     };
     let lookahead = || or_no_limit(spec.lookahead(allocator, fleet.seats).map(|it| it.as_f64()));
-    let horizon = || or_no_limit(default_horizon(scenario, city, fleet.size).map(Metres::as_f64));
+    let horizon = || {
+        or_no_limit(
+            default_horizon(scenario, city, fleet.size)
+                .filter(|_| spec.name != "mesh")
+                .map(Metres::as_f64),
+        )
+    };
     let values = [
         ("allocator.commit", allocator.commit.is_none().then(|| commit.to_owned())),
         ("allocator.lookahead_s", allocator.lookahead_s.is_none().then(lookahead)),

@@ -5,6 +5,7 @@ mod figures;
 mod lateness;
 mod log;
 mod metrics;
+mod money;
 mod replay;
 mod status;
 mod tables;

@@ -3,6 +3,7 @@
 mod check;
 mod demand;
 mod fleet;
+mod infrastructure;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -10,11 +11,12 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::demand::{DemandKind, DemandSettings};
+pub(crate) use self::demand::{DemandChannel, DemandKind, DemandSettings};
 pub(crate) use self::fleet::{
     AllocatorSettings, BatterySettings, Commit, Cost, FleetChanges, FleetSettings, Idle,
     SolverKind, Start,
 };
+pub(crate) use self::infrastructure::{Prices, RoadsideSettings};
 use crate::engine::{CellularSettings, RadioSettings, Runtime};
 use crate::network::MapSettings;
 use crate::units::{LatLon, Metres, Seconds};
@@ -48,7 +50,9 @@ pub(crate) struct Scenario {
     pub(crate) allocator: AllocatorSettings,
     pub(crate) radio: RadioSettings,
     pub(crate) cellular: CellularSettings,
+    pub(crate) roadside: RoadsideSettings,
     pub(crate) faults: FaultSettings,
+    pub(crate) prices: Prices,
 }
 
 impl Default for Scenario {
@@ -71,7 +75,9 @@ impl Default for Scenario {
             allocator: AllocatorSettings::default(),
             radio: RadioSettings::default(),
             cellular: CellularSettings::default(),
+            roadside: RoadsideSettings::default(),
             faults: FaultSettings::default(),
+            prices: Prices::default(),
         }
     }
 }
@@ -85,6 +91,11 @@ impl Scenario {
     /// When the run ends, after the cool-down.
     pub(crate) fn end(&self) -> Seconds {
         self.duration_s + self.cooldown_s
+    }
+
+    /// Whether a radio fleet has wired units or modems, and so a gateway at which they meet.
+    pub(crate) fn has_gateway(&self) -> bool {
+        self.roadside.wired_count() > 0 || self.fleet.modems > 0.0
     }
 
     /// The most people that any taxi carries. `None` if the sizes of parties count for no fleet.
@@ -163,7 +174,7 @@ pub(crate) enum PlaceList {
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct FaultSettings {
-    /// When the dispatcher or the portal is down: a list of `[start, end]`.
+    /// When the dispatcher, the portal or the gateway is down: a list of `[start, end]`.
     pub(crate) centre_down_s: Vec<[Seconds; 2]>,
     /// How often each working taxi breaks down.
     pub(crate) breakdowns_per_hour: f64,

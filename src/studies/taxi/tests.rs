@@ -24,7 +24,7 @@ use crate::studies::Detail;
 use crate::units::{Point, Seconds};
 
 /// Each way of deciding, as the keys of `[allocator]`.
-const ALLOCATORS: [&str; 12] = [
+const ALLOCATORS: [&str; 13] = [
     "kind = 'central'",
     "kind = 'batch'",
     "kind = 'portal'",
@@ -37,6 +37,7 @@ const ALLOCATORS: [&str; 12] = [
     "kind = 'dcop', solver = 'dpop'",
     "kind = 'dcop', solver = 'dsa'",
     "kind = 'dcop', solver = 'mgm'",
+    "kind = 'mesh'",
 ];
 
 const SIDE: usize = 6;

@@ -16,10 +16,11 @@ use self::delays::Delays;
 pub(crate) use self::events::{ActivitySpan, Cause, Event, Observer};
 pub(crate) use self::parties::Party;
 use self::taxis::Taxi;
-use super::agents::{Dispatcher, Portal, Recipients, Source};
+use super::agents::{Dispatcher, Gateway, Portal, Recipients, Source, TaxiAgent};
 use super::catalogue::CentreKind;
-use super::model::{Action, Activity, RequestId, TaxiProtocol};
+use super::model::{Action, Activity, Location, RequestId, TaxiProtocol};
 use super::plan::{Fleet, RunPlan};
+use super::scenario::DemandChannel;
 use crate::Result;
 use crate::engine::{self, Agent, AgentId, Engine, Radio, Random, Role, Setup, WorldContext};
 use crate::units::{Point, Seconds};
@@ -31,9 +32,16 @@ pub(crate) fn engine<O: Observer>(
     traces: bool,
 ) -> Result<Engine<World<O>>> {
     let scenario = &plan.scenario;
+    let is_by_radio = scenario.demand.channel == DemandChannel::Radio;
+    let gateway = |fleet: &Fleet| fleet.config.gateway.filter(|_| !is_by_radio);
     let recipients = Recipients {
-        radio: plan.fleets.iter().any(|fleet| fleet.config.has_radio),
-        centres: plan.fleets.iter().filter_map(|fleet| fleet.config.centre).collect(),
+        radio: is_by_radio && plan.fleets.iter().any(|fleet| fleet.config.has_radio),
+        centres: plan
+            .fleets
+            .iter()
+            .flat_map(|fleet| [fleet.config.centre, gateway(fleet)])
+            .flatten()
+            .collect(),
         round_trip: scenario.cellular.latency_s * 2,
     };
     let chargers = plan.battery.as_ref().map_or(0, |battery| battery.chargers.places.len());
@@ -153,6 +161,36 @@ impl<O: Observer> World<O> {
         }
     }
 
+    /// Adds the gateway and the roadside units of the fleet that has radios.
+    fn spawn_infrastructure(&mut self, context: &mut WorldContext<Self>) {
+        let (plan, is_wired) = (&self.plan, self.plan.scenario.roadside.wired);
+        let Some(Fleet { config, .. }) = plan.fleets.iter().find(|fleet| fleet.spec.has_radio)
+        else {
+            return;
+        };
+        if let Some(address) = config.gateway {
+            let units = (address.index() + 1..)
+                .map(AgentId::new)
+                .zip(plan.units.iter().copied().map(Location));
+            let gateway = Gateway::new(config.clone(), units.filter(|_| is_wired));
+            self.places.push(None);
+            assert_eq!(
+                context.spawn(Box::new(gateway), None),
+                address,
+                "the gateway follows the centres"
+            );
+        }
+        for &node in &plan.units {
+            let radio = Radio {
+                range: plan.scenario.radio.range_m,
+                role: if is_wired { Role::Wired } else { Role::Relay },
+                channel: None,
+            };
+            self.places.push(Some(plan.city.streets().point(node)));
+            context.spawn(Box::new(TaxiAgent::unit(config.clone(), node, is_wired)), Some(radio));
+        }
+    }
+
     /// Adds a source that stays, or a phone.
     fn spawn_source(
         &mut self,
@@ -176,7 +214,9 @@ impl<O: Observer> engine::World for World<O> {
         let scenario = &plan.scenario;
         self.handle_event(WorldEvent::Period(0), context);
         self.spawn_taxis(context);
+        context.meter_agents();
         self.spawn_centres(context);
+        self.spawn_infrastructure(context);
         for &node in &plan.sources {
             let source = self.spawn_source(
                 Source::new(self.recipients.clone(), Some(node)),
@@ -221,10 +261,11 @@ impl<O: Observer> engine::World for World<O> {
             WorldEvent::Charged(taxi) => self.unplug(taxi, context),
             WorldEvent::CentreFault(change) => {
                 self.centre_faults += change;
-                self.recipients
-                    .centres
-                    .iter()
-                    .for_each(|&centre| context.set_online(centre, self.centre_faults == 0));
+                let centres =
+                    self.plan.fleets.iter().flat_map(|it| [it.config.centre, it.config.gateway]);
+                centres
+                    .flatten()
+                    .for_each(|centre| context.set_online(centre, self.centre_faults == 0));
             }
             WorldEvent::WarmedUp => {
                 self.end_all_spans(context);

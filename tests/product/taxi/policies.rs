@@ -15,6 +15,7 @@ mod built_in {
         pub mod auction;
         pub mod dcop;
         pub mod greedy;
+        pub mod mesh;
     }
     pub mod dispatch {
         pub mod batch;
@@ -24,6 +25,7 @@ mod built_in {
     pub mod rebalance {
         pub mod expected_wait;
         pub mod forecast;
+        pub mod patrol;
         pub mod stay;
         pub mod wander;
     }
@@ -45,6 +47,7 @@ fn a_copy_of_a_built_in_policy_gives_its_results() {
     let copies = || {
         Taxis::default()
             .with_allocator("greedy-copy", || allocate::greedy::Greedy)
+            .with_allocator("mesh-copy", allocate::mesh::Mesh::default)
             .with_dispatcher("central-copy", || dispatch::matching::FullMatching)
             .with_rebalancer("forecast-copy", rebalance::forecast::Forecast::default)
             .with_rebalancer("rebalance-copy", rebalance::expected_wait::ExpectedWait::default)
@@ -55,6 +58,7 @@ fn a_copy_of_a_built_in_policy_gives_its_results() {
     let pairs = [
         ("allocator.kind", "greedy"),
         ("allocator.kind", "central"),
+        ("allocator.kind", "mesh"),
         ("fleet.idle", "rebalance"),
         ("fleet.idle", "forecast"),
         ("fleet.idle", "wander"),
@@ -63,7 +67,12 @@ fn a_copy_of_a_built_in_policy_gives_its_results() {
         let [own, copy] = [name, &format!("{name}-copy")].map(|name| {
             let outcome = run(
                 copies(),
-                &[("radio.loss", "0.3"), ("fleet.wander_radius_m", "700"), (key, name)],
+                &[
+                    ("radio.loss", "0.3"),
+                    ("fleet.wander_radius_m", "700"),
+                    ("allocator.lookahead_s", "60"),
+                    (key, name),
+                ],
             );
             ["served", "gain_km", "mean_wait_s", "bytes_sent"]
                 .map(|key| outcome.metric(key).unwrap())

@@ -49,6 +49,7 @@ impl Study for CrowdStudy {
         noun: "workers",
         metric: "done_share",
         default_target: 0.9,
+        price: None,
     });
 
     type Scenario = Scenario;

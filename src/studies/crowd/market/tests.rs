@@ -71,6 +71,9 @@ fn under_any_loss_no_task_is_paid_twice_or_mistimed_and_no_deadline_is_missed() 
         scenario.radio.loss = [0.0, 0.3, 0.6, 0.9, 1.0][random.below(5)];
         scenario.radio.duplication = [0.0, 0.5][random.below(2)];
         scenario.radio.jitter_s = Seconds::new([0, 2, 200][random.below(3)]);
+        if seed % 40 == 2 {
+            scenario.radio.model = crate::engine::RadioModel::Dot11p;
+        }
         scenario.workers.mode = [Travel::Bike, Travel::Car][random.below(2)];
         scenario.workers.decline = [0.0, 0.5][random.below(2)];
         scenario.coordination.method = [Method::Auto, Method::Quickest][random.below(2)];

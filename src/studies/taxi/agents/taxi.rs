@@ -6,12 +6,21 @@
 use std::sync::Arc;
 
 use crate::engine::{Agent, AgentId};
+use crate::network::NodeId;
 use crate::studies::taxi::cab::{Cab, TaxiState};
 use crate::studies::taxi::model::{
     Activity, Context, FleetConfig, Itinerary, Message, Percept, TaxiProtocol, Timer,
 };
 use crate::studies::taxi::policies::allocate::Allocator;
-use crate::studies::taxi::policies::rebalance::Rebalance;
+use crate::studies::taxi::policies::rebalance::{Rebalance, Stay};
+use crate::units::{Metres, Seconds};
+
+/// The allocator of a roadside unit.
+struct Silent;
+
+impl Allocator for Silent {
+    fn decide(&mut self, _: &mut Cab<'_>) {}
+}
 
 pub(crate) struct TaxiAgent {
     config: Arc<FleetConfig>,
@@ -29,6 +38,19 @@ impl TaxiAgent {
         Self { state: TaxiState::new(&config, itinerary, rebalancer), config, allocator }
     }
 
+    /// A roadside unit: a taxi's gossip, without its wheels.
+    pub(crate) fn unit(config: Arc<FleetConfig>, node: NodeId, is_wired: bool) -> Self {
+        let itinerary = Itinerary::new(node, Metres::MAX, Seconds::ZERO..Seconds::MAX);
+        let mut unit = Self::new(
+            config,
+            Itinerary { in_service: false, ..itinerary },
+            Box::new(Silent),
+            Box::new(Stay),
+        );
+        (unit.state.is_fixed, unit.state.has_uplink) = (true, is_wired);
+        unit
+    }
+
     #[inline(never)]
     fn read(&mut self, from: AgentId, message: &Message, context: &mut Context<'_>) {
         self.handle(context, |cab, allocator| match message {
@@ -36,9 +58,10 @@ impl TaxiAgent {
             &Message::ParkAt(node) => cab.take_advice(node),
             Message::Beacon { digest, parking, news } => {
                 cab.read_beacon(from, *digest, *parking);
-                cab.read_news(news);
+                cab.read_news(from, news);
             }
-            Message::News(news) => cab.read_news(news),
+            Message::News(news) => cab.read_news(from, news),
+            Message::Status(status) => cab.read_status(from, status),
             Message::Waiting(announcement) => cab.read_announcement(announcement),
             _ => {}
         });
@@ -60,7 +83,13 @@ impl TaxiAgent {
             self.allocator.handle_change(cab);
         }
         cab.plan_gossip();
-        if cab.config.records_beliefs {
+        if cab.state.has_uplink {
+            cab.report();
+        }
+        if cab.config.shares_outlook {
+            cab.send_status(false);
+        }
+        if cab.config.records_beliefs && !cab.state.is_fixed {
             cab.record_beliefs();
         }
     }
@@ -69,7 +98,11 @@ impl TaxiAgent {
 impl Agent<TaxiProtocol> for TaxiAgent {
     fn handle_start(&mut self, context: &mut Context<'_>) {
         context.set_ticking(self.config.has_radio);
-        self.handle(context, |cab, _| cab.start());
+        self.state.has_uplink |= self.config.has_modem(context.id());
+        self.state.beliefs.unreported = self.state.has_uplink.then(Default::default);
+        if !self.state.is_fixed {
+            self.handle(context, |cab, _| cab.start());
+        }
     }
 
     fn handle_tick(&mut self, context: &mut Context<'_>) {
@@ -79,8 +112,10 @@ impl Agent<TaxiProtocol> for TaxiAgent {
         self.handle(context, |cab, allocator| {
             cab.update_beliefs();
             allocator.decide(cab);
-            cab.charge_if_too_low();
-            cab.send_beacon();
+            if !cab.state.is_fixed {
+                cab.charge_if_too_low();
+            }
+            cab.speak();
         });
     }
 

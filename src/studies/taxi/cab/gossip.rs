@@ -5,13 +5,17 @@
 //! mends both losses and the meeting of two sets. Where there is more news than a taxi may send in
 //! a tick, the rest goes with its next beacon.
 //!
+//! Sparing gossip has no beacons. A taxi repeats the requests that nobody has claimed, and its own
+//! bids; it corrects a neighbour that knows less, and keeps quiet where two others have spoken.
+//!
 //! With relaying off, a taxi tells only of its own claims, promises and pick-ups, and learns of a
 //! request only from its source.
 
 use super::{Cab, TaxiState};
 use crate::engine::AgentId;
 use crate::studies::taxi::model::{
-    Announcement, FleetConfig, Location, Message, News, Parking, Request, RequestId, Timer,
+    Announcement, FleetConfig, Location, Message, News, Parking, Request, RequestId, Stop,
+    StopKind, Teller, Timer,
 };
 
 use crate::units::{Point, Seconds};
@@ -19,9 +23,15 @@ use crate::units::{Point, Seconds};
 /// How often in a tick a taxi may pass on others' news, beside its beacon.
 const RELAYS_PER_TICK: u32 = 2;
 
+/// Under sparing gossip, a taxi speaks up to this long after it has news, so that it hears others first.
+const PAUSE: Seconds = Seconds::from_millis(150);
+
+/// It repeats a bid at each tick for this long, and then after each twice as long.
+const FRESH_BID: Seconds = Seconds::new(15);
+
 /// Where a taxi stands in the gossip of this tick.
 #[derive(Default)]
-pub(crate) struct Gossip {
+pub(crate) struct GossipState {
     /// Where it was at the tick.
     point: Point,
     /// The digest in its beacon, until it has answered a neighbour that differs.
@@ -49,7 +59,11 @@ impl Cab<'_> {
     pub(crate) fn update_beliefs(&mut self) {
         let (now, config, state) = (self.context.now(), self.config, &mut *self.state);
         state.beliefs.expire(now);
-        if config.horizon.is_some() {
+        if config.is_sparing {
+            let (here, stops) = (state.itinerary.anchor(now).node, &state.itinerary.stops);
+            let is_own = |request: &Request| stops.iter().any(|stop| stop.request.id == request.id);
+            state.beliefs.keep(|request| is_own(request) || config.matters_at(here, request, now));
+        } else if config.horizon.is_some() {
             state.gossip.point = state.itinerary.leg.position(now, config.city.streets());
             let (point, target) = (state.gossip.point, state.itinerary.target_id());
             state
@@ -63,7 +77,60 @@ impl Cab<'_> {
         }
     }
 
-    pub(crate) fn send_beacon(&mut self) {
+    /// What it says at a tick.
+    pub(crate) fn speak(&mut self) {
+        if self.state.timing.tells_parking() {
+            let (location, now) = (self.location(), self.now());
+            self.state.rebalancer.hear_position(location, now, None, self.config);
+        }
+        if self.config.is_sparing {
+            self.repeat_beliefs()
+        } else {
+            self.send_beacon()
+        }
+        if self.config.shares_outlook || self.state.has_uplink {
+            self.send_status(true);
+        }
+    }
+
+    fn repeat_beliefs(&mut self) {
+        let (now, tick) = (self.now(), self.config.tick);
+        self.state
+            .beliefs
+            .repeat_unclaimed()
+            .iter()
+            .for_each(|request| self.count_demand(request, 1));
+        for request in self.own_pickups() {
+            let age = self.claim_on(request).map_or(Seconds::ZERO, |claim| now - claim.made_s);
+            if age < FRESH_BID || age.millis() % (FRESH_BID * 2).millis() < tick.millis() {
+                self.state.beliefs.repeat(request);
+            }
+        }
+    }
+
+    fn own_pickups(&self) -> Vec<RequestId> {
+        let keys = self.stops().iter().map(Stop::key);
+        keys.filter(|key| key.0 == StopKind::PickUp).map(|key| key.1).collect()
+    }
+
+    /// Over its wire or its modem, if it has one.
+    pub(crate) fn tell_gateway(&mut self, message: Message) {
+        match self.config.gateway.filter(|_| self.state.has_uplink) {
+            Some(gateway) if self.state.is_fixed => self.context.wire(gateway, message),
+            Some(gateway) => self.context.send(gateway, message),
+            None => {}
+        }
+    }
+
+    /// Tells the gateway what has changed.
+    pub(crate) fn report(&mut self) {
+        if let Some(report) = self.state.beliefs.unreported.as_mut().filter(|it| !it.is_empty()) {
+            let news = std::mem::take(report);
+            self.tell_gateway(Message::News(news));
+        }
+    }
+
+    fn send_beacon(&mut self) {
         let state = &mut *self.state;
         let digest = state.beliefs.digest();
         (state.gossip.digest, state.gossip.allowance) = (Some(digest), RELAYS_PER_TICK);
@@ -94,10 +161,12 @@ impl Cab<'_> {
 
     pub(crate) fn read_announcement(&mut self, announcement: &Announcement) {
         let (now, config, state) = (self.context.now(), self.config, &mut *self.state);
-        state.beliefs.hear_announcement(announcement, now, |request| {
-            state.rides.hear(config, request);
-            state.rebalancer.hear_request(request, config)
-        });
+        let mut learnt = Vec::new();
+        state
+            .beliefs
+            .hear_announcement(announcement, now, Teller::Neighbour, |it| learnt.push(*it));
+        self.learn(&learnt);
+        let state = &mut *self.state;
         // Zones around stands can hold several sources.
         if let Some(tally) = announcement.source.filter(|_| config.stands.is_none()) {
             state.rebalancer.hear_count(Location(tally.node), tally.requests, config);
@@ -105,23 +174,33 @@ impl Cab<'_> {
         self.take_note();
     }
 
-    pub(crate) fn read_news(&mut self, news: &News) {
+    fn learn(&mut self, requests: &[Request]) {
+        for request in requests {
+            self.state.rides.hear(self.config, request);
+            self.count_demand(request, 0);
+        }
+    }
+
+    pub(crate) fn read_news(&mut self, from: AgentId, news: &News) {
         if news.is_empty() {
             return;
         }
         let id = self.id();
         let (now, config, state) = (self.context.now(), self.config, &mut *self.state);
-        let matters = |request: &Request| is_near(config, state.gossip.point, request);
-        news.gone.iter().for_each(|&gone| state.beliefs.hear_gone(gone));
-        // Word of its own promises can only be out of date.
-        let others = news.promised.iter().filter(|promise| promise.taxi != id);
-        others.for_each(|&promise| state.beliefs.hear_promise(promise));
+        let here = config.is_sparing.then(|| state.itinerary.anchor(now).node);
+        let matters = |request: &Request| match here {
+            Some(here) => config.matters_at(here, request, now),
+            None => is_near(config, state.gossip.point, request),
+        };
         if config.relays {
-            state.beliefs.hear_all(news.open.iter(), now, matters, |request| {
-                state.rides.hear(config, request);
-                state.rebalancer.hear_request(request, config)
-            });
+            let (teller, mut learnt) = (
+                if Some(from) == config.gateway { Teller::Gateway } else { Teller::Neighbour },
+                Vec::new(),
+            );
+            state.beliefs.hear_news(news, now, (id, teller), matters, |it| learnt.push(*it));
+            self.learn(&learnt);
         } else {
+            state.beliefs.hear_closures(news, id);
             let claims = news.open.iter().filter_map(|it| Some((it.request.id, it.claim?)));
             claims.for_each(|(request, claim)| state.beliefs.hear_claim(request, claim));
         }
@@ -137,10 +216,12 @@ impl Cab<'_> {
         if !self.config.has_radio {
             state.beliefs.take_news();
             state.beliefs.expire(self.context.now());
-        } else if (state.gossip.allowance > 0 || state.gossip.has_heard)
+        } else if (state.gossip.allowance > 0 || state.gossip.has_heard || self.config.is_sparing)
             && !std::mem::replace(&mut state.gossip.is_due, true)
         {
-            self.context.set_timer(Seconds::ZERO, Timer::Gossip);
+            let pause =
+                self.config.is_sparing.then(|| self.context.random().between(Seconds::ZERO, PAUSE));
+            self.context.set_timer(pause.unwrap_or_default(), Timer::Gossip);
         }
     }
 
@@ -151,7 +232,12 @@ impl Cab<'_> {
     }
 
     pub(crate) fn gossip(&mut self) {
-        if self.state.gossip.allowance > 0 && self.state.beliefs.has_news() {
+        if self.config.is_sparing {
+            let news = self.take_news();
+            if !news.is_empty() {
+                self.context.broadcast(Message::News(news));
+            }
+        } else if self.state.gossip.allowance > 0 && self.state.beliefs.has_news() {
             let news = self.take_news();
             if self.config.relays || !news.is_empty() {
                 self.state.gossip.allowance -= 1;
@@ -163,13 +249,17 @@ impl Cab<'_> {
     fn take_note(&mut self) {
         if self.state.beliefs.take_change() {
             self.give_up_if_gone();
-            self.state.gossip.has_heard |= self.is_available();
+            self.state.gossip.has_heard |= self.config.is_sparing || self.is_available();
         }
     }
 
     fn give_up_if_gone(&mut self) {
         if self.target().is_some_and(|target| self.state.beliefs.get(target.id).is_none()) {
             self.pursue(None);
+        }
+        if self.config.is_sparing {
+            let gone = self.own_pickups().into_iter().filter(|&it| self.state.beliefs.is_gone(it));
+            Vec::from_iter(gone).into_iter().for_each(|request| self.give_up(request));
         }
     }
 }

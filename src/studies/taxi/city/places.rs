@@ -1,8 +1,9 @@
-//! Choosing sources, chargers and districts on a map that flotille has never seen.
+//! Choosing sources, chargers, roadside units and districts on a map that flotille has never seen.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use crate::engine::Random;
 use crate::network::{NodeId, Streets};
 use crate::routing::{Direction, Graph, Search};
 use crate::units::{Metres, Point, Seconds};
@@ -22,6 +23,10 @@ const TOLERANCE: Metres = Metres::new(200);
 
 /// How many of the densest areas are tried for the busy source.
 const AREAS: usize = 12;
+
+/// Clusters are found among at most this many places, in this many rounds.
+const CLUSTERED: usize = 5000;
+const CLUSTERING_ROUNDS: usize = 30;
 
 /// Three sources at the paper's distances, around the densest part that allows it; any others scattered.
 pub(crate) fn sources(streets: &Streets, count: usize) -> Vec<NodeId> {
@@ -115,6 +120,43 @@ pub(crate) fn districts(streets: &Streets, side_m: f64) -> Vec<NodeId> {
         )
     };
     members.values().map(middle).collect()
+}
+
+/// Up to `count` different ones of `nodes`, each in the middle of those that are nearest to it: k-means, started by k-means++.
+pub(crate) fn clusters(streets: &Streets, nodes: &[NodeId], count: usize) -> Vec<NodeId> {
+    let nodes: Vec<_> =
+        nodes.iter().copied().step_by(nodes.len().div_ceil(CLUSTERED).max(1)).collect();
+    let points: Vec<_> = nodes.iter().map(|&node| streets.point(node)).collect();
+    let (mut middles, mut gaps, mut random) =
+        (Vec::new(), vec![1e12; points.len()], Random::new(0, "clusters", 0));
+    while middles.len() < count {
+        let mut left = random.unit() * gaps.iter().sum::<f64>();
+        let is_drawn = |gap: &f64| {
+            left -= gap;
+            left < 0.0
+        };
+        let Some(drawn) = gaps.iter().position(is_drawn) else { break };
+        middles.push(points[drawn]);
+        gaps.iter_mut()
+            .zip(&points)
+            .for_each(|(gap, it)| *gap = gap.min(it.squared_distance_to(points[drawn])));
+    }
+    for _ in 0..CLUSTERING_ROUNDS {
+        let mut means: Vec<_> = middles.iter().map(|&middle| (middle, 0.0)).collect();
+        for &point in &points {
+            let gap = |index: &usize| middles[*index].squared_distance_to(point).to_bits();
+            let (mean, members) =
+                &mut means[(0..middles.len()).min_by_key(gap).expect("a place was drawn")];
+            *members += 1.0;
+            *mean = mean.towards(point, 1.0 / *members);
+        }
+        middles = means.into_iter().map(|mean| mean.0).collect();
+    }
+    let mut found: Vec<_> =
+        middles.into_iter().map(|middle| nearest(streets, nodes.iter().copied(), middle)).collect();
+    found.sort_unstable();
+    found.dedup();
+    found
 }
 
 fn cell(point: Point, side: f64) -> (i64, i64) {

@@ -6,110 +6,26 @@
 
 use std::borrow::Borrow;
 
-use serde::Serialize;
-
 use super::closed_requests::ClosedRequests;
-use super::location::node_number;
+use super::news::{Announcement, Belief, Claim, Gone, News, Promise};
 use super::request::{Request, RequestId};
 use crate::engine::{AgentId, mix};
-use crate::network::NodeId;
 use crate::units::Seconds;
 
-/// A request that is believed to be open.
-#[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct Belief {
-    pub(crate) request: Request,
-    /// When anybody last heard it announced.
-    seen_s: Seconds,
-    /// The best bid that is known in an auction.
-    pub(crate) claim: Option<Claim>,
-    #[serde(skip)]
-    is_news: bool,
-}
+/// Under sparing gossip, news that this many neighbours have told is not told again.
+const ENOUGH_ECHOES: u8 = 2;
 
-impl Belief {
-    pub(crate) fn new(request: Request, seen_s: Seconds, claim: Option<Claim>) -> Self {
-        Self { request, seen_s, claim, is_news: false }
-    }
-}
+/// A request that has had no claim at this many ticks has found no taxi.
+const UNSERVED_TICKS: u8 = 2;
 
-/// A taxi's word that it will pick a request up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Claim {
-    /// Whose word it is.
-    pub taxi: AgentId,
-    /// When it would be there.
-    pub pickup_s: Seconds,
-    /// When it said so.
-    pub made_s: Seconds,
-}
-
-impl Claim {
-    /// A taxi's later word replaces its earlier one. Between taxis the earlier pick-up wins.
-    pub(crate) fn beats(self, other: Self) -> bool {
-        if self.taxi == other.taxi {
-            self.made_s > other.made_s
-        } else {
-            (self.pickup_s, self.taxi) < (other.pickup_s, other.taxi)
-        }
-    }
-
-    /// Whether this claim shows that its taxi turned away from another request before reaching it.
-    fn abandons(self, earlier: Self) -> bool {
-        self.taxi == earlier.taxi && earlier.made_s < self.made_s && self.made_s < earlier.pickup_s
-    }
-}
-
-/// A request that needs no taxi any more, and its deadline, past which that goes without saying.
-#[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct Gone(pub(crate) RequestId, pub(crate) Seconds);
-
-/// A taxi's final word that it will pick a request up.
-#[derive(Debug, Clone, Copy, Serialize)]
-pub(crate) struct Promise {
-    pub(crate) request: RequestId,
-    pub(crate) taxi: AgentId,
-    pub(crate) pickup_s: Seconds,
-    pub(crate) deadline_s: Seconds,
-}
-
-/// What a source or a phone says is waiting.
-#[derive(Serialize)]
-pub(crate) struct Announcement {
-    pub(crate) sent_s: Seconds,
-    /// In order of id.
-    pub(crate) requests: Vec<Request>,
-    /// From a source, whose list is complete: where it is, and how many requests it has had.
-    pub(crate) source: Option<SourceTally>,
-}
-
-#[derive(Clone, Copy, Serialize)]
-pub(crate) struct SourceTally {
-    #[serde(serialize_with = "node_number")]
-    pub(crate) node: NodeId,
-    pub(crate) requests: u32,
-}
-
-/// What a taxi passes on.
-#[derive(Default, Serialize)]
-pub(crate) struct News {
-    /// In order of id.
-    pub(crate) open: Vec<Belief>,
-    pub(crate) gone: Vec<Gone>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(crate) promised: Vec<Promise>,
-}
-
-impl News {
-    pub(crate) fn is_empty(&self) -> bool {
-        self.open.is_empty() && self.gone.is_empty() && self.promised.is_empty()
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        let size = |belief: &Belief| belief.request.bytes() + 4 + belief.claim.map_or(0, |_| 12);
-        self.open.iter().map(size).sum::<usize>() + 8 * self.gone.len() + 16 * self.promised.len()
-    }
+/// From whom something is heard.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Teller {
+    Neighbour,
+    /// Or, at the gateway, one of its members.
+    Gateway,
+    /// It needs no answer.
+    Nobody,
 }
 
 pub(crate) struct Beliefs {
@@ -130,10 +46,16 @@ pub(crate) struct Beliefs {
     /// No belief ages out before this.
     next_expiry: Seconds,
     digest: Option<u32>,
+    /// Whether it corrects those who know less, and keeps quiet where others have spoken.
+    is_sparing: bool,
+    /// For one who has a link to the gateway, what that is yet to be told.
+    pub(crate) unreported: Option<News>,
+    /// Of what is being taken in.
+    teller: Teller,
 }
 
 impl Beliefs {
-    pub(crate) fn new(memory: Seconds, grace: Seconds) -> Self {
+    pub(crate) fn new(memory: Seconds, grace: Seconds, is_sparing: bool) -> Self {
         Self {
             memory,
             grace,
@@ -145,8 +67,10 @@ impl Beliefs {
             has_news: false,
             has_changed: false,
             next_expiry: Seconds::MAX,
-
             digest: None,
+            is_sparing,
+            unreported: None,
+            teller: Teller::Nobody,
         }
     }
 
@@ -194,15 +118,18 @@ impl Beliefs {
         &mut self,
         announcement: &Announcement,
         now: Seconds,
+        teller: Teller,
         learnt: impl FnMut(&Request),
     ) {
         let Announcement { sent_s, requests, source } = announcement;
+        self.teller = teller;
         self.hear_all(
             requests.iter().map(|&request| Belief::new(request, *sent_s, None)),
             now,
             |_| true,
             learnt,
         );
+        self.teller = Teller::Nobody;
         if let Some(source) = source {
             // All that it lists have just been seen.
             let is_unlisted =
@@ -213,8 +140,37 @@ impl Beliefs {
         }
     }
 
+    /// Takes in what another passes on to the agent `own`, as [`Self::hear_all`] does.
+    pub(crate) fn hear_news(
+        &mut self,
+        news: &News,
+        now: Seconds,
+        (own, teller): (AgentId, Teller),
+        matters: impl Fn(&Request) -> bool,
+        learnt: impl FnMut(&Request),
+    ) {
+        self.teller = teller;
+        self.hear_closures(news, own);
+        self.hear_all(news.open.iter(), now, matters, learnt);
+        self.teller = Teller::Nobody;
+    }
+
+    /// Takes in which requests are gone, or promised by others than `own`, whose own word can only be out of date.
+    pub(crate) fn hear_closures(&mut self, news: &News, own: AgentId) {
+        for &gone in &news.gone {
+            if self.is_sparing && self.teller == Teller::Neighbour {
+                self.gone_news.retain(|news| news.0 != gone.0);
+            }
+            self.hear_gone(gone);
+        }
+        news.promised
+            .iter()
+            .filter(|it| it.taxi != own)
+            .for_each(|&promise| self.hear_promise(promise));
+    }
+
     /// Takes in beliefs that come in order of id. Of those that are new, it takes only what `matters`.
-    pub(crate) fn hear_all(
+    fn hear_all(
         &mut self,
         heard: impl Iterator<Item = impl Borrow<Belief>>,
         now: Seconds,
@@ -246,6 +202,7 @@ impl Beliefs {
         if let Ok(index) = self.find(request) {
             self.open.remove(index);
             self.gone_news.push(gone);
+            self.report().into_iter().for_each(|report| report.gone.push(gone));
             (self.has_news, self.has_changed, self.digest) = (true, true, None);
         }
     }
@@ -278,6 +235,7 @@ impl Beliefs {
     fn pass_on_promise(&mut self, promise: Promise) {
         self.promise_news.retain(|news| news.request != promise.request);
         self.promise_news.push(promise);
+        self.report().into_iter().for_each(|report| report.promised.push(promise));
         self.has_news = true;
     }
 
@@ -294,6 +252,29 @@ impl Beliefs {
     pub(crate) fn repeat_all(&mut self) {
         self.open.iter_mut().for_each(|belief| belief.is_news = true);
         self.has_news |= !self.open.is_empty();
+    }
+
+    /// Makes the requests without a claim news again. Returns those that have just proved to find no taxi.
+    pub(crate) fn repeat_unclaimed(&mut self) -> Vec<Request> {
+        let mut unserved = Vec::new();
+        for belief in self.open.iter_mut().filter(|belief| belief.claim.is_none()) {
+            belief.unclaimed_ticks = belief.unclaimed_ticks.saturating_add(1);
+            unserved.extend((belief.unclaimed_ticks == UNSERVED_TICKS).then_some(belief.request));
+            (belief.is_news, belief.echoes, self.has_news) = (true, 0, true);
+        }
+        unserved
+    }
+
+    /// Makes one belief news again, for the gateway too.
+    pub(crate) fn repeat(&mut self, request: RequestId) {
+        if let Ok(index) = self.find(request) {
+            self.make_news(index);
+            self.report_belief(index);
+        }
+    }
+
+    pub(crate) fn is_gone(&self, request: RequestId) -> bool {
+        self.gone.contains(request)
     }
 
     pub(crate) fn take_change(&mut self) -> bool {
@@ -338,8 +319,26 @@ impl Beliefs {
         }
         if let Some(claim) = heard.claim.filter(|&claim| self.open[index].claim != Some(claim)) {
             self.merge_claim(index, claim);
+        } else if self.is_sparing && place.is_ok() && self.open[index].claim == heard.claim {
+            let belief = &mut self.open[index];
+            belief.echoes =
+                belief.echoes.saturating_add(u8::from(self.teller == Teller::Neighbour));
+            belief.is_news &= belief.echoes < ENOUGH_ECHOES;
+        }
+        if self.open[index].claim != heard.claim {
+            self.correct(index);
         }
         place.is_err()
+    }
+
+    /// Sees to it that a teller who knows less hears better.
+    fn correct(&mut self, index: usize) {
+        match (self.teller, &mut self.unreported) {
+            (Teller::Gateway, Some(report)) => report.add(self.open[index]),
+            (Teller::Nobody, _) => {}
+            _ if self.is_sparing && !self.open[index].is_news => self.make_news(index),
+            _ => {}
+        }
     }
 
     /// Adds a request, unless it is too old, or gone or promised, which the teller then needs to hear.
@@ -363,7 +362,7 @@ impl Beliefs {
             }
             self.forget_promise(id);
         }
-        self.open.insert(index, Belief { claim: None, ..*heard });
+        self.open.insert(index, Belief::new(heard.request, heard.seen_s, None));
         self.next_expiry = self.next_expiry.min(expiry(heard, self.memory));
         self.note_change(index);
         true
@@ -373,14 +372,10 @@ impl Beliefs {
         let belief = &self.open[index];
         let wins = belief.claim.is_none_or(|known| claim.beats(known))
             && belief.seen_s <= claim.pickup_s + self.grace;
-        if wins
-            && !self
-                .open
-                .iter()
-                .filter_map(|belief| belief.claim)
-                .any(|known| known.abandons(claim))
-        {
-            for belief in &mut self.open {
+        let is_abandoned =
+            || self.open.iter().filter_map(|it| it.claim).any(|known| known.abandons(claim));
+        if wins && (claim.is_lasting || !is_abandoned()) {
+            for belief in self.open.iter_mut().filter(|_| !claim.is_lasting) {
                 belief.claim.take_if(|known| claim.abandons(*known));
             }
             self.open[index].claim = Some(claim);
@@ -389,8 +384,23 @@ impl Beliefs {
     }
 
     fn note_change(&mut self, index: usize) {
-        self.open[index].is_news = true;
-        (self.has_news, self.has_changed, self.digest) = (true, true, None);
+        self.make_news(index);
+        self.report_belief(index);
+        (self.has_changed, self.digest) = (true, None);
+    }
+
+    fn make_news(&mut self, index: usize) {
+        (self.open[index].is_news, self.open[index].echoes, self.has_news) = (true, 0, true);
+    }
+
+    fn report_belief(&mut self, index: usize) {
+        let belief = self.open[index];
+        self.report().into_iter().for_each(|report| report.add(belief));
+    }
+
+    /// Where to note a change for the gateway, unless it came from there.
+    fn report(&mut self) -> Option<&mut News> {
+        self.unreported.as_mut().filter(|_| self.teller != Teller::Gateway)
     }
 }
 

@@ -16,6 +16,9 @@ use crate::studies::taxi::city::{Catchment, City, RoadTimes, Speeds};
 use crate::studies::taxi::scenario::{AllocatorSettings, Commit, FleetSettings};
 use crate::units::{LatLon, Metres, Point, Seconds};
 
+/// A request is carried along by taxis that would be this late for it, since they can meet one that would not.
+const CARRYING_SLACK: Seconds = Seconds::new(150);
+
 /// What every policy of a fleet may know: its terms of service, and the times that it expects of drives.
 pub struct FleetConfig {
     pub(crate) city: Arc<City>,
@@ -38,8 +41,8 @@ pub struct FleetConfig {
     pub(crate) stands: Option<Arc<Catchment>>,
     pub(crate) history: Arc<History>,
     pub(crate) has_bookings: bool,
-    /// The coarse ones, and the fine ones.
-    pub(crate) zones: [OnceLock<Zones>; 2],
+    /// The coarse ones, the fine ones, and those of hearing.
+    pub(crate) zones: [OnceLock<Zones>; 3],
     pub(crate) tick: Seconds,
     /// The longest that a message takes to cross a connected set.
     pub(crate) crossing: Seconds,
@@ -51,8 +54,32 @@ pub struct FleetConfig {
     pub(crate) relays: bool,
     /// The dispatcher or the portal.
     pub(crate) centre: Option<AgentId>,
+    /// Where wired units and modems meet.
+    pub(crate) gateway: Option<AgentId>,
+    /// The number of its first taxi.
+    pub(crate) first_taxi: usize,
+    /// Whether its taxis gossip sparingly, and whether they then pass on where others are and what demand there is.
+    pub(crate) is_sparing: bool,
+    pub(crate) shares_outlook: bool,
+    pub(crate) hearing: Hearing,
+    /// How far a radio hears, as the radius of a disc.
+    pub(crate) hearing_range: Metres,
+    /// The wired roadside units that taxis know of.
+    pub(crate) wired_units: Vec<Location>,
     /// Whether agents tell the world what they believe, for the replay and the causes of loss. It changes nothing else.
     pub(crate) records_beliefs: bool,
+}
+
+/// How the taxis of a fleet hear of requests.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hearing {
+    /// Wherever they wait: from a centre, or at the sources.
+    Anywhere,
+    /// By radio, from the phones of the parties within about this distance, and from each other.
+    Within(Metres),
+    /// Through a modem of their own, or by radio from a wired roadside unit or a taxi that has one.
+    ThroughGateway,
 }
 
 pub(crate) struct Battery {
@@ -72,6 +99,50 @@ impl FleetConfig {
     /// though their clocks agree.
     pub fn are_ticks_in_step(&self) -> bool {
         self.are_ticks_in_step
+    }
+
+    /// How many taxis the fleet has.
+    pub fn size(&self) -> u32 {
+        self.fleet.size
+    }
+
+    /// How its taxis hear of requests.
+    pub fn hearing(&self) -> Hearing {
+        self.hearing
+    }
+
+    /// Where the wired roadside units are, if taxis know that.
+    pub fn wired_units(&self) -> &[Location] {
+        &self.wired_units
+    }
+
+    /// Whether a taxi of a radio fleet is among the share `fleet.modems`, which is dealt out evenly.
+    pub fn has_modem(&self, taxi: AgentId) -> bool {
+        let number = taxi.index().wrapping_sub(self.first_taxi);
+        self.has_radio
+            && number < self.fleet.size as usize
+            && self.fleet.modems_among(number + 1) > self.fleet.modems_among(number)
+    }
+
+    /// The distance between two places in a straight line.
+    pub fn straight_distance(&self, from: Location, to: Location) -> Metres {
+        self.city.streets().point(from.0).distance_to(self.city.streets().point(to.0))
+    }
+
+    /// Whether a member of the fleet at a node takes notice of a request: if it is within the horizon
+    /// or, under sparing gossip, if it is in hearing, or a taxi near by could still be there in time.
+    pub(crate) fn matters_at(&self, node: NodeId, request: &Request, now: Seconds) -> bool {
+        let streets = self.city.streets();
+        let (here, origin) = (streets.point(node), streets.point(request.origin));
+        let is_within =
+            |range: Metres| here.squared_distance_to(origin) <= range.as_f64() * range.as_f64();
+        let latest = self.latest_pickup(request) + CARRYING_SLACK;
+        let is_in_time = || {
+            now + self.least_time(here, origin) <= latest
+                && self.arrival(node, now, request.origin) <= latest
+        };
+        self.horizon.is_none_or(is_within)
+            && (!self.is_sparing || is_within(self.hearing_range) || is_in_time())
     }
 
     /// The parties that a taxi can carry at once.
@@ -133,6 +204,11 @@ impl FleetConfig {
     /// The same, but with zones of a quarter of that.
     pub fn fine_zones(&self) -> &Zones {
         self.zones_of(1, 500.0)
+    }
+
+    /// The same, but with zones somewhat smaller than a radio hears, from 150 to 500 m across.
+    pub fn hearing_zones(&self) -> &Zones {
+        self.zones_of(2, (self.hearing_range.as_f64() * 0.6).clamp(150.0, 500.0))
     }
 
     fn zones_of(&self, slot: usize, side_m: f64) -> &Zones {

@@ -24,6 +24,51 @@ pub struct Offer {
     pub cost: u64,
 }
 
+/// What taking on one more request would come to, given a taxi's promised stops.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Insertion {
+    /// When the taxi would pick it up.
+    pub pickup: Seconds,
+    /// The time that sharing would cost all parties together.
+    pub delay: Seconds,
+    /// How much longer the taxi would be busy, less the direct ride. Sharing can make it negative.
+    pub overhead: Seconds,
+}
+
+impl Insertion {
+    pub(crate) fn of(
+        request: &Request,
+        itinerary: &Itinerary,
+        config: &FleetConfig,
+        now: Seconds,
+    ) -> Option<Self> {
+        let quote = itinerary.quote(config, request, now)?;
+        let end = |last: Option<(_, Seconds)>| last.map_or(now, |it| it.1);
+        let before = end(itinerary.timetable(config, now, itinerary.promised()).last());
+        let stops = itinerary.with_target(config, request, quote);
+        let after = end(itinerary.timetable(config, now, stops.iter()).last());
+        let direct = config.direct_dropoff(
+            quote.pickup,
+            config.oracle().time(request.origin, request.destination),
+        ) - quote.pickup;
+        // Waiting for a booking is the same for all, and so only the way there counts.
+        let early =
+            config.arrival(itinerary.anchor(now).node, before, request.origin).min(quote.pickup)
+                - quote.pickup;
+        let unused = if quote.pickup == request.earliest && before <= quote.pickup {
+            early
+        } else {
+            Seconds::ZERO
+        };
+        Some(Self {
+            pickup: quote.pickup,
+            delay: quote.delay,
+            overhead: after - before - direct + unused,
+        })
+    }
+}
+
 impl Offer {
     /// The offer for [`assignment`](crate::assignment), whose task is the request's number.
     pub fn bid(&self) -> Bid {

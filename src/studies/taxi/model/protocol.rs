@@ -4,9 +4,10 @@ use std::any::Any;
 
 use serde::{Serialize, Serializer, ser};
 
-use super::beliefs::{Announcement, News};
 use super::leg::Leg;
 use super::location::{Location, Parking, node_number};
+use super::news::{Announcement, News};
+use super::outlook::Status;
 use super::request::{Request, RequestId};
 use super::stop::Refusal;
 use crate::engine::{self, AgentId};
@@ -38,6 +39,8 @@ pub(crate) enum Message {
     },
     /// From a taxi, by radio: what it has just learnt, or what a neighbour may lack.
     News(News),
+    /// From a member of a radio fleet or its gateway: where taxis are, and what demand there is.
+    Status(Status),
     /// From a source or a phone to a centre, until it is noted.
     Requested(Request),
     /// Likewise, once the party has been picked up.
@@ -69,6 +72,7 @@ impl engine::Message for Message {
             }
             Self::Beacon { parking, news, .. } => 4 + parking.map_or(0, |_| 8) + news.bytes(),
             Self::News(news) => news.bytes(),
+            Self::Status(status) => status.bytes(),
             Self::Requested(request) => request.bytes(),
             Self::Withdrawn(_) | Self::ParkAt(_) => 4,
             Self::Noted { .. } => 5,

@@ -2,6 +2,7 @@
 
 mod expected_wait;
 mod forecast;
+mod patrol;
 mod stay;
 mod wander;
 
@@ -29,11 +30,27 @@ pub trait Rebalance: Send + Sync {
     /// Called with each request that is new to its owner.
     fn hear_request(&mut self, _request: &Request, _config: &FleetConfig) {}
 
-    /// Called at a dispatcher with a request for which it finds no taxi at first, and at a portal with one that expires.
+    /// Called at a dispatcher with a request for which it finds no taxi at first, at a portal with one
+    /// that expires, and under sparing gossip with one that nobody claims.
     fn hear_unserved(&mut self, _request: &Request, _config: &FleetConfig) {}
 
     /// Called when a taxi hears a source say how many requests it has had since the start.
     fn hear_count(&mut self, _source: Location, _requests: u32, _config: &FleetConfig) {}
+
+    /// Called under sparing gossip when another taxi has counted more around a place: so many more
+    /// recent requests, and so many more that found no taxi.
+    fn hear_demand(&mut self, _place: Location, _more: [f64; 2], _config: &FleetConfig) {}
+
+    /// Called with where a taxi with a radio has listened, and when: its owner at each tick, and under
+    /// sparing gossip others too, with where they were heading to wait.
+    fn hear_position(
+        &mut self,
+        _place: Location,
+        _when: Seconds,
+        _goal: Option<Parking>,
+        _config: &FleetConfig,
+    ) {
+    }
 
     /// Called when a taxi is known to wait somewhere or, with `None`, to wait no more.
     fn hear_taxi(

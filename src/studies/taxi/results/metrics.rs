@@ -130,6 +130,7 @@ pub(crate) fn all(plan: &RunPlan, log: &RunLog, traffic: Traffic) -> Vec<Metric>
             log.lost_to(cause).count() as u64,
         ));
     }
+    metrics.extend(super::money::metrics(plan, log, traffic));
     metrics
 }
 

@@ -190,6 +190,7 @@ impl Recorder {
             "streets": streets,
             "buildings": buildings,
             "links": links.map(|links| links.changes),
+            "units": self.plan.units.iter().map(|&node| place(node)).collect::<Vec<_>>(),
             "sources": sources.iter().map(|&node| place(node)).collect::<Vec<_>>(),
             "taxis": taxis.collect::<Vec<_>>(),
             "requests": requests.collect::<Vec<_>>(),
@@ -228,6 +229,8 @@ impl Recorder {
         let has_radio = self.plan.fleets.iter().any(|fleet| fleet.config.has_radio);
         let remarks = [
             (!self.plan.sources.is_empty()).then(|| "White discs are sources.".to_owned()),
+            (!self.plan.units.is_empty())
+                .then(|| "Purple triangles are roadside units.".to_owned()),
             has_radio.then(|| {
                 let joined = if links.is_some() {
                     "that hear at least half of each other's frames on an idle channel"

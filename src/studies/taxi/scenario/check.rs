@@ -30,6 +30,12 @@ impl Scenario {
         self.cellular.check()?;
         periods("faults.centre_down_s", &self.faults.centre_down_s)?;
         check_range("faults.breakdowns_per_hour", self.faults.breakdowns_per_hour, 0.0..=3600.0)?;
+        check_share("fleet.modems", self.fleet.modems)?;
+        check_range("roadside.units", self.roadside.units.count(), 0..=MAX_SOURCES)?;
+        for (key, price) in self.prices.all() {
+            check_range(&format!("prices.{key}"), price.unwrap_or(0.0), 0.0..=1e12)?;
+        }
+        check_range("prices.header_bytes", self.prices.header_bytes, 0..=10_000)?;
         self.check_fleets()?;
         self.check_battery()?;
         self.check_demand()

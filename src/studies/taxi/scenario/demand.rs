@@ -14,6 +14,7 @@ use crate::units::{Metres, Seconds};
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct DemandSettings {
     pub(crate) kind: DemandKind,
+    pub(crate) channel: DemandChannel,
     /// How long a passenger waits before giving up.
     pub(crate) patience_s: Interval<Seconds>,
     /// Weights on parties of one, two and more people, where a table of trips does not say. Left out: all alone.
@@ -62,6 +63,7 @@ impl Default for DemandSettings {
     fn default() -> Self {
         Self {
             kind: DemandKind::Sources,
+            channel: DemandChannel::Radio,
             patience_s: Interval::Between([Seconds::new(350), Seconds::new(700)]),
             party_sizes: Vec::new(),
             booked_share: 0.0,
@@ -97,6 +99,16 @@ pub(crate) enum DemandKind {
     Uniform,
     /// From door to door, as a table of trips says.
     File,
+}
+
+/// How a party's request reaches a fleet that has radios.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum DemandChannel {
+    /// Its source or its phone announces it to the radios in range.
+    Radio,
+    /// It is sent to the fleet's gateway, and enters through wired roadside units and modems.
+    Cellular,
 }
 
 /// The names of the columns of a table of trips.

@@ -32,7 +32,7 @@ pub(crate) struct FleetSettings {
     pub(crate) wander_radius_m: Metres,
     /// How long a taxi believes in a request after anybody last heard it announced.
     pub(crate) belief_s: Seconds,
-    /// A taxi ignores rumours from farther off. Left out: none with sources, else the circle that holds 32 taxis.
+    /// A taxi ignores rumours from farther off. Left out: none with sources or under `mesh`, else the circle that holds 32 taxis.
     pub(crate) horizon_m: Option<Metres>,
     /// How long a taxi stands at each pick-up and drop-off.
     pub(crate) boarding_s: Seconds,
@@ -44,6 +44,15 @@ pub(crate) struct FleetSettings {
     pub(crate) max_delay_s: Option<Seconds>,
     /// A list of `[start, end]`, dealt to the taxis in turn. Left out: all work the whole run.
     pub(crate) shifts_s: Vec<[Seconds; 2]>,
+    /// The share of a radio fleet that also has a cellular link.
+    pub(crate) modems: f64,
+}
+
+impl FleetSettings {
+    /// How many of its first so many taxis have a modem.
+    pub(crate) fn modems_among(&self, taxis: usize) -> usize {
+        (self.modems * taxis as f64).round() as usize
+    }
 }
 
 impl Default for FleetSettings {
@@ -65,6 +74,7 @@ impl Default for FleetSettings {
             max_detour: 0.5,
             max_delay_s: None,
             shifts_s: Vec::new(),
+            modems: 0.0,
         }
     }
 }
@@ -179,7 +189,7 @@ impl Default for BatterySettings {
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct AllocatorSettings {
-    /// `central`, `batch`, `portal`, `dcop`, `greedy`, `auction`, `hybrid`, or the name of one of your own.
+    /// `central`, `batch`, `portal`, `dcop`, `greedy`, `auction`, `mesh`, `hybrid`, or the name of one of your own.
     pub(crate) kind: String,
     pub(crate) cost: Defaulted<Cost>,
     /// Left out: `at-pickup` with one seat or under `batch`, else `at-assignment`.
@@ -191,7 +201,7 @@ pub(crate) struct AllocatorSettings {
     pub(crate) rounds: u32,
     /// The most rows in a DPOP table.
     pub(crate) dpop_rows: u32,
-    /// A taxi this near the end of its ride can take the next. Left out: 60 for `auction`, else 0; no limit with pooling under `at-assignment` or `batch`.
+    /// A taxi this near the end of its ride can take the next. Left out: 60 for `auction`, 300 for `mesh`, else 0; no limit with pooling under `at-assignment` or `batch`.
     pub(crate) lookahead_s: Option<Seconds>,
     /// How long an answer or an arrival may be overdue before others stop counting on it.
     pub(crate) silence_s: Seconds,

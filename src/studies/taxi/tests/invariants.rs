@@ -28,12 +28,14 @@ prop_compose! {
         demand in select(&["sources", "uniform"][..]),
         per_hour in 30..500u32,
         range in select(&[60, 250, 5000][..]),
+        channel in select(&["radio", "radio", "cellular"][..]),
         bookings in select(&["", "", ", booked_share = 0.4, notice_s = [0, 400], release_s = 200"][..]),
         loss in select(&[0.0, 0.0, 0.3, 0.7][..]),
         cost in select(&["cooperative", "pickup-time"][..]),
         lookahead in select(&["", ", lookahead_s = 0", ", lookahead_s = 90"][..]),
         commit in select(&COMMITS[..]),
         faults in some_of(&[
+            "radio.model = '802.11p'\nradio.buildings = 'blocks'",
             "radio.max_hops = 1",
             "radio.duplication = 0.3",
             "radio.jitter_s = 0.4",
@@ -45,6 +47,9 @@ prop_compose! {
             "faults.breakdowns_per_hour = 6\nfaults.repair_s = 90",
         ]),
         features in some_of(&[
+            "roadside.units = 3",
+            "roadside.wired = true",
+            "fleet.modems = 0.4",
             "fleet.boarding_s = 12",
             "fleet.horizon_m = 300",
             "fleet.max_wait_s = 120",
@@ -57,7 +62,7 @@ prop_compose! {
     ) -> (String, String) {
         let keys = format!(
             "duration_s = 900\nstart_hour = 0.9\nfleet.size = {size}\nfleet.seats = {seats}\nfleet.idle = '{idle}'\n\
-             demand = {{ kind = '{demand}', per_hour = {per_hour}, patience_s = [40, 300], burst_every_s = 200, party_sizes = [3, 2, 1]{bookings} }}\n\
+             demand = {{ kind = '{demand}', channel = '{channel}', per_hour = {per_hour}, patience_s = [40, 300], burst_every_s = 200, party_sizes = [3, 2, 1]{bookings} }}\n\
              radio.range_m = {range}\nradio.loss = {loss}\n{faults}\n{features}\n"
         );
         (keys, format!("cost = '{cost}', rounds = 12{lookahead}{commit}"))

@@ -21,6 +21,10 @@ const PRICE: u32 = 1;
 const STEP: u32 = 2;
 const BEGIN: u32 = 3;
 
+/// A shared channel loses messages, and few floods take as long as the longest. So there a tick holds
+/// this many exchanges, which lets a leader order early and leaves time to mend losses.
+const LEAST_EXCHANGES: i64 = 24;
+
 pub(crate) struct Dcop {
     /// `None` for a leader.
     method: Option<Method>,
@@ -57,8 +61,10 @@ impl Dcop {
 
     fn begin(&mut self, cab: &mut Cab<'_>) {
         let (start, config) = (cab.now(), cab.config());
+        let exchanges =
+            self.exchanges.max(if config.are_ticks_in_step() { 0 } else { LEAST_EXCHANGES });
         let exchange =
-            config.crossing_time().min(config.tick() / self.exchanges).max(Seconds::from_millis(1));
+            config.crossing_time().min(config.tick() / exchanges).max(Seconds::from_millis(1));
         (self.tick, self.negotiation) =
             (Tick { start, end: start + config.tick(), exchange, ..self.tick }, None);
         let takes_part = cab.requests().len() > 0 && cab.is_available();

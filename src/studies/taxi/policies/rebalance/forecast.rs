@@ -4,12 +4,20 @@
 //! counts for many. Its *cover* is the idle taxis that wait within reach, or are on their way. A taxi
 //! takes the zone with the most need for its cover, less for the drive. Since each asks again and
 //! again, the fleet settles into a matching of taxis to zones that no taxi would leave.
+//!
+//! A taxi with a radio must also hear its parties. Where its fleet is thin it [patrols](Patrol), and
+//! where requests come through a gateway it waits beside a wired unit or a modem.
+
+use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::patrol::Patrol;
 use crate::engine::AgentId;
-use crate::studies::taxi::{FleetConfig, IdleTaxi, Location, Parking, Rebalance, Request, Timing};
-use crate::units::Seconds;
+use crate::studies::taxi::{
+    FleetConfig, Hearing, IdleTaxi, Location, Parking, Rebalance, Request, Timing,
+};
+use crate::units::{Metres, Seconds};
 
 /// A zone counts for another less and less, up to this drive away.
 const REACH: Seconds = Seconds::new(180);
@@ -27,6 +35,10 @@ const PRIOR: f32 = 0.5;
 /// A drive this long weighs as much as twice the cover.
 const LONG_DRIVE_S: f32 = 1800.0;
 
+/// The same for a taxi that hears of requests through a gateway, while none is short of a taxi: with
+/// a modem, and without, when it hears nothing on the way.
+const LINKED_DRIVE_S: [f32; 2] = [500.0, 150.0];
+
 /// How much better another zone must be for a taxi to change its mind.
 const INERTIA: f32 = 1.15;
 
@@ -36,8 +48,18 @@ const MEMORY: Seconds = Seconds::new(900);
 /// The time between two fadings.
 const STEP: Seconds = Seconds::new(60);
 
+/// A fleet whose radios could cover its streets this many times over hears parties wherever it waits.
+const DENSE: f64 = 2.0;
+
+/// Where this many requests have found no taxi, it is taxis that are short, and not ears.
+const SHORTAGE: f32 = 30.0;
+
 #[derive(Default)]
 pub(crate) struct Forecast {
+    /// Made at the start, if it is needed.
+    patrol: Option<Patrol>,
+    /// Where idle taxis with a modem wait.
+    modems: BTreeMap<AgentId, Location>,
     /// Empty until something is heard.
     zones: Vec<Zone>,
     /// The zone of each idle taxi, and when it was last heard of.
@@ -58,10 +80,18 @@ struct Zone {
     heard: u32,
 }
 
+/// How far a taxi hears, if its fleet is too thin to hear all parties.
+fn scarce_hearing(config: &FleetConfig) -> Option<Metres> {
+    let Hearing::Within(range) = config.hearing() else { return None };
+    let heard_km2 = f64::from(config.size()) * std::f64::consts::PI * range.km() * range.km();
+    (heard_km2 < DENSE * 0.25 * config.fine_zones().count() as f64).then_some(range)
+}
+
 impl Forecast {
     /// Until more is heard, requests are expected where the streets are, and alike at all sources.
     fn start(&mut self, config: &FleetConfig) {
         let zones = config.fine_zones();
+        self.patrol = scarce_hearing(config).map(Patrol::new);
         self.zones = vec![Zone::default(); zones.count()];
         for zone in 0..zones.count() {
             let share =
@@ -117,6 +147,13 @@ impl Forecast {
         }
     }
 
+    fn patrol(&mut self, config: &FleetConfig) -> Option<&mut Patrol> {
+        if self.zones.is_empty() {
+            self.start(config);
+        }
+        self.patrol.as_mut()
+    }
+
     fn add_requests(&mut self, zone: usize, count: u32, config: &FleetConfig) {
         self.spread(zone, count as f32, |it| &mut it.requests, config);
         self.zones[zone].heard += count;
@@ -131,6 +168,31 @@ impl Rebalance for Forecast {
     fn hear_request(&mut self, request: &Request, config: &FleetConfig) {
         self.fade(request.issued(), config);
         self.add_requests(config.fine_zones().of(request.pickup()), 1, config);
+        self.patrol(config)
+            .into_iter()
+            .for_each(|it| it.hear_requests(request.pickup(), 1.0, config));
+    }
+
+    fn hear_demand(
+        &mut self,
+        place: Location,
+        [requests, unserved]: [f64; 2],
+        config: &FleetConfig,
+    ) {
+        let zone = config.fine_zones().of(place);
+        self.spread(zone, requests as f32, |it| &mut it.requests, config);
+        self.spread(zone, unserved as f32, |it| &mut it.unserved, config);
+        self.patrol(config).into_iter().for_each(|it| it.hear_requests(place, requests, config));
+    }
+
+    fn hear_position(
+        &mut self,
+        place: Location,
+        when: Seconds,
+        goal: Option<Parking>,
+        config: &FleetConfig,
+    ) {
+        self.patrol(config).into_iter().for_each(|it| it.hear_position(place, when, goal, config));
     }
 
     fn hear_unserved(&mut self, request: &Request, config: &FleetConfig) {
@@ -151,6 +213,11 @@ impl Rebalance for Forecast {
         now: Seconds,
         config: &FleetConfig,
     ) {
+        self.patrol(config).into_iter().for_each(|it| it.hear_taxi(taxi, parking, now, config));
+        match parking.filter(|_| config.has_modem(taxi)) {
+            Some(parking) => self.modems.insert(taxi, parking.location),
+            None => self.modems.remove(&taxi),
+        };
         let zone = parking.map(|it| config.fine_zones().of(it.location));
         let before = match zone {
             Some(zone) => self.taxis.insert(taxi, (zone, now)),
@@ -167,20 +234,40 @@ impl Rebalance for Forecast {
         self.fade(now, config);
         self.hear_taxi(taxi.id(), None, now, config);
         let (zones, parked) = (config.fine_zones(), taxi.parking().location);
-        if self.zones.is_empty() {
-            self.start(config);
+        let (own, around) = (zones.of(parked), zones.around(zones.of(taxi.location())));
+        let is_short = around.iter().any(|it| self.zones[it.0].unserved >= SHORTAGE);
+        if let Some(patrol) = self.patrol.as_mut().filter(|_| !is_short) {
+            return patrol.place(taxi);
         }
-        let own = zones.of(parked);
+        let has_gateway = config.hearing() == Hearing::ThroughGateway && !zones.are_sources();
+        let needs_link = has_gateway && !config.has_modem(taxi.id());
+        let long_drive_s = if has_gateway && !is_short {
+            LINKED_DRIVE_S[usize::from(needs_link)]
+        } else {
+            LONG_DRIVE_S
+        };
         let worth = |&(index, drive): &(usize, Seconds)| {
             let Zone { prior, requests, unserved, expected, cover, .. } = self.zones[index];
             let shortage = UNSERVED_WEIGHT * unserved * unserved / (unserved + BY_CHANCE);
             let need =
                 (prior + requests + expected + shortage) * if index == own { INERTIA } else { 1.0 };
-            let against = (1.0 + cover) * (1.0 + drive.as_f64() as f32 / LONG_DRIVE_S);
+            let against = (1.0 + cover) * (1.0 + drive.as_f64() as f32 / long_drive_s);
             (need / (against * against), index)
         };
-        let options = zones.around(zones.of(taxi.location())).iter().map(worth);
-        let (_, best) = options.reduce(|best, next| if next.0 > best.0 { next } else { best })?;
+        let best_of =
+            |best: (f32, usize), next: (f32, usize)| if next.0 > best.0 { next } else { best };
+        if needs_link {
+            let links: Vec<_> = config.wired_units().iter().chain(self.modems.values()).collect();
+            let drive = |link: Location| config.travel_time(taxi.location(), link, now);
+            let options = links
+                .iter()
+                .enumerate()
+                .map(|(index, &&link)| (worth(&(zones.of(link), drive(link))).0, index));
+            if let Some((_, best)) = options.reduce(best_of) {
+                return Some(*links[best]);
+            }
+        }
+        let (_, best) = around.iter().map(worth).reduce(best_of)?;
         // At a source a taxi must stand at the very place; in a district, anywhere.
         Some(if best == own && !zones.are_sources() { parked } else { zones.centre(best) })
     }

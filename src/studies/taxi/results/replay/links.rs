@@ -23,7 +23,8 @@ impl LinkChanges {
     pub(super) fn new(plan: &RunPlan, site: &Arc<Site>, tracks: &[Track], stride: usize) -> Self {
         let propagation = Propagation::new(&plan.scenario.radio, site.clone());
         let fleet = |track: usize| plan.fleet_of(AgentId::new(track * stride));
-        let fixed = plan.sources.iter().map(|&node| plan.city.streets().point(node));
+        let fixed =
+            plan.sources.iter().chain(&plan.units).map(|&node| plan.city.streets().point(node));
         let mut changes = Vec::new();
         for taxi in (0..tracks.len()).filter(|&taxi| fleet(taxi).config.has_radio) {
             let peers =

@@ -34,9 +34,11 @@ function outline(paths) {
 
 export class StreetMap {
   /** @param {HTMLCanvasElement} canvas @param {import("./recording.js").Data} data */
-  constructor(canvas, { streets, buildings, sources }) {
+  constructor(canvas, { streets, buildings, sources, units }) {
     this.canvas = canvas;
     this.sources = sources;
+    this.units = units;
+    this.fixedRadios = [...sources, ...units];
     const paths = streets.map(walk);
     [this.streets, this.buildings] = [paths, buildings.map(walk)].map(outline);
     const whole = bounds(paths.flat());
@@ -122,13 +124,15 @@ export class StreetMap {
     pen.fillRect(10, this.size[1] - 10, metres * this.scale, 2);
     pen.fillText(metres < 1000 ? `${metres} m` : `${metres / 1000} km`, 10, this.size[1] - 15);
     for (const source of this.sources) this.disc(pen, source, 9, "#fff", INK);
+    pen.fillStyle = "#8e4a9e";
+    for (const [x, y] of this.units.map((unit) => this.pixel(unit))) pen.fill(new Path2D(`M${x} ${y - 12}l10 18h-20z`));
   }
 
   /** @param {CanvasRenderingContext2D} pen @param {TaxiMark[]} taxis @param {[number, number][]} links */
   drawLinks(pen, taxis, links) {
     for (const [taxi, other] of links) {
       if (taxis[taxi].channel === null || taxis[other]?.channel === null) continue;
-      this.line(pen, taxis[taxi].place, taxis[other]?.place ?? this.sources[other - taxis.length], "#0072b2cc");
+      this.line(pen, taxis[taxi].place, taxis[other]?.place ?? this.fixedRadios[other - taxis.length], "#0072b2cc");
     }
   }
 
@@ -145,7 +149,7 @@ export class StreetMap {
     pen.fill();
     onAir.forEach(({ place, channel }, index) => {
       const peers = onAir.slice(0, index).filter((other) => other.channel === channel).map((other) => other.place);
-      for (const other of [...peers, ...this.sources]) {
+      for (const other of [...peers, ...this.fixedRadios]) {
         if (Math.hypot(place[0] - other[0], place[1] - other[1]) <= range) this.line(pen, place, other, "#0072b277");
       }
     });

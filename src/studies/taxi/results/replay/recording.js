@@ -10,7 +10,7 @@
  * @typedef {{ duration_s: number, frame_s: number, start_s: number, range_m: number, remarks: string[],
  *   activities: { label: string, colour: string, on_air: boolean }[],
  *   streets: number[][], buildings: number[][], links: [frame: number, taxi: number, other: number][] | null,
- *   sources: Place[], taxis: Track[], requests: Ride[] }} Data
+ *   sources: Place[], units: Place[], taxis: Track[], requests: Ride[] }} Data
  * @typedef {"known" | "unknown" | "stale"} Knowledge
  * @typedef {{ ride: Ride, knowledge: Knowledge }} Comparison
  */
@@ -37,7 +37,7 @@ export class Recording {
   }
 
   /**
-   * The pairs of radios that hear each other: a taxi, and another or, past the taxis, a source.
+   * The pairs of radios that hear each other: a taxi, and another or, past the taxis, a source or a roadside unit.
    * @param {number} time @returns {[number, number][] | undefined} Nothing on the disc, where the range decides.
    */
   links(time) {
