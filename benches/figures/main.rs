@@ -17,6 +17,7 @@ fn main() {
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let groups: [(&str, fn()); _] = [
         ("taxi", taxi::measure),
+        ("radio", taxi::measure_radio),
         ("porto", taxi::measure_porto),
         ("manhattan", taxi::measure_manhattan),
         ("sumo", sumo::measure),

@@ -19,6 +19,22 @@ pub fn measure() {
     show("taxi-study, two jobs", time, &format!("{} runs", sweep["runs"]));
 }
 
+pub fn measure_radio() {
+    for vehicles in ["400", "4000", "40000"] {
+        let (line, time) = process(&["radio", "line", "--vehicles", vehicles]);
+        show(
+            &format!("a line of {vehicles} vehicles"),
+            time,
+            &format!("busy {}", line["channel_busy"]),
+        );
+    }
+    report("the paper's run on 802.11p", 3, &["radio.model=802.11p"]);
+    let Some(scenario) = reference("data/manhattan/benchmark.toml") else { return };
+    let keys = ["--set", "radio.model=802.11p", "--set", "allocator.kind=auction"];
+    let (summary, time) = process(&[&["run", &scenario, "--no-files"], &keys[..]].concat());
+    show_run("Manhattan on 802.11p, auction", time, &summary);
+}
+
 pub fn measure_porto() {
     let Some(map) = reference("data/maps/porto.osm.pbf") else { return };
     for (taxis, requests) in [(1_000, 50_000), (10_000, 500_000)] {

@@ -9,7 +9,6 @@ use super::mac::{Job, Sent};
 use super::phy::Micros;
 use super::{BEACON_GAP, Dot11p, ENOUGH_COPIES, Holder, Hop, Node, Timer};
 use crate::engine::channel::{Deliveries, Loss};
-use crate::units::Point;
 
 const UNICAST_HEADERS: usize = BROADCAST_HEADERS + 20;
 
@@ -31,7 +30,12 @@ impl Dot11p {
         let is_wired = |station: StationId| self.nodes[station as usize].is_wired;
         match to {
             Some(to) if is_wired(from) && is_wired(to) && hop.count < self.max_hops => {
+                self.learn_over_wire(to, from, hop);
                 self.forward(to, Hop { count: hop.count + 1, ..hop }, now, around)
+            }
+            None if is_wired(from) && self.flights[hop.flight].most_hops > 1 => {
+                self.send_hop(from, None, hop, now, around);
+                self.cross_wire(from, hop, now, around);
             }
             _ => self.send_hop(from, to, hop, now, around),
         }
@@ -201,30 +205,40 @@ impl Dot11p {
             let wait = self.repeat_wait as f64 * (1.0 - metres / FARTHEST_M).max(0.0);
             self.link.set_timer(now + wait as Micros, Timer::Repeat(station, onward));
             if self.nodes[station as usize].is_wired {
-                self.cross_wire(station, hearer.at, onward, around);
+                self.cross_wire(station, onward, now, around);
             }
         }
     }
 
-    /// Has every other wired radio repeat a flood that one has heard, and learn that it came from there.
-    fn cross_wire(&mut self, entry: StationId, at: Point, hop: Hop, around: &mut Surroundings<'_>) {
-        let now = self.link.mac.now;
+    /// Has every other wired radio repeat a flood that one has.
+    fn cross_wire(
+        &mut self,
+        entry: StationId,
+        hop: Hop,
+        now: Micros,
+        around: &mut Surroundings<'_>,
+    ) {
         for index in 0..self.wired.len() {
-            let (unit, flight) = (self.wired[index], &mut self.flights[hop.flight]);
-            if let Entry::Vacant(holder) = flight.holders.entry(unit) {
+            let unit = self.wired[index];
+            if let Entry::Vacant(holder) = self.flights[hop.flight].holders.entry(unit)
+                && unit != entry
+            {
                 holder.insert(Holder {
                     senders: [entry; ENOUGH_COPIES],
                     copies: 1,
                     repeat: Some(hop),
                 });
-                let table = &mut self.nodes[unit as usize].table;
-                table.hear_neighbour(entry, Sighting { at, time: now });
-                flight
-                    .sighting
-                    .into_iter()
-                    .for_each(|it| table.hear_through(flight.origin, it, entry));
+                self.learn_over_wire(unit, entry, hop);
                 self.send_hop(unit, None, hop, now, around);
             }
         }
+    }
+
+    /// Lets a wired radio note that the origin of a message lies behind another.
+    fn learn_over_wire(&mut self, unit: StationId, entry: StationId, hop: Hop) {
+        let (flight, table) = (&self.flights[hop.flight], &mut self.nodes[unit as usize].table);
+        let at = self.link.mac.air.antennas[entry as usize].at;
+        table.hear_neighbour(entry, Sighting { at, time: self.link.mac.now });
+        flight.sighting.into_iter().for_each(|it| table.hear_through(flight.origin, it, entry));
     }
 }

@@ -304,6 +304,11 @@ impl RadioSettings {
         given.keys().filter(|&key| given[key] != used[key]).map(warning).collect()
     }
 
+    /// The key that one of those warnings is about.
+    pub(crate) fn ignored_key(warning: &str) -> Option<&str> {
+        Some(warning.strip_prefix('`')?.split_once("` changes nothing")?.0)
+    }
+
     /// For a study whose agents have only the cellular link.
     pub(crate) fn warning_without_radios(&self) -> Option<String> {
         (self.model != RadioModel::Disc).then(|| {

@@ -8,6 +8,7 @@ use super::axes::{self, CASE, Dimension, Variation};
 use super::plan::{Cheapest, Plan, Target};
 use super::wording;
 use crate::InputError;
+use crate::engine::RadioSettings;
 use crate::experiment::provenance::{self, Provenance};
 use crate::experiment::scenario::Scenario;
 use crate::experiment::sweep_keys::{self, Case, SweepKeys};
@@ -76,6 +77,7 @@ impl<'a> Design<'a> {
             originals.push(*firsts.entry(used).or_insert(combination));
             scenarios.push(scenario);
         }
+        warnings.retain(|warning| !self.is_for_another_model(warning));
         let known = schema::keys(self.base.study());
         let (resolved, inputs) = self.resolved();
         let mut plan = Plan {
@@ -96,6 +98,13 @@ impl<'a> Design<'a> {
         };
         plan.warnings.extend(unequal_defaults(&scenarios, &plan));
         Ok((scenarios, plan))
+    }
+
+    /// Whether a warning is of a fixed key that one radio model ignores, in a sweep that also has another.
+    fn is_for_another_model(&self, warning: &str) -> bool {
+        let has_axis = |key: &str| self.axes.iter().any(|axis| axis.key == key);
+        has_axis("radio.model")
+            && RadioSettings::ignored_key(warning).is_some_and(|key| !has_axis(key))
     }
 
     fn settings_of(&self, mut combination: usize) -> Vec<Setting> {

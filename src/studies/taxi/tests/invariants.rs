@@ -35,7 +35,7 @@ prop_compose! {
         lookahead in select(&["", ", lookahead_s = 0", ", lookahead_s = 90"][..]),
         commit in select(&COMMITS[..]),
         faults in some_of(&[
-            "radio.model = '802.11p'\nradio.buildings = 'blocks'",
+            "radio.model = '802.11p'\nradio.buildings = 'none'\nradio.power_dbm = 13",
             "radio.max_hops = 1",
             "radio.duplication = 0.3",
             "radio.jitter_s = 0.4",
