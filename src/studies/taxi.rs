@@ -141,7 +141,8 @@ impl Study for Taxis {
     type Scenario = Scenario;
 
     fn check(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
-        Ok(self.plan(scenario, 1, Detail::Metrics)?.warnings())
+        Ok([self.plan(scenario, 1, Detail::Metrics)?.warnings(), scenario.radio.warnings()]
+            .concat())
     }
 
     fn forget_unused(&self, scenario: &mut Scenario) {

@@ -190,8 +190,7 @@ impl RunPlan {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let Scenario { demand, radio, tick_s, .. } = &self.scenario;
         let mut warnings =
-            [&self.demand.warnings, &self.input_warnings, self.times.warnings(), &radio.warnings()]
-                .concat();
+            [&self.demand.warnings, &self.input_warnings, self.times.warnings()].concat();
         warnings.extend(self.site.as_ref().and_then(|site| site.warning.clone()));
         warnings.extend(self.infrastructure_warnings());
         let trips = self.trips_before_cooldown();

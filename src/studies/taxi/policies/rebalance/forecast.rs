@@ -17,7 +17,7 @@ use crate::engine::AgentId;
 use crate::studies::taxi::{
     FleetConfig, Hearing, IdleTaxi, Location, Parking, Rebalance, Request, Timing,
 };
-use crate::units::{Metres, Seconds};
+use crate::units::Seconds;
 
 /// A zone counts for another less and less, up to this drive away.
 const REACH: Seconds = Seconds::new(180);
@@ -48,9 +48,6 @@ const MEMORY: Seconds = Seconds::new(900);
 /// The time between two fadings.
 const STEP: Seconds = Seconds::new(60);
 
-/// A fleet whose radios could cover its streets this many times over hears parties wherever it waits.
-const DENSE: f64 = 2.0;
-
 /// Where this many requests have found no taxi, it is taxis that are short, and not ears.
 const SHORTAGE: f32 = 30.0;
 
@@ -80,18 +77,11 @@ struct Zone {
     heard: u32,
 }
 
-/// How far a taxi hears, if its fleet is too thin to hear all parties.
-fn scarce_hearing(config: &FleetConfig) -> Option<Metres> {
-    let Hearing::Within(range) = config.hearing() else { return None };
-    let heard_km2 = f64::from(config.size()) * std::f64::consts::PI * range.km() * range.km();
-    (heard_km2 < DENSE * 0.25 * config.fine_zones().count() as f64).then_some(range)
-}
-
 impl Forecast {
     /// Until more is heard, requests are expected where the streets are, and alike at all sources.
     fn start(&mut self, config: &FleetConfig) {
         let zones = config.fine_zones();
-        self.patrol = scarce_hearing(config).map(Patrol::new);
+        self.patrol = Patrol::if_needed(config);
         self.zones = vec![Zone::default(); zones.count()];
         for zone in 0..zones.count() {
             let share =

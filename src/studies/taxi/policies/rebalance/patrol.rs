@@ -10,8 +10,13 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use crate::engine::AgentId;
-use crate::studies::taxi::{FleetConfig, IdleTaxi, Location, Parking};
+use crate::studies::taxi::{FleetConfig, Hearing, IdleTaxi, Location, Parking};
 use crate::units::{Metres, Seconds};
+
+/// A fleet whose radios could cover its streets this many times over hears parties wherever it waits.
+/// One that covers less than the second share misses most, and its rides understate the demand.
+const DENSE: f64 = 2.0;
+const THIN: f64 = 0.4;
 
 /// Requests gather for at most this many seconds, and a stay is taken to last this many.
 const GATHERING_S: f64 = 300.0;
@@ -48,6 +53,8 @@ const ADJACENT: usize = 9;
 
 pub(crate) struct Patrol {
     range: Metres,
+    /// How many requests there are for each ride that the fleet has.
+    undercount: f64,
     /// By hearing zone, when a taxi was last in hearing of it, or will be.
     listened: FxHashMap<usize, Seconds>,
     /// The hearing zone of each idle taxi, and when it was last heard of.
@@ -60,10 +67,23 @@ pub(crate) struct Patrol {
 }
 
 impl Patrol {
-    /// For taxis that hear so far.
-    pub(crate) fn new(range: Metres) -> Self {
+    /// `None` for a fleet that hears of parties wherever it waits.
+    pub(crate) fn if_needed(config: &FleetConfig) -> Option<Self> {
+        let Hearing::Within(range) = config.hearing() else { return None };
+        let heard_km2 = f64::from(config.size()) * std::f64::consts::PI * range.km() * range.km();
+        let cover = heard_km2 / (0.25 * config.fine_zones().count() as f64);
         let (listened, waiting, requests, request_count, rides, asked) = Default::default();
-        Self { range, listened, waiting, requests, request_count, rides, asked }
+        let undercount = (THIN / cover).clamp(1.0, 20.0);
+        (cover < DENSE).then_some(Self {
+            range,
+            undercount,
+            listened,
+            waiting,
+            requests,
+            request_count,
+            rides,
+            asked,
+        })
     }
 
     pub(crate) fn hear_requests(&mut self, place: Location, count: f64, config: &FleetConfig) {
@@ -190,7 +210,7 @@ impl Patrol {
         // Each taxi is taken to have as many rides as this one, but no more than it has heard requests.
         let heard_rate = |prior: f64| (self.request_count + prior) / (now.as_f64() + 600.0);
         let rides = ((self.rides + FIRST_RIDES) / (now.as_f64() + 3600.0)).min(heard_rate(0.5));
-        let demand = (f64::from(config.size()) * rides).max(heard_rate(0.0));
+        let demand = (f64::from(config.size()) * rides * self.undercount).max(heard_rate(0.0));
         let (zones, fine) = (config.hearing_zones(), config.fine_zones());
         let around = fine.of(zones.centre(zone));
         let heard = self.requests.get(&around).unwrap_or(&0.0);
