@@ -16,6 +16,7 @@
 //! | find routes, alternatives and carpools | [`routing`], over a [`network`] |
 //! | find a worker's best trajectory | [`studies::crowd`] |
 //! | share people among activities | [`studies::coalition`] |
+//! | roster a week of home care | [`studies::roster`] |
 //!
 //! The library never prints, and bad input ends in an [`Error`] that says where, why and what to do.
 

@@ -6,7 +6,7 @@ pub mod coalition;
 pub mod crowd;
 mod pending;
 mod reliable;
-pub(crate) mod roster;
+pub mod roster;
 mod running;
 mod stopwatch;
 mod study;

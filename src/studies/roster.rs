@@ -2,11 +2,13 @@
 //!
 //! A week is read or generated, the search proposes a roster, and a checker that shares no logic
 //! with it has the last word. The rules and objectives are those of the SESSAD course at UTBM.
+//! [`plan_week`] does what `flotille roster DIR` does.
 
 mod check;
 mod diagnose;
 mod generate;
 mod objective;
+mod plan;
 mod present;
 mod problem;
 mod read;
@@ -20,10 +22,13 @@ mod tests;
 mod write;
 
 pub(crate) use generate::Blueprint;
-pub(crate) use objective::{Objective, Wasted};
+pub use objective::{Objective, Wasted};
+pub use plan::{Options, Plan, plan_week};
 pub(crate) use present::Presentation;
 pub(crate) use problem::Problem;
-pub(crate) use read::{Files, Hints, MatrixOrder, Week, mark_absent, read_roster, read_week};
+pub(crate) use read::{
+    Files, Hints, MatrixOrder, Week, mark_absent, read_roster, read_rules, read_week,
+};
 pub(crate) use rules::Rules;
 pub(crate) use search::{Method, Resources, Search};
 pub(crate) use solve::{Solution, solve};

@@ -45,6 +45,21 @@ fn the_courses_files_give_the_roster_and_the_distance_worked_out_by_hand() {
 }
 
 #[test]
+fn the_library_gives_what_the_command_gives() {
+    use flotille::studies::roster::{Options, plan_week};
+    let folder = week(&[("rules.toml", b"speed_kmh = 20")]);
+    let mut options = Options::default();
+    (options.order, options.effort) = (vec!["Specialty".parse().unwrap()], 0.1);
+    let (plan, answer) = (plan_week(&folder, &options).unwrap(), solve(&folder).json());
+    let pairs = plan.assignment.iter().map(|(mission, worker)| (mission.clone(), json!(worker)));
+    assert_eq!(answer["assignment"], Value::Object(pairs.collect()));
+    assert_eq!(
+        json!([plan.km, plan.mismatches, plan.f_employees, plan.f_students, plan.f_sessad]),
+        json!(["km", "mismatches", "f_employees", "f_students", "f_sessad"].map(|it| &answer[it]))
+    );
+}
+
+#[test]
 fn a_french_spreadsheet_gives_the_same_roster() {
     let french = week(&[
         ("Intervenants.csv", b"Comp\xe9tence;N\xb0;Sp\xe9cialit\xe9;Quota (h)\r\nlsf;2;Musique;24\r\nLSF;1;M\xe9canique;35,0\r\n"),

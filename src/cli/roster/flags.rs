@@ -10,16 +10,13 @@ use jiff::{ToSpan, ZonedDateTime};
 use crate::InputError;
 use crate::cli::effort::Effort;
 use crate::cli::map::{centre, map_path};
-use crate::input::{DateOrder, Document, deserialize};
+use crate::input::DateOrder;
 use crate::network::{Streets, Travel};
 use crate::studies::roster::{
     Blueprint, Files, Hints, MatrixOrder, Method, Objective, Problem, Resources, Rules, Search,
-    Spelling, Wasted, Week, read_week,
+    Spelling, Wasted, Week, read_rules, read_week,
 };
 use crate::units::{LatLon, Metres};
-
-/// The file in a week's folder that holds its rules, if they are not the usual ones.
-const RULES_FILE: &str = "rules.toml";
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct WeekFlags {
@@ -56,14 +53,12 @@ impl WeekFlags {
     pub(super) fn read(&self) -> Result<Week, InputError> {
         let folder = self.input.as_deref().expect("the folder is a required argument");
         let files = Files::in_folder(folder)?;
-        let rules = self.rules(folder.join(RULES_FILE))?;
+        let rules = read_rules(folder, &self.rules)?;
         let load = |map: &PathBuf| Streets::load(map, Travel::Car, None).map(Arc::new);
         let streets = self.map.as_ref().map(load).transpose()?;
-        let hints = Hints {
-            date_order: (self.date_order, "--date-order"),
-            matrix_order: (self.matrix_order, "--matrix-order"),
-            map: (streets.as_ref().zip(self.centre), "--centre"),
-        };
+        let mut hints = Hints::FLAGS;
+        (hints.date_order.0, hints.matrix_order.0) = (self.date_order, self.matrix_order);
+        hints.map.0 = streets.as_ref().zip(self.centre);
         read_week(&files, rules, hints)
     }
 
@@ -71,20 +66,6 @@ impl WeekFlags {
         let monday_of = |day: Date| day.saturating_sub(day.weekday().since(Weekday::Monday).days());
         let next_week = || monday_of(ZonedDateTime::now().date().saturating_add(7.days()));
         self.week_of.map(monday_of).or(week.monday).unwrap_or_else(next_week)
-    }
-
-    fn rules(&self, file: PathBuf) -> Result<Rules, InputError> {
-        let document = file.exists().then(|| Document::open(&file)).transpose()?;
-        let mut table = document.as_ref().map(|it| it.table().clone()).unwrap_or_default();
-        table.extend(self.rules.iter().map(|(key, number)| (key.clone(), (*number).into())));
-        let checked =
-            deserialize(table.clone()).and_then(|rules: Rules| rules.check("").map(|()| rules));
-        checked.map_err(|error| match (&document, error.place().unwrap_or_default()) {
-            (Some(document), key) if self.rules.iter().all(|rule| rule.0 != key) => {
-                document.locate(error, &table)
-            }
-            (_, key) => InputError::new(error.cause(), error.remedy()).at(format!("--rule {key}")),
-        })
     }
 }
 

@@ -1,16 +1,21 @@
 //! What a roster is judged on.
 
 use std::ops::{Index, IndexMut};
+use std::str::FromStr;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+use crate::InputError;
+use crate::input::{did_you_mean, quoted};
 
 /// Something to be made small.
 #[derive(
     Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
 )]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Objective {
+#[non_exhaustive]
+pub enum Objective {
     /// f_employees: the spread of wasted hours, overtime and distance among workers.
     Fairness,
     /// f_students: missions whose worker has another specialty.
@@ -22,6 +27,7 @@ pub(crate) enum Objective {
     /// In a repair, the missions that change hands.
     #[serde(skip)]
     #[value(skip)]
+    #[doc(hidden)]
     Changes,
 }
 
@@ -49,12 +55,39 @@ impl Objective {
     Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
 )]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Wasted {
+#[non_exhaustive]
+pub enum Wasted {
     /// Waiting between missions, lunch included.
     #[default]
     Idle,
     /// The part of the weekly quota that is not worked.
     Quota,
+}
+
+impl FromStr for Objective {
+    type Err = InputError;
+
+    /// Reads `fairness`, `specialty`, `cost` or `km`.
+    fn from_str(word: &str) -> Result<Self, InputError> {
+        choice(word)
+    }
+}
+
+impl FromStr for Wasted {
+    type Err = InputError;
+
+    /// Reads `idle` or `quota`.
+    fn from_str(word: &str) -> Result<Self, InputError> {
+        choice(word)
+    }
+}
+
+fn choice<T: clap::ValueEnum>(word: &str) -> Result<T, InputError> {
+    T::from_str(word.trim(), true).map_err(|_| {
+        let known: Vec<_> = T::value_variants().iter().filter_map(T::to_possible_value).collect();
+        let remedy = did_you_mean(word, known.iter().map(|it| it.get_name()));
+        InputError::new(format!("unknown value {}", quoted(word)), remedy)
+    })
 }
 
 /// A number for each objective. That of `Specialty` counts mismatches.

@@ -20,8 +20,8 @@ use super::problem::{Day, Problem, Worker};
 use super::rules::Rules;
 use crate::InputError;
 use crate::input::{
-    Column, DateOrder, Names, Table, did_you_mean, fold, nearest, parse_numeral, parse_weekday,
-    quoted, tables_in,
+    Column, DateOrder, Document, Names, Table, deserialize, did_you_mean, fold, nearest,
+    parse_numeral, parse_weekday, quoted, tables_in,
 };
 use crate::network::Streets;
 use crate::units::LatLon;
@@ -93,6 +93,31 @@ pub(crate) struct Hints<'a> {
     pub(crate) matrix_order: (Option<MatrixOrder>, &'a str),
     /// Streets and the centre, to be used in place of a matrix.
     pub(crate) map: (Option<(&'a Arc<Streets>, LatLon)>, &'a str),
+}
+
+impl Hints<'_> {
+    /// Nothing settled, with the flags of `flotille roster`.
+    pub(crate) const FLAGS: Self = Self {
+        date_order: (None, "--date-order"),
+        matrix_order: (None, "--matrix-order"),
+        map: (None, "--centre"),
+    };
+}
+
+/// The rules in a week's `rules.toml`, or else the usual ones, with some changed by `--rule`.
+pub(crate) fn read_rules(folder: &Path, changed: &[(String, f64)]) -> Result<Rules, InputError> {
+    let file = folder.join("rules.toml");
+    let document = file.exists().then(|| Document::open(&file)).transpose()?;
+    let mut table = document.as_ref().map(|it| it.table().clone()).unwrap_or_default();
+    table.extend(changed.iter().map(|(key, number)| (key.clone(), (*number).into())));
+    let checked =
+        deserialize(table.clone()).and_then(|rules: Rules| rules.check("").map(|()| rules));
+    checked.map_err(|error| match (&document, error.place().unwrap_or_default()) {
+        (Some(document), key) if changed.iter().all(|rule| rule.0 != key) => {
+            document.locate(error, &table)
+        }
+        (_, key) => InputError::new(error.cause(), error.remedy()).at(format!("--rule {key}")),
+    })
 }
 
 /// A week as it was read.

@@ -69,6 +69,10 @@ impl Search {
             let error = InputError::new("an objective is named twice", "name each at most once");
             return Err(error.at(key("order")));
         }
+        if self.order.contains(&Objective::Changes) {
+            let error = InputError::new("only a repair counts changes", "leave that objective out");
+            return Err(error.at(key("order")));
+        }
         check_range(&key("tolerance"), self.tolerance, 0.0..=1000.0)?;
         check_range(&key("restarts"), self.restarts, 1..=MAX_RESTARTS)?;
         check_range(&key("effort"), self.effort, 0.0..=MAX_EFFORT)
