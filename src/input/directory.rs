@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::names::narrow;
-use super::{did_you_mean, fold, quoted};
+use super::{did_you_mean, listed, name_key, quoted};
 use crate::InputError;
 
 /// Names, each for one thing. Case, accents and punctuation matter only where two names differ by
@@ -44,6 +44,11 @@ impl<T: Copy + PartialEq> Directory<T> {
     /// `noun` is what the names stand for.
     pub(crate) fn require(&self, name: &str, noun: &str) -> Result<T, InputError> {
         self.get(name).ok_or_else(|| {
+            let alike: Vec<_> = self.names.iter().filter(|it| loose(it) == loose(name)).collect();
+            if !alike.is_empty() {
+                let cause = format!("the {noun} {} may be any of {}", quoted(name), listed(&alike));
+                return InputError::new(cause, "spell it exactly as one of them");
+            }
             let remedy = did_you_mean(name, self.names.iter().map(String::as_str));
             InputError::new(format!("the {noun} {} is unknown", quoted(name)), remedy)
         })
@@ -57,11 +62,12 @@ pub(crate) fn parse_numeral(text: &str) -> Option<f64> {
     text.parse().ok().filter(|number: &f64| number.abs() < 1e15)
 }
 
-/// A number by its value, so that `1.0` is `1` and not `10`, and any other name folded.
+/// A whole number by its value, so that `1.0` is `1` and not `10`. But `1.10` is not `1.1`, and the
+/// room `1E2` is not `100`.
 fn loose(name: &str) -> String {
-    match (parse_numeral(name), fold(name)) {
-        (Some(number), _) => format!("#{number}"),
-        (None, folded) if folded.is_empty() => name.to_owned(),
-        (None, folded) => folded,
+    let is_code = name.contains(['e', 'E']) && !name.contains('+');
+    match parse_numeral(name).filter(|number| number.fract() == 0.0 && !is_code) {
+        Some(number) => number.to_string(),
+        None => name_key(name),
     }
 }

@@ -32,3 +32,8 @@ pub(crate) fn tables_in(folder: &Path, remedy: &str) -> Result<Vec<PathBuf>, Inp
     paths.sort();
     Ok(paths)
 }
+
+/// A file's name without its endings, folded.
+pub(crate) fn stem(path: &Path) -> String {
+    fold(&path.file_prefix().unwrap_or_default().to_string_lossy())
+}

@@ -47,6 +47,34 @@ pub(crate) fn fold(name: &str) -> String {
     folded
 }
 
+/// What two spellings of one person's, place's or skill's name have in common. It is [`fold`], but
+/// keeps what can tell two things apart: signs as in `C#` and `A-`, and the break in `1.2`.
+pub(crate) fn name_key(name: &str) -> String {
+    let is_break = |mark: char| {
+        mark.is_whitespace()
+            || "-_.,:;/\\'’`\"“”«»()[]!?\u{2010}\u{2011}\u{2014}\u{200b}".contains(mark)
+    };
+    let is_accent = |mark: &char| ('\u{300}'..='\u{36f}').contains(mark);
+    let (mut key, mut gap) = (String::with_capacity(name.len()), None);
+    for letter in name.trim().chars().map(narrow).filter(|it| !is_accent(it)) {
+        if is_break(letter) {
+            gap = Some(letter);
+            continue;
+        }
+        match gap.take().filter(|_| letter.is_ascii_digit()) {
+            Some('-') if key.is_empty() => key.push('-'),
+            Some(_) if key.ends_with(|last: char| last.is_ascii_digit()) => key.push('.'),
+            _ => {}
+        }
+        match letter.is_alphanumeric() {
+            true => key.push_str(&fold(letter.encode_utf8(&mut [0; 4]))),
+            false => key.push(letter),
+        }
+    }
+    key.extend(gap.filter(|&mark| mark == '-'));
+    if key.is_empty() { name.trim().to_owned() } else { key }
+}
+
 /// The ASCII character that a full-width one or a typographic minus stands for.
 pub(super) fn narrow(character: char) -> char {
     match character {
@@ -88,7 +116,8 @@ pub(crate) fn did_you_mean<'a>(
     }
 }
 
-pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
+/// Names for a message, and no more than fit in one.
+pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
     let shown: Vec<_> = names.iter().take(LISTED_NAMES).map(|name| quoted(name.as_ref())).collect();
     shown.join(", ") + if names.len() > LISTED_NAMES { ", …" } else { "" }
 }

@@ -147,6 +147,40 @@ impl Table {
         self
     }
 
+    /// The text above the header or the first row.
+    pub(super) fn titles(&self) -> &str {
+        let lines = self.text.split_inclusive('\n').take(self.layout.top_line - 1);
+        &self.text[..lines.map(str::len).sum()]
+    }
+
+    /// As in `semicolons, header on line 3`.
+    pub(super) fn shape(&self) -> String {
+        let separator = match self.layout.separator {
+            b',' => "commas",
+            b';' => "semicolons",
+            b'\t' => "tabs",
+            _ => "another separator",
+        };
+        let top = if self.has_header() { "header on" } else { "no header, from" };
+        format!("{separator}, {top} line {}", self.layout.top_line)
+    }
+
+    /// Whether any row has something in a column.
+    pub(super) fn is_filled(&self, column: Column) -> bool {
+        self.any_cell(column, |cell| !cell.is_empty())
+    }
+
+    /// Whether any cell of a column is so, as far as the rows can be read.
+    pub(crate) fn any_cell(&self, column: Column, is_so: impl Fn(&str) -> bool) -> bool {
+        let mut rows = self.rows();
+        while let Ok(Some(row)) = rows.next_row() {
+            if is_so(row.text(column)) {
+                return true;
+            }
+        }
+        false
+    }
+
     /// An error about the table as a whole.
     pub(crate) fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> InputError {
         InputError::new(cause, remedy).in_file(&self.file)
@@ -158,7 +192,7 @@ impl Table {
     }
 
     /// What messages call a column: its name, or else its number.
-    fn label(&self, column: Column) -> String {
+    pub(super) fn label(&self, column: Column) -> String {
         match self.name(column) {
             "" => (column.0 + 1).to_string(),
             name => super::quoted(name),

@@ -62,3 +62,37 @@ pub fn checker(name: &str, arguments: &[&str]) -> Value {
     assert!(output.status.success(), "{output:?}");
     serde_json::from_slice(&output.stdout).unwrap()
 }
+
+/// A scratch folder with these files, whose names may have folders in them.
+pub fn folder_with(files: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    }
+    folder
+}
+
+/// Runs `flotille` with arguments that hold no spaces.
+pub fn command(folder: impl AsRef<Path>, line: &str) -> Ended {
+    flotille(folder, &Vec::from_iter(line.split(' ')))
+}
+
+impl Ended {
+    /// Asserts that standard error holds each of `words`.
+    #[track_caller]
+    pub fn warns(self, words: &[&str]) -> Self {
+        for word in words {
+            assert!(self.stderr.contains(word), "`{word}` is not in: {}", self.stderr);
+        }
+        self
+    }
+
+    /// Asserts that there was no warning.
+    #[track_caller]
+    pub fn quiet(self) -> Self {
+        assert!(!self.stderr.contains("warning"), "{}", self.stderr);
+        self
+    }
+}
