@@ -9,11 +9,13 @@ mod page;
 mod sheet;
 pub(crate) mod statistics;
 
+use std::borrow::Borrow;
 use std::path::PathBuf;
 
 pub(crate) use folder::{Destination, Folder};
 pub use outcome::Outcome;
-use outcome::Table;
+use outcome::{Cell, Table};
+pub(crate) use page::charts_on;
 use serde_json::Value;
 
 use crate::Result;
@@ -65,7 +67,16 @@ pub(crate) fn write_page(folder: &mut Folder, outcome: &Outcome) -> Result<()> {
 
 /// Stores a table as `NAME.csv`.
 pub(crate) fn write_table(folder: &mut Folder, table: &Table) -> Result<()> {
+    write_rows(folder, table, &table.rows)
+}
+
+/// Stores rows as they are made, under the name and the columns of `table`.
+pub(crate) fn write_rows(
+    folder: &mut Folder,
+    table: &Table,
+    rows: impl IntoIterator<Item = impl IntoIterator<Item = impl Borrow<Cell>>>,
+) -> Result<()> {
     let name = format!("{}.csv", table.name);
     let failed = folder::cannot_write(&folder.path().join(&name));
-    folder.stream(&name, |out| sheet::write(table, out).map_err(failed))
+    folder.stream(&name, |out| sheet::write(&table.columns, rows, out).map_err(failed))
 }

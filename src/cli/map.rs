@@ -1,7 +1,6 @@
 //! `flotille map`: describing, cutting and generating maps.
 
-use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
@@ -12,7 +11,7 @@ use crate::input::bundled;
 use crate::network::{Blueprint, Extent, Layout, MapFile, OsmMap, Profile, Streets, Travel};
 use crate::report::Outcome;
 use crate::report::figure::{Colour, Figure, Layer, Plot, Shapes};
-use crate::report::folder::{Folder, cannot_write};
+use crate::report::folder::{self, Folder, cannot_write};
 use crate::report::outcome::{Metric, Unit};
 use crate::units::LatLon;
 use crate::{InputError, Result};
@@ -246,13 +245,9 @@ impl Target {
 
 /// Writes a whole new file, or none.
 fn write_new(path: &Path, content: &[u8]) -> Result<()> {
-    let mut file = File::create_new(path).map_err(|error| match error.kind() {
+    folder::write_new(path, content).map_err(|error| match error.kind() {
         ErrorKind::AlreadyExists => already_there(path),
         _ => cannot_write(path)(error),
-    })?;
-    file.write_all(content).map_err(|error| {
-        let _ = fs::remove_file(path);
-        cannot_write(path)(error)
     })
 }
 

@@ -10,7 +10,11 @@ use crate::{Error, Result};
 
 /// Prints an answer and ends its line. A reader that has gone, as `head` does, is no error.
 pub(super) fn print(text: &str) -> Result<()> {
-    match writeln!(io::stdout().lock(), "{}", harmless(text.trim_end())) {
+    printed(writeln!(io::stdout().lock(), "{}", harmless(text.trim_end())))
+}
+
+fn printed(result: io::Result<()>) -> Result<()> {
+    match result {
         Err(source) if source.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::Write { path: "standard output".into(), source })
         }
@@ -18,9 +22,29 @@ pub(super) fn print(text: &str) -> Result<()> {
     }
 }
 
-/// Prints one JSON object.
-pub(super) fn print_json(value: &serde_json::Value) -> Result<()> {
-    print(&format!("{value:#}"))
+/// Prints one JSON object as it is made.
+pub(super) fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    let mut out = Harmless(io::BufWriter::with_capacity(1 << 16, io::stdout().lock()));
+    let written = serde_json::to_writer_pretty(&mut out, value).map_err(io::Error::from);
+    printed(written.and_then(|()| writeln!(out)).and_then(|()| out.flush()))
+}
+
+/// Applies [`harmless`] to text that is written in whole characters.
+struct Harmless<W>(W);
+
+impl<W: Write> Write for Harmless<W> {
+    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
+        // JSON escapes the control characters below a space by itself.
+        match text.iter().all(|&byte| byte < 0x7f) {
+            true => self.0.write_all(text)?,
+            false => self.0.write_all(harmless(&String::from_utf8_lossy(text)).as_bytes())?,
+        }
+        Ok(text.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// Prints a line on standard error. If that fails, there is nowhere left to say so.

@@ -114,7 +114,9 @@ impl Folder {
             let file = File::create(&draft).map_err(cannot_write(&path))?;
             let mut out = BufWriter::with_capacity(1 << 16, file);
             let value = fill(&mut out)?;
-            out.flush().and_then(|()| fs::rename(&draft, &path)).map_err(cannot_write(&path))?;
+            let synced = out.flush().and_then(|()| sync(out.get_ref()));
+            synced.and_then(|()| fs::rename(&draft, &path)).map_err(cannot_write(&path))?;
+            sync_name(&path);
             Ok(value)
         };
         write().inspect_err(|_| drop(fs::remove_file(&draft)))
@@ -144,6 +146,38 @@ impl Drop for Folder {
             let _ = fs::remove_dir(&self.path);
         }
     }
+}
+
+/// Waits until a file's content is on the disk, where the file system can tell.
+pub(crate) fn sync(file: &File) -> io::Result<()> {
+    file.sync_all().or_else(|error| match error.kind() {
+        io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput => Ok(()),
+        _ => Err(error),
+    })
+}
+
+/// Makes a new name outlast a power cut. Not every system opens a folder, and the file is whole anyway.
+fn sync_name(path: &Path) {
+    let parent = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let _ = File::open(parent).and_then(|folder| folder.sync_all());
+}
+
+/// Writes a file outside any result folder. It is whole or not there, and replaces no other.
+pub(crate) fn write_new(path: &Path, content: &[u8]) -> io::Result<()> {
+    let draft = path.with_added_extension(format!("{}{UNFINISHED}", std::process::id()));
+    let write = || {
+        let mut file = File::create(&draft)?;
+        file.write_all(content).and_then(|()| sync(&file))?;
+        // A link fails where a renaming would replace, but not every file system has links.
+        match fs::hard_link(&draft, path) {
+            Err(_) if path.symlink_metadata().is_ok() => Err(io::ErrorKind::AlreadyExists.into()),
+            Err(_) => fs::rename(&draft, path),
+            Ok(()) => Ok(()),
+        }
+    };
+    let written = write();
+    let _ = fs::remove_file(&draft);
+    written.inspect(|()| sync_name(path))
 }
 
 /// Refuses a folder that holds anything but what a killed process may have left.
@@ -196,6 +230,16 @@ mod tests {
         folder.write("charts/one.svg", b"<svg/>").unwrap();
         drop(folder);
         assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 0);
+    }
+
+    #[test]
+    fn a_new_file_replaces_none_and_leaves_no_draft() {
+        let scratch = tempfile::tempdir().unwrap();
+        let path = scratch.path().join("map.osm");
+        write_new(&path, b"1").unwrap();
+        assert_eq!(write_new(&path, b"2").unwrap_err().kind(), io::ErrorKind::AlreadyExists);
+        assert_eq!(fs::read(path).unwrap(), b"1");
+        assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1);
     }
 
     #[test]

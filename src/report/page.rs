@@ -47,6 +47,12 @@ impl<'a> Page<'a> {
     }
 }
 
+/// The names of the charts that a stored page shows.
+pub(crate) fn charts_on(page: &str) -> impl Iterator<Item = &str> {
+    let captions = page.split("<span class=\"file\">charts/").skip(1);
+    captions.filter_map(|rest| rest.split_once('<')?.0.strip_suffix(".svg"))
+}
+
 impl Panel {
     /// Inside a script element only `<` can end the data, and in JSON it stands only in strings.
     fn inert_data(&self) -> String {
@@ -55,6 +61,17 @@ impl Panel {
 }
 
 impl Table {
+    /// A cell of a column as the page shows it. Degrees keep the decimals that tell a metre.
+    fn shown(&self, column: &usize, cell: &Cell) -> String {
+        let name = self.columns[*column].rsplit('_').next();
+        match cell {
+            Cell::Number(degrees) if matches!(name, Some("lat" | "lon")) => {
+                number::with_decimals(*degrees, 5)
+            }
+            _ => cell.readable(),
+        }
+    }
+
     fn shown_rows(&self) -> &[Vec<Cell>] {
         &self.rows[..self.rows.len().min(MOST_ROWS)]
     }
@@ -75,6 +92,16 @@ impl Cell {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn places_a_few_metres_apart_have_different_coordinates() {
+        let mut table =
+            Table { title: Some("Places".into()), ..Table::new("", &["lat", "origin_lon", "km"]) };
+        table.rows.push([45.001_23, -30.004_56, 45.001_23].map(Cell::from).into());
+        let outcome = Outcome { tables: vec![table], ..Outcome::default() };
+        let page = Page::new(&outcome, Vec::new()).render().unwrap();
+        assert!([">45.00123<", ">-30.00456<", ">45.00<"].iter().all(|cell| page.contains(cell)));
+    }
 
     #[test]
     fn users_text_stays_text_in_every_part_of_the_page() {

@@ -1,14 +1,15 @@
 //! `flotille matrix`.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use serde_json::json;
+use serde::ser::{Serialize, SerializeMap, Serializer};
 
 use super::{Journey, Measure};
 use crate::cli::output::{Output, answer};
 use crate::cli::terminal::{self, Progress};
-use crate::input::{self, Names};
-use crate::report::outcome::Table;
+use crate::input::{self, Names, Remarks, listed};
+use crate::report::outcome::{Cell, Table};
 use crate::routing::{Matrix, Place};
 use crate::{InputError, Result, report};
 
@@ -42,41 +43,74 @@ struct Places {
 impl Arguments {
     pub(super) fn run(&self) -> Result<()> {
         let origins = Places::read(&self.origins)?;
-        let destinations = Places::read(self.destinations.as_ref().unwrap_or(&self.origins))?;
+        let others = self.destinations.as_deref().map(Places::read).transpose()?;
+        let destinations = others.as_ref().unwrap_or(&origins);
         let folder = self.output.folder("matrix")?;
         let (planner, query) = self.journey.load()?;
         let progress = Progress::new("Searching");
-        let Matrix { rows, warnings } =
-            planner.matrix(&origins.places, &destinations.places, &query, &|share| {
-                progress.show(share)
-            })?;
+        let matrix = planner
+            .matrix(&origins.places, &destinations.places, &query, &|share| progress.show(share))?;
         drop(progress);
-        terminal::warn(&warnings);
+        terminal::warn(&matrix.warnings);
 
         let measure = if self.journey.by == Measure::Time { "duration_s" } else { "distance_m" };
+        let (starts, ends) = (0..origins.ids.len(), 0..destinations.ids.len());
+        let pairs = || starts.clone().flat_map(|from| ends.clone().map(move |to| (from, to)));
         let mut file = None;
         if let Some(mut folder) = folder {
-            let mut table = Table::new("matrix", &["origin", "destination", measure]);
-            for (origin, row) in origins.ids.iter().zip(&rows) {
-                let cells = |(to, &value): (&String, &Option<_>)| {
-                    vec![origin.as_str().into(), to.as_str().into(), value.into()]
-                };
-                table.rows.extend(destinations.ids.iter().zip(row).map(cells));
-            }
-            report::write_table(&mut folder, &table)?;
+            let table = Table::new("matrix", &["origin", "destination", measure]);
+            let row = |(from, to): (usize, usize)| {
+                let [origin, destination] =
+                    [&origins.ids[from], &destinations.ids[to]].map(|id| id.as_str().into());
+                [origin, destination, Cell::from(matrix.time(from, to))]
+            };
+            report::write_rows(&mut folder, &table, pairs().map(row))?;
             file = Some(folder.keep().join("matrix.csv"));
         }
-        let unreachable = rows.iter().flatten().filter(|value| value.is_none()).count();
+        if self.output.json {
+            file.iter().for_each(|path| terminal::remark(&format!("Report: {}", path.display())));
+            return terminal::print_json(&Json {
+                ids: [&origins.ids, &destinations.ids],
+                measure,
+                matrix: &matrix,
+            });
+        }
+        let unreachable = pairs().filter(|&(from, to)| matrix.time(from, to).is_none()).count();
         let counts = [
             ("Origins", origins.ids.len()),
             ("Destinations", destinations.ids.len()),
             ("Pairs without a route", unreachable),
         ];
         let text = terminal::table(&counts.map(|(label, count)| [label.into(), count.to_string()]));
-        let json = self.output.json.then(
-            || json!({ "origins": origins.ids, "destinations": destinations.ids, measure: rows }),
-        );
-        answer(json.as_ref(), &text, file.as_deref())
+        answer(None, &text, file.as_deref())
+    }
+}
+
+/// The object for scripts, whose rows are made as they are printed.
+struct Json<'a> {
+    ids: [&'a [String]; 2],
+    measure: &'a str,
+    matrix: &'a Matrix,
+}
+
+impl Serialize for Json<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let [origins, destinations] = self.ids;
+        let row =
+            |from| Vec::from_iter((0..destinations.len()).map(|to| self.matrix.time(from, to)));
+        let mut object = serializer.serialize_map(None)?;
+        object.serialize_entry("origins", origins)?;
+        object.serialize_entry("destinations", destinations)?;
+        object.serialize_entry(self.measure, &Lazily((0..origins.len()).map(row)))?;
+        object.end()
+    }
+}
+
+struct Lazily<I>(I);
+
+impl<I: Iterator<Item: Serialize> + Clone> Serialize for Lazily<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.clone())
     }
 }
 
@@ -99,6 +133,14 @@ impl Places {
                 table.error("the table has no place", "add a row with a latitude and a longitude")
             );
         }
+        let (mut remarks, mut seen) = (Remarks::default(), HashSet::new());
+        remarks.table(&table, "places", &[(ID, id), (LAT, Some(lat)), (LON, Some(lon))]);
+        let repeated: Vec<_> = read.ids.iter().filter(|&id| !seen.insert(id)).collect();
+        if !repeated.is_empty() {
+            let ids = listed(&repeated);
+            remarks.warn(path, format!("each row is another place, but the results cannot tell apart the repeated ids {ids}"));
+        }
+        terminal::warn(&remarks.warnings);
         Ok(read)
     }
 }

@@ -8,6 +8,7 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +21,10 @@ use crate::{InputError, Result};
 
 /// The folder of the journals, inside a sweep's.
 pub(super) const JOURNALS: &str = "runs";
+
+/// A run that ends this long after the journal was last synced is synced too. Syncing each would slow
+/// quick runs.
+const SYNC_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -166,6 +171,7 @@ pub(super) struct Journal {
     path: PathBuf,
     file: File,
     layout: Arc<Layout>,
+    synced: Instant,
 }
 
 impl Journal {
@@ -176,7 +182,7 @@ impl Journal {
         fs::create_dir_all(folder.join(JOURNALS)).map_err(cannot_write(&path))?;
         let file = folder::lock(&path, File::try_lock)?;
         file.set_len(Stored::default().add(&path, plan)?).map_err(cannot_write(&path))?;
-        let mut journal = Self { path, file, layout: Arc::default() };
+        let mut journal = Self { path, file, layout: Arc::default(), synced: Instant::now() };
         let (version, fingerprint) = (VERSION.to_owned(), plan.fingerprint.clone());
         journal.append(&Line::Start { format: FORMAT, version, fingerprint, shard })?;
         Ok(journal)
@@ -197,6 +203,18 @@ impl Journal {
     fn append(&mut self, line: &Line) -> Result<()> {
         let mut text = serde_json::to_vec(line).expect("a line is plain data");
         text.push(b'\n');
-        self.file.write_all(&text).map_err(cannot_write(&self.path))
+        self.file.write_all(&text).map_err(cannot_write(&self.path))?;
+        if self.synced.elapsed() >= SYNC_INTERVAL {
+            self.synced = Instant::now();
+            folder::sync(&self.file).map_err(cannot_write(&self.path))?;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Journal {
+    /// What does not reach the disk is computed again, so a failure here loses no result.
+    fn drop(&mut self) {
+        let _ = folder::sync(&self.file);
     }
 }

@@ -21,8 +21,8 @@ pub(super) fn report(store: &Store, stored: &Stored) -> Result<Sweep> {
     let results = Results::new(&store.plan, stored);
     let outcome = outcome(&results);
     let mut folder = Folder::reopen(&store.path);
-    report::write(&mut folder, &outcome)?;
     remove_stale_files(store, &outcome);
+    report::write(&mut folder, &outcome)?;
     let for_people = outcome.tables.into_iter().filter(|table| table.name.is_empty());
     Ok(Sweep {
         missing: store.plan.runs().filter(|&run| is_missing(&results, run)).count(),
@@ -153,8 +153,21 @@ fn missing_warning(results: &Results<'_>) -> Option<String> {
     (missing > 0).then_some(warning)
 }
 
-/// An earlier report may have had failures or a baseline that this one has not.
+/// An earlier report may have had failures, a baseline or charts that this one has not. Its page
+/// says which charts are its own, so they go before it does, and the user's files stay.
 fn remove_stale_files(store: &Store, outcome: &Outcome) {
+    let page = fs::read_to_string(store.path.join(report::PAGE)).unwrap_or_default();
+    let stale: BTreeSet<_> = report::charts_on(&page)
+        .filter(|&name| outcome.figures.iter().all(|it| it.name != name))
+        .collect();
+    for path in
+        fs::read_dir(store.path.join("charts")).into_iter().flatten().flatten().map(|it| it.path())
+    {
+        let is_picture = path.extension().is_some_and(|it| it == "svg" || it == "png");
+        if is_picture && path.file_stem().is_some_and(|it| stale.contains(&*it.to_string_lossy())) {
+            let _ = fs::remove_file(path);
+        }
+    }
     for name in ["failures", "differences"] {
         if !outcome.tables.iter().any(|table| table.name == name) {
             let _ = fs::remove_file(store.path.join(format!("{name}.csv")));

@@ -4,6 +4,7 @@
 //! holds the lock alone. Nothing is written in a folder before it is known to be this sweep's.
 
 use std::fs::{self, File, TryLockError};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
@@ -78,7 +79,13 @@ impl Store {
         }
         for journal in others.iter().flat_map(|other| journal::paths(other)) {
             // Named by its content, so that it replaces no other, and merging twice adds nothing.
-            let content = crate::input::read_bytes(&journal)?;
+            let content = fs::read(&journal).map_err(|error| {
+                InputError::new(format!("cannot read the file: {error}"), "check its permissions")
+                    .in_file(&journal)
+            })?;
+            if content.is_empty() {
+                continue;
+            }
             let name = format!("{JOURNALS}/merged-{}.jsonl", &provenance::hash(&content)[..16]);
             Folder::reopen(path).write(&name, &content)?;
         }
@@ -89,6 +96,20 @@ impl Store {
 /// Whether a folder is a sweep's, or holds the folders of a sweep's shards.
 pub(crate) fn holds_sweep(path: &Path) -> bool {
     path.join(PLAN).exists() || !shard_folders(path).is_empty()
+}
+
+/// Writes the scenario of a sweep that was stopped between its first two files. The plan has its text.
+pub(crate) fn restore_scenario(path: &Path) -> Result<()> {
+    if path.join(SCENARIO).exists() {
+        return Ok(());
+    }
+    let Some(plan) = read_plan(path)? else { return Ok(()) };
+    match folder::write_new(&path.join(SCENARIO), plan.scenario.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::AlreadyExists => {
+            Err(folder::cannot_write(&path.join(SCENARIO))(error))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// The sweeps' folders inside a folder that is a sweep's itself, or holds nothing else.
@@ -115,8 +136,28 @@ fn own_plan(path: &Path, template: &Template, plan: &Plan) -> Result<Option<Plan
     if stored.fingerprint == plan.fingerprint || reread().as_ref() == Some(&plan.fingerprint) {
         return Ok(Some(stored));
     }
+    if let Some(input) = changed_input(&stored, plan) {
+        let cause = format!(
+            "the folder holds another experiment: {input} has changed since that sweep began"
+        );
+        let remedy = "restore that file to go on, or name another folder with `--out`";
+        return Err(InputError::new(cause, remedy).in_file(path).into());
+    }
     let remedy = "name another folder, or go on with that sweep: `flotille sweep DIR --out DIR`";
     Err(another_experiment(path, remedy).into())
+}
+
+/// An input that both plans have at one path, with different content.
+fn changed_input(stored: &Plan, plan: &Plan) -> Option<String> {
+    let inputs = |plan: &Plan| {
+        let scenario: toml::Table = plan.scenario.parse().ok()?;
+        scenario.get("provenance")?.get("inputs")?.as_table().cloned()
+    };
+    let (before, now) = (inputs(stored)?, inputs(plan)?);
+    before
+        .into_iter()
+        .find(|(path, hash)| now.get(path).is_some_and(|it| it != hash))
+        .map(|it| it.0)
 }
 
 fn another_experiment(path: &Path, remedy: &str) -> InputError {

@@ -14,9 +14,19 @@ use crate::routing::{Direction, Graph, Place, Query};
 use crate::units::{Metres, Seconds};
 
 pub(crate) struct Matrix {
-    /// For each origin, the time to each destination, if there is a route.
-    pub(crate) rows: Vec<Vec<Option<Seconds>>>,
+    /// For each search, the time to each target: [`Seconds::MAX`] if there is no route.
+    rows: Vec<Vec<Seconds>>,
+    /// Backwards, the searches start at the destinations.
+    direction: Direction,
     pub(crate) warnings: Vec<String>,
+}
+
+impl Matrix {
+    /// The time from an origin to a destination, if there is a route.
+    pub(crate) fn time(&self, origin: usize, destination: usize) -> Option<Seconds> {
+        let (source, target) = self.direction.order(origin, destination);
+        Some(self.rows[source][target]).filter(|&time| time != Seconds::MAX)
+    }
 }
 
 /// The places at which the searches of a matrix end.
@@ -55,11 +65,7 @@ impl Planner {
         let targets = Targets { doors: &targets, at: Lists::new(product.node_count(), entries) };
 
         let rows = in_parallel(&sources, progress, |doors| self.row(doors, &targets, query));
-        let mut rows = rows.into_iter().collect::<Result<Vec<_>, _>>()?;
-        if direction == Direction::Backward {
-            rows = (0..origins.len()).map(|at| rows.iter().map(|row| row[at]).collect()).collect();
-        }
-        Ok(Matrix { rows, warnings })
+        Ok(Matrix { rows: rows.into_iter().collect::<Result<_, _>>()?, direction, warnings })
     }
 
     fn all_doors(
@@ -102,7 +108,7 @@ impl Planner {
         doors: &[Entrance],
         targets: &Targets<'_>,
         query: &Query,
-    ) -> Result<Vec<Option<Seconds>>, InputError> {
+    ) -> Result<Vec<Seconds>, InputError> {
         let (direction, start) = query.timing.start();
         let (starts, ends) = direction.order(doors, &[]);
         let product = self.product(starts, ends, query)?;
@@ -143,7 +149,7 @@ impl Planner {
                 missing > 0 || time - start < worst
             },
         );
-        Ok(row)
+        Ok(row.iter().map(|time| time.unwrap_or(Seconds::MAX)).collect())
     }
 }
 

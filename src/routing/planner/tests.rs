@@ -112,8 +112,8 @@ proptest! {
         let deadline = case.time + seconds(120);
         let query = case.query(if backward { Timing::Arrive(deadline) } else { Timing::Depart(case.time) });
         let destinations = [from, to].map(|place| (place, String::new()));
-        let matrix = planner.matrix(&destinations[..1], &destinations, &query, &|_| ()).unwrap().rows;
+        let matrix = planner.matrix(&destinations[..1], &destinations, &query, &|_| ()).unwrap();
         let duration = |route: Itinerary| if backward { deadline - route.departure } else { route.duration() };
-        prop_assert_eq!(&matrix[0], &[from, to].map(|to| planner.route(from, to, &query).ok().map(duration)));
+        prop_assert_eq!([0, 1].map(|to| matrix.time(0, to)), [from, to].map(|to| planner.route(from, to, &query).ok().map(duration)));
     }
 }
