@@ -1,6 +1,8 @@
 //! The areas that can be reached within given times, as contours of a grid of travel times.
 
-use contour::ContourBuilder;
+use std::cmp::Reverse;
+
+use contour::contour_rings;
 
 use super::Planner;
 use crate::InputError;
@@ -14,6 +16,8 @@ use crate::units::{Metres, Point, Seconds};
 const OFF_STREET_M: f64 = 100.0;
 const FINEST_CELL_M: f64 = 20.0;
 const MOST_CELLS_ACROSS: f64 = 700.0;
+/// An outline keeps this share of a cell from its centre: 20 cm at least, where GeoJSON rounds to 1 cm.
+const LEAST_SHARE: f64 = 0.01;
 
 /// All that can be reached within one time.
 #[derive(Debug, Clone)]
@@ -145,27 +149,119 @@ impl Raster {
         }
     }
 
+    /// Every corner lies well inside a side of the grid, so no two rings touch, rounded or not.
     fn band(&self, within: Seconds) -> Band {
         let spare: Vec<_> = self.seconds.iter().map(|time| within.as_f64() - time).collect();
-        let builder = ContourBuilder::new(self.columns, spare.len() / self.columns, true);
-        let contours =
-            builder.contours(&spare, &[0.0]).expect("the grid has the size that is stated");
-        let polygons = contours[0].geometry().iter().map(|polygon| {
-            let rings = std::iter::once(polygon.exterior()).chain(polygon.interiors()).enumerate();
-            let on_map = |x: f64, y: f64| Point {
-                x: self.corner.x + x * self.cell,
-                y: self.corner.y + y * self.cell,
+        let rings = contour_rings(&spare, 0.0, self.columns, spare.len() / self.columns);
+        let rings = rings.expect("the grid has the size that is stated").into_iter();
+        let rings =
+            rings.map(|ring| ring.iter().map(|at| self.crossing(&spare, at.x, at.y)).collect());
+        Band { within, polygons: nest(rings.collect()) }
+    }
+
+    /// Where the time to spare runs out between two cells, given the point halfway between their centres.
+    fn crossing(&self, spare: &[f64], mut x: f64, mut y: f64) -> Point {
+        let after = y as usize * self.columns + x as usize;
+        let (step, along) = if x.fract() == 0.0 { (1, &mut x) } else { (self.columns, &mut y) };
+        let share = spare[after - step] / (spare[after - step] - spare[after]);
+        *along += share.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE) - 0.5;
+        Point { x: self.corner.x + x * self.cell, y: self.corner.y + y * self.cell }
+    }
+}
+
+/// Makes polygons of closed rings that do not meet, and in which holes turn against outlines. A hole
+/// belongs to the smallest outline around it, which may be an island in another's hole.
+fn nest(mut rings: Vec<Vec<Point>>) -> Vec<Vec<Vec<Point>>> {
+    rings.sort_by_cached_key(|ring| Reverse(signed_area(ring).abs().to_bits()));
+    let is_mirrored = rings.first().is_some_and(|largest| signed_area(largest) < 0.0);
+    let mut polygons: Vec<Vec<Vec<Point>>> = Vec::new();
+    for mut ring in rings {
+        if is_mirrored {
+            ring.reverse();
+        }
+        if signed_area(&ring) > 0.0 {
+            polygons.push(vec![ring]);
+        } else {
+            let around = polygons.iter_mut().rfind(|polygon| encloses(&polygon[0], ring[0]));
+            around.expect("the margin of the grid is out of reach").push(ring);
+        }
+    }
+    polygons
+}
+
+fn encloses(ring: &[Point], Point { x, y }: Point) -> bool {
+    let passes_east = |side: &&[Point]| {
+        let (from, to) = (side[0], side[1]);
+        (from.y > y) != (to.y > y) && from.towards(to, (y - from.y) / (to.y - from.y)).x > x
+    };
+    ring.windows(2).filter(passes_east).count() % 2 == 1
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    const SIDE: usize = 12;
+
+    /// Whether two sides have a point in common, in whole centimetres as GeoJSON rounds them.
+    fn meet(one: &[Point], other: &[Point]) -> bool {
+        let whole = |point: Point| [point.x, point.y].map(|it| (it * 100.0).round() as i64);
+        let [a, b, c, d] = [one[0], one[1], other[0], other[1]].map(whole);
+        let turn = |p: [i64; 2], q: [i64; 2], r: [i64; 2]| {
+            ((q[0] - p[0]) * (r[1] - p[1]) - (q[1] - p[1]) * (r[0] - p[0])).signum()
+        };
+        let overlap = |it: usize| {
+            a[it].min(b[it]) <= c[it].max(d[it]) && c[it].min(d[it]) <= a[it].max(b[it])
+        };
+        overlap(0)
+            && overlap(1)
+            && turn(a, b, c) * turn(a, b, d) <= 0
+            && turn(c, d, a) * turn(c, d, b) <= 0
+    }
+
+    fn check(time: impl Fn(usize, usize) -> f64) -> usize {
+        let is_inner = |it: usize| (1..SIDE - 1).contains(&it);
+        let cells = (0..SIDE * SIDE).map(|it| (it % SIDE, it / SIDE));
+        let seconds =
+            cells.clone().map(|(x, y)| if is_inner(x) && is_inner(y) { time(x, y) } else { 9e3 });
+        let raster = Raster {
+            corner: Point::default(),
+            cell: 20.0,
+            columns: SIDE,
+            seconds: seconds.collect(),
+        };
+        let polygons = raster.band(Seconds::new(60)).polygons;
+        for ((x, y), time) in cells.zip(&raster.seconds) {
+            let centre = Point { x: 20.0 * x as f64 + 10.0, y: 20.0 * y as f64 + 10.0 };
+            let covers = |rings: &&Vec<Vec<Point>>| {
+                encloses(&rings[0], centre) && !rings[1..].iter().any(|hole| encloses(hole, centre))
             };
-            rings
-                .map(|(index, ring)| {
-                    let mut ring: Vec<_> = ring.coords().map(|at| on_map(at.x, at.y)).collect();
-                    if (signed_area(&ring) > 0.0) != (index == 0) {
-                        ring.reverse();
-                    }
-                    ring
-                })
-                .collect()
-        });
-        Band { within, polygons: polygons.collect() }
+            assert_eq!(polygons.iter().filter(covers).count(), usize::from(*time <= 60.0));
+        }
+        let sides: Vec<_> = polygons.iter().flatten().flat_map(|ring| ring.windows(2)).collect();
+        for side in &sides {
+            // Itself, and its two neighbours.
+            assert_eq!(sides.iter().filter(|other| meet(side, other)).count(), 3);
+        }
+        polygons.len()
+    }
+
+    #[test]
+    fn an_island_in_a_hole_keeps_its_own_hole() {
+        let depth = |x: usize, y: usize| x.min(y).min(SIDE - 1 - x).min(SIDE - 1 - y);
+        assert_eq!(check(|x, y| if depth(x, y) % 2 == 1 { 0.0 } else { 100.0 }), 3);
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded(100))]
+
+        #[test]
+        fn rings_never_touch_and_hold_just_the_cells_within_reach(
+            times in prop::collection::vec(prop::sample::select(&[0.0, 59.999, 60.0, 60.001, 9e3][..]), SIDE * SIDE),
+        ) {
+            check(|x, y| times[y * SIDE + x]);
+        }
     }
 }
