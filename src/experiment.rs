@@ -37,7 +37,7 @@ use std::sync::Arc;
 pub use simulation::Simulation;
 pub(crate) use single::{Finished, RunOptions, redraw};
 pub use sweep::Sweep;
-pub(crate) use sweep::{Shard, SweepOptions, holds_sweep, merge, quote};
+pub(crate) use sweep::{Shard, SweepOptions, holds_sweep, merge, quote, restore_scenario};
 use template::{Origin, Setting, Template};
 
 use crate::Result;
@@ -127,6 +127,12 @@ impl Experiment {
     /// Validates the scenario, its files and every combination of its sweep, and returns warnings.
     pub fn check(&self) -> Result<Vec<String>> {
         sweep::check(self)
+    }
+
+    /// How the scenario's files were understood. One that is whole only with its sweep's values has none.
+    pub(crate) fn readings(&self) -> Vec<String> {
+        let scenario = self.template.scenario(&[]).ok().filter(|it| it.check().is_ok());
+        scenario.and_then(|it| it.own.readings().ok()).unwrap_or_default()
     }
 
     /// Sets up one run, to be stepped and looked into. Maps are read only for the first.

@@ -23,6 +23,7 @@ pub(super) trait AnyStudy: Send + Sync {
 /// A scenario together with the study that can run it.
 pub(super) trait AnyScenario: Send + Sync {
     fn check(&self) -> Result<Vec<String>, InputError>;
+    fn readings(&self) -> Result<Vec<String>, InputError>;
     fn implied(&self) -> Vec<Implied>;
     fn start(&self, run: Run) -> Result<Box<dyn Running>>;
     /// Every key, defaults included.
@@ -62,6 +63,10 @@ struct Bound<S: Study> {
 impl<S: Study> AnyScenario for Bound<S> {
     fn check(&self) -> Result<Vec<String>, InputError> {
         self.study.check(&self.scenario)
+    }
+
+    fn readings(&self) -> Result<Vec<String>, InputError> {
+        self.study.readings(&self.scenario)
     }
 
     fn implied(&self) -> Vec<Implied> {

@@ -29,7 +29,7 @@ use plan::RunId;
 pub(crate) use plan::Shard;
 pub(crate) use slurm::quote;
 use store::Store;
-pub(crate) use store::holds_sweep;
+pub(crate) use store::{holds_sweep, restore_scenario};
 
 use super::Experiment;
 use crate::Result;

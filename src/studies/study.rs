@@ -27,6 +27,11 @@ pub(crate) trait Study: Send + Sync + 'static {
     /// has its dotted key as its place.
     fn check(&self, scenario: &Self::Scenario) -> Result<Vec<String>, InputError>;
 
+    /// How each file of a checked scenario was understood, a line each.
+    fn readings(&self, _scenario: &Self::Scenario) -> Result<Vec<String>, InputError> {
+        Ok(Vec::new())
+    }
+
     /// Resets the keys that cannot change the metrics, so that a sweep computes equal runs once.
     fn forget_unused(&self, _scenario: &mut Self::Scenario) {}
 
