@@ -2,7 +2,7 @@
 
 mod flags;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use self::flags::{GenerateFlags, SearchFlags, WeekFlags};
 use super::effort::Effort;
@@ -11,7 +11,7 @@ use super::paper::{Paper, draw};
 use super::terminal::{self, Progress};
 use crate::report::{Destination, Folder};
 use crate::studies::roster::{
-    Presentation, Solution, Week, mark_absent, read_roster, solve, success_rates,
+    Presentation, Solution, Stored, Week, mark_absent, read_roster, solve, success_rates,
 };
 use crate::{Error, Result};
 
@@ -84,51 +84,55 @@ pub(super) fn run(Command::Roster { task, solve, paper }: Command) -> Result<()>
         (None, Some(trials)) => draw("roster-figures", &solve.output, |progress| {
             Ok(success_rates(trials, solve.search.resources(progress)))
         }),
-        (Some(Task::Repair { solve, roster }), _) => search(&solve, Some(roster)),
-        (Some(Task::Check { week, roster, output }), _) => check(&week, roster, &output),
+        (Some(Task::Repair { solve, roster }), _) => search(&solve, Some(&roster)),
+        (Some(Task::Check { week, roster, output }), _) => check(&week, &roster, &output),
         (Some(Task::Generate(flags)), _) => generate(&flags),
     }
 }
 
-/// Reads the week, takes out those who are absent, and warns at once, since a search may fail.
-fn read(flags: &WeekFlags) -> Result<Week> {
+/// Reads the week and any roster, takes out those who are absent, and warns at once, since a search
+/// may fail.
+fn read(flags: &WeekFlags, roster: Option<&Path>) -> Result<(Week, Option<Stored>)> {
     let mut week = flags.read()?;
     for absence in &flags.absent {
         mark_absent(&mut week.problem, absence).map_err(|error| error.at("--absent"))?;
     }
-    terminal::warn(&week.warnings);
-    Ok(week)
+    let stored =
+        roster.map(|path| read_roster(path, &week.problem, &mut week.remarks)).transpose()?;
+    terminal::warn(&week.remarks.warnings);
+    Ok((week, stored))
 }
 
-fn search(flags: &Solve, previous: Option<PathBuf>) -> Result<()> {
+fn search(flags: &Solve, file: Option<&Path>) -> Result<()> {
     let settings = flags.search.settings(flags.week.wasted)?;
-    let week = read(&flags.week)?;
-    let problem = &week.problem;
-    let previous = previous.map(|path| read_roster(&path, problem)).transpose()?;
+    let (week, stored) = read(&flags.week, file)?;
+    let (problem, previous) = (&week.problem, stored.as_ref().map(|it| &it.roster));
     let folder = flags.output.folder("roster")?;
 
     let progress = Progress::new("Searching");
     let show = |share| progress.show(share);
     let resources = flags.search.resources(&show);
-    let solution = &solve(problem, &settings, previous.as_ref(), resources)?;
+    let solution = &solve(problem, &settings, previous, resources)?;
     let is_charted = folder.is_some() && previous.is_none() && resources.time_limit.is_none();
     let alternatives =
         if is_charted { solution.alternatives(problem, &settings, resources) } else { Vec::new() };
     drop(progress);
 
-    let (previous, monday) = (previous.as_ref(), flags.week.monday(&week));
+    let edition = flags.week.edition(&week, stored.as_ref().zip(file));
     deliver(
-        &Presentation { problem, solution, previous, alternatives: &alternatives, monday },
+        &Presentation { problem, solution, previous, alternatives: &alternatives, edition },
         folder,
         &flags.output,
     )
 }
 
-fn check(flags: &WeekFlags, roster: PathBuf, output: &Output) -> Result<()> {
-    let week = read(flags)?;
-    let (problem, monday) = (&week.problem, flags.monday(&week));
-    let solution = &Solution::checked(problem, read_roster(&roster, problem)?, flags.wasted);
-    let shown = Presentation { problem, solution, previous: None, alternatives: &[], monday };
+fn check(flags: &WeekFlags, file: &Path, output: &Output) -> Result<()> {
+    let (week, stored) = read(flags, Some(file))?;
+    let (problem, stored) = (&week.problem, stored.expect("a roster was named"));
+    week.remarks.readings.iter().for_each(|line| terminal::remark(line));
+    let solution = &Solution::checked(problem, stored.roster.clone(), flags.wasted);
+    let edition = flags.edition(&week, Some((&stored, file)));
+    let shown = Presentation { problem, solution, previous: None, alternatives: &[], edition };
     deliver(&shown, output.folder_if_asked()?, output)?;
     match &solution.breaches()[..] {
         [] => Ok(()),
@@ -149,10 +153,12 @@ fn deliver(shown: &Presentation, folder: Option<Folder>, output: &Output) -> Res
     outcome.warnings.extend(shown.solution.timed_out.then(|| Effort::CUT_SHORT.into()));
     let overview =
         Some(shown.overview()).filter(|rows| (2..=SHOWN_LINES + 1).contains(&rows.len()));
+    let calendars = (folder.is_some() && shown.is_valid()).then(|| shown.calendar_note());
     let text = format!(
-        "{}\n{}",
+        "{}\n{}{}",
         terminal::headlines(&outcome),
-        terminal::table(&overview.unwrap_or_default())
+        terminal::table(&overview.unwrap_or_default()),
+        calendars.unwrap_or_default()
     );
     output.deliver(folder, &outcome, &shown.json(), &text)
 }

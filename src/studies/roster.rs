@@ -7,6 +7,7 @@
 mod check;
 mod diagnose;
 mod generate;
+mod labels;
 mod objective;
 mod plan;
 mod present;
@@ -24,10 +25,11 @@ mod write;
 pub(crate) use generate::Blueprint;
 pub use objective::{Objective, Wasted};
 pub use plan::{Options, Plan, plan_week};
-pub(crate) use present::Presentation;
+pub(crate) use present::{Edition, Presentation};
 pub(crate) use problem::Problem;
 pub(crate) use read::{
-    Files, Hints, MatrixOrder, Week, mark_absent, read_roster, read_rules, read_week,
+    Files, Hints, MatrixOrder, Stored, Week, mark_absent, monday_of, read_roster, read_rules,
+    read_week,
 };
 pub(crate) use rules::Rules;
 pub(crate) use search::{Method, Resources, Search};

@@ -1,5 +1,7 @@
 //! `flotille roster`, and the week played on the engine.
 
+mod typed;
+
 use std::fs;
 use std::path::Path;
 

@@ -1,11 +1,11 @@
 //! The flags of `flotille roster`, and the settings that they make.
 
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use jiff::civil::{Date, Weekday};
-use jiff::{ToSpan, ZonedDateTime};
+use jiff::civil::Date;
+use jiff::{Timestamp, ToSpan, ZonedDateTime};
 
 use crate::InputError;
 use crate::cli::effort::Effort;
@@ -13,8 +13,8 @@ use crate::cli::map::{centre, map_path};
 use crate::input::DateOrder;
 use crate::network::{Streets, Travel};
 use crate::studies::roster::{
-    Blueprint, Files, Hints, MatrixOrder, Method, Objective, Problem, Resources, Rules, Search,
-    Spelling, Wasted, Week, read_rules, read_week,
+    Blueprint, Edition, Files, Hints, MatrixOrder, Method, Objective, Problem, Resources, Rules,
+    Search, Spelling, Stored, Wasted, Week, monday_of, read_rules, read_week,
 };
 use crate::units::{LatLon, Metres};
 
@@ -38,9 +38,12 @@ pub(in crate::cli) struct WeekFlags {
     /// Where on the map each day starts and ends
     #[arg(long, value_name = "LAT,LON", requires = "map", allow_hyphen_values = true, value_parser = centre)]
     centre: Option<LatLon>,
-    /// A day of the calendars' week [default: the missions' dates, or else next week]
+    /// A day of the calendars' week [default: that of the missions' or the roster's dates, or else next week]
     #[arg(long, value_name = "YYYY-MM-DD")]
     week_of: Option<Date>,
+    /// Keeps the calendars' events apart from those of other teams [default: the name of DIR]
+    #[arg(long, value_name = "NAME")]
+    team: Option<String>,
     /// Which comes first in dates such as 01/02/2027
     #[arg(long, value_enum, value_name = "ORDER")]
     date_order: Option<DateOrder>,
@@ -51,7 +54,7 @@ pub(in crate::cli) struct WeekFlags {
 
 impl WeekFlags {
     pub(super) fn read(&self) -> Result<Week, InputError> {
-        let folder = self.input.as_deref().expect("the folder is a required argument");
+        let folder = self.folder();
         let files = Files::in_folder(folder)?;
         let rules = read_rules(folder, &self.rules)?;
         let load = |map: &PathBuf| Streets::load(map, Travel::Car, None).map(Arc::new);
@@ -62,10 +65,34 @@ impl WeekFlags {
         read_week(&files, rules, hints)
     }
 
-    pub(super) fn monday(&self, week: &Week) -> Date {
-        let monday_of = |day: Date| day.saturating_sub(day.weekday().since(Weekday::Monday).days());
+    fn folder(&self) -> &Path {
+        self.input.as_deref().expect("the folder is a required argument")
+    }
+
+    /// What the calendars are of. `source` is a roster that was read, with its file.
+    pub(super) fn edition<'a>(
+        &self,
+        week: &Week,
+        source: Option<(&'a Stored, &Path)>,
+    ) -> Edition<'a> {
+        let (source, file) = source.unzip();
         let next_week = || monday_of(ZonedDateTime::now().date().saturating_add(7.days()));
-        self.week_of.map(monday_of).or(week.monday).unwrap_or_else(next_week)
+        let dated = week.monday.or(source.and_then(|it| it.monday));
+        let folder = self.folder().canonicalize().unwrap_or_else(|_| self.folder().to_owned());
+        let name = || folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        // Not the time of the run, so that the same files give the same bytes.
+        let tables = Files::in_folder(self.folder()).into_iter();
+        let tables =
+            tables.flat_map(|it| [it.workers, it.missions].into_iter().chain(it.distances));
+        let files = tables.chain([folder.join("rules.toml")]).chain(file.map(Path::to_owned));
+        let changes =
+            files.filter_map(|it| Timestamp::try_from(it.metadata().ok()?.modified().ok()?).ok());
+        Edition {
+            monday: self.week_of.map(monday_of).or(dated).unwrap_or_else(next_week),
+            team: self.team.clone().unwrap_or_else(name),
+            revised: changes.max().unwrap_or(Timestamp::UNIX_EPOCH),
+            source,
+        }
     }
 }
 

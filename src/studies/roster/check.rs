@@ -4,7 +4,7 @@
 //! from the distances as the file gives them, in floating-point hours and kilometres.
 
 use super::objective::Wasted;
-use super::problem::{Day, MissionId, PlaceId, Problem, Roster, WorkerId, uncovered};
+use super::problem::{Day, Mission, MissionId, PlaceId, Problem, Roster, WorkerId, uncovered};
 use super::rules::in_hours;
 
 /// Hours that differ by less than this are equal: the rounding of a division by the speed.
@@ -27,7 +27,8 @@ pub(crate) enum Activity {
     Lunch,
 }
 
-/// An entry of a timetable, in hours after midnight.
+/// An entry of a timetable, in hours after the midnight of its working day: below 0 on the evening
+/// before, and past 24 on the next day.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Block {
     pub(crate) day: Day,
@@ -47,6 +48,8 @@ pub(crate) struct Timetable {
     pub(crate) work_h: f64,
     pub(crate) overtime_h: f64,
     pub(crate) wasted_h: f64,
+    /// The shortest time between two working days, and the day before it.
+    pub(crate) shortest_rest_h: Option<(f64, Day)>,
 }
 
 /// The figures of a roster, by the course's formulas.
@@ -91,10 +94,10 @@ pub(super) fn check_week(
     missions: &[MissionId],
     wasted: Wasted,
 ) -> (Timetable, Vec<Breach>) {
-    let mut week = Week { problem, worker, timetable: Timetable::default(), breaches: Vec::new() };
-    let day_of = |id: &MissionId| problem.missions[*id].day;
-    for tour in missions.chunk_by(|one, next| day_of(one) == day_of(next)) {
-        week.add_day(day_of(&tour[0]), tour);
+    let (timetable, breaches) = Default::default();
+    let mut week = Week { problem, worker, timetable, breaches, last_day: None };
+    for tour in working_days(problem, missions) {
+        week.add_day(problem.missions[tour[0]].day, &tour);
     }
     let (overtime_h, most) = (week.timetable.overtime_h, problem.rules.weekly_overtime_h);
     if overtime_h > most + ROUNDING_H {
@@ -107,12 +110,47 @@ pub(super) fn check_week(
     (week.timetable, week.breaches)
 }
 
+/// The hours from the midnight of one day to that of another.
+fn hours_between(one: Day, other: Day) -> f64 {
+    24.0 * (other.index() as f64 - one.index() as f64)
+}
+
+/// The start and the end of a mission, in hours after the midnight of `day`.
+fn times_h(mission: &Mission, day: Day) -> [f64; 2] {
+    [mission.start, mission.end].map(|time| hours_between(day, mission.day) + in_hours(time))
+}
+
+/// Shares missions among working days. One opens a new day if it starts on a later day than the
+/// current one did, and there is time to go back to the centre and stay there.
+fn working_days(problem: &Problem, missions: &[MissionId]) -> Vec<Vec<MissionId>> {
+    let trip_h = |from, to| problem.distances.metres(from, to) / 1000.0 / problem.rules.speed_kmh;
+    let mut days: Vec<Vec<MissionId>> = Vec::new();
+    for &id in missions {
+        let next = &problem.missions[id];
+        let goes_on = |tour: &&mut Vec<MissionId>| {
+            let (day, last) =
+                (problem.missions[tour[0]].day, &problem.missions[tour[tour.len() - 1]]);
+            let by_the_centre_h =
+                trip_h(last.place, PlaceId::CENTRE) + trip_h(PlaceId::CENTRE, next.place);
+            let stay_h = times_h(next, day)[0] - times_h(last, day)[1] - by_the_centre_h;
+            next.day == day || stay_h < problem.rules.night_wait() - ROUNDING_H
+        };
+        match days.last_mut().filter(goes_on) {
+            Some(tour) => tour.push(id),
+            None => days.push(vec![id]),
+        }
+    }
+    days
+}
+
 /// A week that is being laid out.
 struct Week<'a> {
     problem: &'a Problem,
     worker: WorkerId,
     timetable: Timetable,
     breaches: Vec<Breach>,
+    /// The working day before, and the hour after its midnight at which the worker was back.
+    last_day: Option<(Day, f64)>,
 }
 
 impl Week<'_> {
@@ -137,12 +175,29 @@ impl Week<'_> {
         (km / self.problem.rules.speed_kmh, Activity::Travel { km })
     }
 
-    /// The earliest start of a whole lunch break in this free time.
-    fn lunch_within(&self, from_h: f64, until_h: f64) -> Option<f64> {
+    /// The earliest start of a whole lunch break in this free time, on the day that begins at `dawn_h`.
+    fn lunch_within(&self, dawn_h: f64, from_h: f64, until_h: f64) -> Option<f64> {
         let rules = &self.problem.rules;
-        let start_h = from_h.max(rules.lunch_from_h);
-        (start_h + rules.lunch_h <= until_h.min(rules.lunch_until_h) + ROUNDING_H)
+        let start_h = from_h.max(dawn_h + rules.lunch_from_h);
+        (start_h + rules.lunch_h <= until_h.min(dawn_h + rules.lunch_until_h) + ROUNDING_H)
             .then_some(start_h)
+    }
+
+    /// Checks the rest before a working day, and gives the hour since which the worker is free.
+    fn rest_before(&mut self, day: Day, leaves_h: f64) -> f64 {
+        let Some((before, back_h)) = self.last_day else { return 0.0 };
+        let (free_h, least) = (back_h - hours_between(before, day), self.problem.rules.rest_h);
+        let (rest_h, name) = (leaves_h - free_h, before.name());
+        if rest_h < least - ROUNDING_H {
+            self.breach(
+                "rest",
+                format!("rests {rest_h:.2} h after {name}'s work, under {least} h"),
+            );
+        }
+        if self.timetable.shortest_rest_h.is_none_or(|shortest| rest_h < shortest.0) {
+            self.timetable.shortest_rest_h = Some((rest_h, before));
+        }
+        free_h
     }
 
     fn add_day(&mut self, day: Day, tour: &[MissionId]) {
@@ -153,19 +208,29 @@ impl Week<'_> {
         let (out_h, out) = self.trip(PlaceId::CENTRE, first.place);
         let leaves_h = in_hours(first.start) - out_h;
         self.add(day, leaves_h, out_h, out);
-        self.add_mission(tour[0]);
-        let mut has_lunch = rules.lunch_h == 0.0 || self.lunch_within(0.0, leaves_h).is_some();
-        for pair in tour.windows(2) {
-            has_lunch |= self.add_gap(pair[0], pair[1], !has_lunch);
-            self.add_mission(pair[1]);
+        self.add_mission(day, tour[0]);
+        let done_h = tour.iter().map(|&id| times_h(&missions[id], day)[1]).fold(0.0, f64::max);
+        let free_h = self.rest_before(day, leaves_h);
+        // The days, by their first hour, on which a lunch break is still owed.
+        let mut owed = Vec::new();
+        if rules.lunch_h > 0.0 {
+            owed.extend(self.lunch_within(0.0, free_h, leaves_h).is_none().then_some(0.0));
+            owed.extend((done_h > 24.0).then_some(24.0));
         }
-        let done_h = tour.iter().map(|&id| in_hours(missions[id].end)).fold(0.0, f64::max);
+        for pair in tour.windows(2) {
+            self.add_gap(day, pair[0], pair[1], &mut owed);
+            self.add_mission(day, pair[1]);
+        }
         let (home_h, home) = self.trip(last.place, PlaceId::CENTRE);
         self.add(day, done_h, home_h, home);
 
         let (name, back_h) = (day.name(), done_h + home_h);
-        if !has_lunch && self.lunch_within(back_h, 24.0).is_none() {
-            self.breach("lunch", format!("has no lunch break on {name}"));
+        self.last_day = Some((day, back_h));
+        for dawn_h in owed {
+            if self.lunch_within(dawn_h, back_h, f64::INFINITY).is_none() {
+                let which = if dawn_h > 0.0 { "the day after " } else { "" };
+                self.breach("lunch", format!("has no lunch break on {which}{name}"));
+            }
         }
         let (span_h, most) = (back_h - leaves_h, rules.span_h);
         if span_h > most + ROUNDING_H {
@@ -180,25 +245,28 @@ impl Week<'_> {
         self.timetable.overtime_h += (work_h - normal_h).max(0.0);
     }
 
-    fn add_mission(&mut self, id: MissionId) {
+    fn add_mission(&mut self, day: Day, id: MissionId) {
         let (mission, worker) = (&self.problem.missions[id], &self.problem.workers[self.worker]);
-        let (start_h, length_h) = (in_hours(mission.start), in_hours(mission.duration()));
-        self.add(mission.day, start_h, length_h, Activity::Mission(id));
+        let (start_h, length_h) = (times_h(mission, day)[0], in_hours(mission.duration()));
+        self.add(day, start_h, length_h, Activity::Mission(id));
         self.timetable.missions += 1;
         self.timetable.mismatches += usize::from(worker.is_mismatch_for(mission));
         let (id, skill) = (&mission.id, &mission.skill.text);
         if !worker.has_skill_for(mission) {
             self.breach("skill", format!("lacks {skill}, which mission {id} needs"));
         }
-        if worker.days_off.contains(&mission.day) {
+        if let Some(other) = mission.pinned.as_ref().filter(|&other| *other != worker.id) {
+            self.breach("pinned", format!("has mission {id}, which is pinned to worker {other}"));
+        }
+        if worker.is_absent_for(mission) {
             self.breach("absence", format!("is absent for mission {id} ({})", mission.when()));
         }
     }
 
-    /// Lays out the time between two missions, and says whether it holds the lunch break.
-    fn add_gap(&mut self, one: MissionId, next: MissionId, hungry: bool) -> bool {
+    /// Lays out the time between two missions, with a lunch break that is owed if one fits.
+    fn add_gap(&mut self, day: Day, one: MissionId, next: MissionId, owed: &mut Vec<f64>) {
         let (one, next) = (&self.problem.missions[one], &self.problem.missions[next]);
-        let (day, free_h, due_h) = (one.day, in_hours(one.end), in_hours(next.start));
+        let (free_h, due_h) = (times_h(one, day)[1], times_h(next, day)[0]);
         let (trip_h, travel) = self.trip(one.place, next.place);
         let spare_h = due_h - free_h - trip_h;
         if spare_h < -ROUNDING_H {
@@ -208,19 +276,19 @@ impl Week<'_> {
         }
         self.timetable.wasted_h += spare_h.max(0.0);
 
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        owed.retain(|&dawn_h| {
+            let early = self.lunch_within(dawn_h, free_h, due_h - trip_h);
+            let late =
+                self.lunch_within(dawn_h, free_h + trip_h, due_h).filter(|_| early.is_none());
+            before.extend(early);
+            after.extend(late);
+            early.or(late).is_none()
+        });
         let lunch_h = self.problem.rules.lunch_h;
-        if hungry && let Some(start_h) = self.lunch_within(free_h, due_h - trip_h) {
-            self.add(day, start_h, lunch_h, Activity::Lunch);
-        } else if hungry && let Some(start_h) = self.lunch_within(free_h + trip_h, due_h) {
-            self.add(day, free_h, trip_h, travel);
-            self.add(day, start_h, lunch_h, Activity::Lunch);
-            return true;
-        } else {
-            self.add(day, due_h - trip_h, trip_h, travel);
-            return false;
-        }
-        self.add(day, due_h - trip_h, trip_h, travel);
-        true
+        before.into_iter().for_each(|start_h| self.add(day, start_h, lunch_h, Activity::Lunch));
+        self.add(day, if after.is_empty() { due_h - trip_h } else { free_h }, trip_h, travel);
+        after.into_iter().for_each(|start_h| self.add(day, start_h, lunch_h, Activity::Lunch));
     }
 }
 

@@ -3,8 +3,9 @@
 //! Each cause is a count that no roster can get around, for one skill: missions at one instant,
 //! chains of missions that leave time to travel, or hours.
 
+use super::check::check_week;
 use super::objective::Wasted;
-use super::problem::{Day, Label, MissionId, PlaceId, Problem, Roster, Worker, clock, uncovered};
+use super::problem::{Day, MissionId, PlaceId, Problem, Roster, Skills, Worker, clock, uncovered};
 use super::rules::{hours, in_hours};
 use super::search::{Leg, Model};
 use crate::units::Seconds;
@@ -19,7 +20,7 @@ pub(super) fn explain(problem: &Problem, best: &Roster, timed_out: bool) -> Stri
         format!("mission {} ({}, {})", mission.id, mission.when(), mission.skill.text)
     };
     let missing: Vec<String> = uncovered(best).map(describe).collect();
-    let causes = causes(problem);
+    let causes = [causes(problem), overbooked_pins(problem)].concat();
     let help = match (causes.is_empty(), timed_out) {
         (false, _) => "move or drop a mission, add a worker, or loosen a rule with `--rule`",
         (true, true) => "the time limit cut the search short; allow it more",
@@ -46,7 +47,7 @@ pub(super) fn causes(problem: &Problem) -> Vec<String> {
     let model = Model::new(problem, Wasted::default(), None);
     let mut causes: Vec<String> =
         problem.mission_ids().filter_map(|id| lone_obstacle(&model, id)).collect();
-    let mut skills: Vec<&Label> = Vec::new();
+    let (mut skills, has_night_rounds) = (Vec::<&Skills>::new(), model.has_night_rounds());
     for mission in &problem.missions {
         if !skills.contains(&&mission.skill) {
             skills.push(&mission.skill);
@@ -55,10 +56,28 @@ pub(super) fn causes(problem: &Problem) -> Vec<String> {
     for skill in skills {
         let shifts: Vec<Shift> = Day::all().map(|day| Shift::new(&model, skill, day)).collect();
         let daily: Vec<String> = shifts.iter().filter_map(Shift::obstacle).collect();
-        let weekly = if daily.is_empty() { weekly_obstacle(problem, skill, &shifts) } else { None };
-        causes.extend(daily.into_iter().chain(weekly));
+        if !daily.is_empty() {
+            causes.extend(daily);
+        } else if has_night_rounds {
+            causes
+                .extend(shifts.windows(2).filter_map(|days| days[0].obstacle_overnight(&days[1])));
+        } else {
+            causes.extend(weekly_obstacle(problem, skill, &shifts));
+        }
     }
     causes
+}
+
+/// The rules that workers break with no missions but those that are pinned to them.
+fn overbooked_pins(problem: &Problem) -> Vec<String> {
+    let mut pinned = vec![Vec::new(); problem.workers.len()];
+    for id in problem.mission_ids() {
+        let worker = problem.missions[id].pinned.as_ref().and_then(|it| problem.worker(it));
+        worker.into_iter().for_each(|worker| pinned[worker].push(id));
+    }
+    let broken = |worker| check_week(problem, worker, &pinned[worker], Wasted::default()).1;
+    let breaches = problem.worker_ids().flat_map(broken);
+    breaches.map(|breach| format!("with the pinned missions alone, {}", breach.message)).collect()
 }
 
 /// A mission that fits in nobody's day, whatever else that day holds.
@@ -71,7 +90,17 @@ fn lone_obstacle(model: &Model, id: MissionId) -> Option<String> {
     if rules.lunch_h > 0.0 && before.max(after) < hours(rules.lunch_h) {
         return Some(format!("{name} leaves no time for a lunch break"));
     }
-    let others = model.problem.missions_on(mission.day).filter(|&other| other != id);
+    let is_at_work = |it: &Worker| it.has_skill_for(mission) && !it.is_absent_for(mission);
+    if mission.end > hours(24.0) && !workers.iter().any(is_at_work) {
+        return Some(format!(
+            "{name} reaches into a day off of all who have {}",
+            mission.skill.text
+        ));
+    }
+    let day = mission.day.index();
+    let reach = usize::from(model.has_nights);
+    let days = Day::all().filter(|other| other.index().abs_diff(day) <= reach);
+    let others = days.flat_map(|day| model.problem.missions_on(day)).filter(|&other| other != id);
     let places = others.map(|other| missions[other].place).chain([PlaceId::CENTRE]);
     let trip = |from, to| Leg::between(model.problem, from, to).time;
     let there = places.clone().map(|from| trip(from, mission.place)).min()?;
@@ -88,16 +117,16 @@ fn lone_obstacle(model: &Model, id: MissionId) -> Option<String> {
     })
 }
 
-fn weekly_obstacle(problem: &Problem, skill: &Label, shifts: &[Shift]) -> Option<String> {
+fn weekly_obstacle(problem: &Problem, skill: &Skills, shifts: &[Shift]) -> Option<String> {
     let busy = || shifts.iter().filter(|shift| !shift.missions.is_empty());
-    let staff = problem.workers.iter().filter(|worker| worker.skills.contains(skill));
+    let staff = problem.workers.iter().filter(|worker| worker.skills.include(skill));
     let overtime = hours(problem.rules.weekly_overtime_h) * staff.count() as i64;
     let offered = busy().map(Shift::normal_time).sum::<Seconds>() + overtime;
     let needed: Seconds = busy().map(Shift::needed_time).sum();
     (needed > offered).then(|| too_many_hours(skill, "in the week", needed, offered))
 }
 
-fn too_many_hours(skill: &Label, when: &str, needed: Seconds, offered: Seconds) -> String {
+fn too_many_hours(skill: &Skills, when: &str, needed: Seconds, offered: Seconds) -> String {
     let (skill, needed, offered) = (&skill.text, in_hours(needed), in_hours(offered));
     format!(
         "{skill} missions last {needed:.1} h {when}, and those who have {skill} may work {offered:.1} h"
@@ -107,19 +136,19 @@ fn too_many_hours(skill: &Label, when: &str, needed: Seconds, offered: Seconds) 
 /// The missions that need one skill on one day, and the workers who have it and are there.
 struct Shift<'a> {
     model: &'a Model<'a>,
-    skill: &'a Label,
+    skill: &'a Skills,
     day: Day,
     missions: Vec<MissionId>,
     staff: Vec<&'a Worker>,
 }
 
 impl<'a> Shift<'a> {
-    fn new(model: &'a Model<'a>, skill: &'a Label, day: Day) -> Self {
+    fn new(model: &'a Model<'a>, skill: &'a Skills, day: Day) -> Self {
         let problem = model.problem;
         let missions: Vec<MissionId> =
             problem.missions_on(day).filter(|&id| problem.missions[id].skill == *skill).collect();
-        let able = missions.first().into_iter().flat_map(|&id| &model.able[id]);
-        let staff = able.map(|&worker| &problem.workers[worker]).collect();
+        let is_there = |it: &&Worker| it.skills.include(skill) && !it.days_off.contains(&day);
+        let staff = problem.workers.iter().filter(is_there).collect();
         Self { model, skill, day, missions, staff }
     }
 
@@ -140,7 +169,7 @@ impl<'a> Shift<'a> {
             count => format!("{count} workers have {skill}"),
         };
         let is_away =
-            |it: &Worker| it.skills.contains(self.skill) && it.days_off.contains(&self.day);
+            |it: &Worker| it.skills.include(self.skill) && it.days_off.contains(&self.day);
         let that_day = if problem.workers.iter().any(is_away) { " that day" } else { "" };
         if at_once > self.staff.len() {
             let time = clock(instant);
@@ -155,8 +184,22 @@ impl<'a> Shift<'a> {
         }
         let overtime = hours(problem.rules.daily_overtime_h) * self.staff.len() as i64;
         let (needed, offered) = (self.needed_time(), self.normal_time() + overtime);
-        (needed > offered)
+        // A night's round shares a day's missions between two working days.
+        (needed > offered && !self.model.has_night_rounds())
             .then(|| too_many_hours(self.skill, &format!("on {day}"), needed, offered))
+    }
+
+    /// More chains through midnight than there are workers on either day.
+    fn obstacle_overnight(&self, next: &Self) -> Option<String> {
+        let fresh = next.staff.iter().filter(|it| it.days_off.contains(&self.day));
+        let staff: Vec<_> = self.staff.iter().chain(fresh).copied().collect();
+        let missions = [&self.missions[..], &next.missions].concat();
+        let both = Self { missions, staff, ..*self };
+        let (chains, count, skill) = (both.fewest_chains(), both.staff.len(), &self.skill.text);
+        let (day, next) = (self.day.name(), next.day.name());
+        (chains > count).then(|| format!(
+        "with the travel between them, the {skill} missions from {day} into {next} need {chains} workers, and {count} can be had"
+    ))
     }
 
     /// The earliest time with the most missions under way, and their number.
@@ -180,6 +223,14 @@ impl<'a> Shift<'a> {
         }
     }
 
+    fn may_follow(&self, one: MissionId, next: MissionId) -> bool {
+        if self.model.has_nights {
+            self.model.can_reach(one, next)
+        } else {
+            self.model.follows(one, next)
+        }
+    }
+
     /// One augmenting path of the matching.
     fn find_successor(
         &self,
@@ -188,7 +239,7 @@ impl<'a> Shift<'a> {
         seen: &mut [bool],
     ) -> bool {
         for next in one + 1..self.missions.len() {
-            if !seen[next] && self.model.follows(self.missions[one], self.missions[next]) {
+            if !seen[next] && self.may_follow(self.missions[one], self.missions[next]) {
                 seen[next] = true;
                 if predecessors[next]
                     .is_none_or(|rival| self.find_successor(rival, predecessors, seen))

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::check::check_week;
 use super::objective::Wasted;
 use super::problem::{
-    Day, Distances, Label, Mission, MissionId, PlaceId, Problem, Worker, WorkerId,
+    Day, Distances, Label, Mission, MissionId, PlaceId, Problem, Skills, Worker, WorkerId,
 };
 use super::rules::{Rules, hours};
 use crate::InputError;
@@ -82,7 +82,7 @@ impl Blueprint {
             let first = problem.missions.len();
             for row in first..first + count {
                 let place = if self.addresses.is_some() { random.below(addresses) } else { row };
-                let skill = problem.workers[worker].skills[0].clone();
+                let skill = problem.workers[worker].skills.clone();
                 problem.missions.push(mission(day, skill, PlaceId::new(place + 1), random));
             }
             weeks[worker].extend((first..first + count).map(MissionId::new));
@@ -119,7 +119,7 @@ pub(super) fn uniform_week(workers: usize, missions: usize, random: &mut Random)
         let (row, day) = (problem.missions.len(), Day::new(random.below(WORKING_DAYS)));
         let start = minutes(8 * 60 + random.below(10 * 60));
         let end = start + minutes(60 + 10 * random.below(13));
-        let skill = Label::new(SKILLS[random.below(SKILLS.len())]);
+        let skill = Skills::new(SKILLS[random.below(SKILLS.len())]);
         problem.missions.push(Mission {
             start,
             end,
@@ -138,15 +138,15 @@ fn is_valid(problem: &Problem, worker: WorkerId, missions: &[MissionId]) -> bool
 
 fn worker(row: usize, skill: usize, specialty: usize, quota: Seconds) -> Worker {
     let id = (row + 1).to_string();
-    let (skills, specialty) = (vec![Label::new(SKILLS[skill])], Label::new(SPECIALTIES[specialty]));
+    let (skills, specialty) = (Skills::new(SKILLS[skill]), Label::new(SPECIALTIES[specialty]));
     Worker { name: id.clone(), id, skills, specialty, quota, days_off: Vec::new(), row }
 }
 
 /// A mission that has neither an id nor times yet.
-fn mission(day: Day, skill: Label, place: PlaceId, random: &mut Random) -> Mission {
+fn mission(day: Day, skill: Skills, place: PlaceId, random: &mut Random) -> Mission {
     let specialty = Label::new(SPECIALTIES[random.below(SPECIALTIES.len())]);
-    let (id, name, address, start, end, row) = Default::default();
-    Mission { id, name, address, day, start, end, skill, specialty, place, row }
+    let (id, name, address, start, end, pinned, row) = Default::default();
+    Mission { id, name, address, day, start, end, skill, specialty, pinned, place, row }
 }
 
 /// The centre, and addresses spread evenly over a disc around it, to the nearest metre.

@@ -78,6 +78,6 @@ pub fn plan_week(folder: impl AsRef<Path>, options: &Options) -> Result<Plan> {
         f_employees: scores.f_employees,
         f_students: scores.f_students,
         f_sessad: scores.f_sessad,
-        warnings: week.warnings,
+        warnings: week.remarks.warnings.into_iter().chain(solution.doubt(problem)).collect(),
     })
 }

@@ -4,9 +4,9 @@ mod calendar;
 mod charts;
 mod tables;
 
-use jiff::civil::Date;
 use serde_json::{Map, Value, json};
 
+pub(crate) use self::calendar::Edition;
 use super::problem::{MissionId, Problem, Roster, Worker};
 use super::solve::Solution;
 use crate::report::Outcome;
@@ -22,8 +22,7 @@ pub(crate) struct Presentation<'a> {
     /// The roster that it repairs, if any.
     pub(crate) previous: Option<&'a Roster>,
     pub(crate) alternatives: &'a [Solution],
-    /// The first day of the calendars.
-    pub(crate) monday: Date,
+    pub(crate) edition: Edition<'a>,
 }
 
 impl Presentation<'_> {
@@ -49,6 +48,7 @@ impl Presentation<'_> {
         Outcome {
             title: format!("{verdict} roster of {missions} missions and {workers} workers"),
             metrics: metrics.map(Metric::headline).collect(),
+            warnings: self.solution.doubt(self.problem).into_iter().collect(),
             ..Outcome::default()
         }
     }
@@ -61,11 +61,13 @@ impl Presentation<'_> {
         outcome.tables = tables::all(self);
         if self.is_valid() {
             outcome.attachments = calendar::all(self);
-            let note =
-                format!("The files in calendars/ are for the week of Monday {}.", self.monday);
-            outcome.notes.push(note);
+            outcome.notes.push(self.calendar_note());
         }
         outcome
+    }
+
+    pub(crate) fn calendar_note(&self) -> String {
+        format!("The files in calendars/ are for the week of Monday {}.", self.edition.monday)
     }
 
     /// The object for scripts.
@@ -95,7 +97,7 @@ impl Presentation<'_> {
         [table.columns.clone()].into_iter().chain(rows).collect()
     }
 
-    fn is_valid(&self) -> bool {
+    pub(crate) fn is_valid(&self) -> bool {
         self.solution.assessment.breaches.is_empty()
     }
 

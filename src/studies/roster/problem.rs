@@ -8,7 +8,8 @@ use std::ops::{Index, IndexMut, Range};
 
 use serde::Serialize;
 
-use super::rules::Rules;
+pub(crate) use super::labels::{Label, Skills};
+use super::rules::{Rules, hours};
 use crate::units::Seconds;
 
 /// Defines an id that indexes any vector with an entry for each of its kind.
@@ -77,31 +78,12 @@ impl Day {
     }
 }
 
-/// A skill or a specialty, which equals another whatever their case and accents.
-#[derive(Debug, Clone)]
-pub(crate) struct Label {
-    pub(crate) text: String,
-    folded: String,
-}
-
-impl Label {
-    pub(crate) fn new(text: &str) -> Self {
-        Self { text: text.to_owned(), folded: crate::input::fold(text) }
-    }
-}
-
-impl PartialEq for Label {
-    fn eq(&self, other: &Self) -> bool {
-        self.folded == other.folded
-    }
-}
-
 #[derive(Debug, Clone)]
 pub(crate) struct Worker {
     pub(crate) id: String,
     /// The id, unless the file gives a name too.
     pub(crate) name: String,
-    pub(crate) skills: Vec<Label>,
+    pub(crate) skills: Skills,
     pub(crate) specialty: Label,
     /// The hours of a week under contract.
     pub(crate) quota: Seconds,
@@ -112,11 +94,18 @@ pub(crate) struct Worker {
 
 impl Worker {
     pub(crate) fn has_skill_for(&self, mission: &Mission) -> bool {
-        self.skills.contains(&mission.skill)
+        self.skills.include(&mission.skill)
+    }
+
+    /// A day off runs from midnight to midnight, so a night visit may not reach into one.
+    pub(crate) fn is_absent_for(&self, mission: &Mission) -> bool {
+        let next_day = (mission.end > hours(24.0)).then(|| Day::new(mission.day.index() + 1));
+        self.days_off.iter().any(|&day| day == mission.day || Some(day) == next_day)
     }
 
     pub(crate) fn may_take(&self, mission: &Mission) -> bool {
-        self.has_skill_for(mission) && !self.days_off.contains(&mission.day)
+        let is_for_another = mission.pinned.as_ref().is_some_and(|id| *id != self.id);
+        !is_for_another && self.has_skill_for(mission) && !self.is_absent_for(mission)
     }
 
     /// A mission that asks for no specialty suits everybody.
@@ -135,9 +124,12 @@ pub(crate) struct Mission {
     pub(crate) day: Day,
     /// After the day's midnight.
     pub(crate) start: Seconds,
+    /// After the same midnight, so that of a night visit is past 24:00.
     pub(crate) end: Seconds,
-    pub(crate) skill: Label,
+    pub(crate) skill: Skills,
     pub(crate) specialty: Label,
+    /// The id of the only worker who may have it.
+    pub(crate) pinned: Option<String>,
     pub(crate) place: PlaceId,
     /// The position among the rows of the file, from 0.
     pub(crate) row: usize,
@@ -152,6 +144,11 @@ impl Mission {
     pub(crate) fn when(&self) -> String {
         format!("{} {}–{}", self.day.name(), clock(self.start), clock(self.end))
     }
+}
+
+/// When a day begins, counted from the start of the week.
+pub(crate) fn midnight(day: Day) -> Seconds {
+    Seconds::new(86_400) * day.index() as i64
 }
 
 /// A time of day to the nearest minute, as in `08:30`.
@@ -210,10 +207,9 @@ impl Problem {
         week.workers.iter_mut().zip(0..).for_each(|(worker, index)| worker.row = index);
         week.missions.iter_mut().zip(0..).for_each(|(mission, index)| mission.row = index);
         week.workers.sort_by_cached_key(|it| {
-            let skills: BTreeSet<_> = it.skills.iter().map(|skill| skill.folded.clone()).collect();
             (
-                skills,
-                it.specialty.folded.clone(),
+                it.skills.keys.clone(),
+                it.specialty.key.clone(),
                 it.quota,
                 BTreeSet::from_iter(it.days_off.clone()),
             )
@@ -221,9 +217,14 @@ impl Problem {
         week.missions.sort_by_cached_key(|it| {
             let way = [(PlaceId::CENTRE, it.place), (it.place, PlaceId::CENTRE)]
                 .map(|(from, to)| self.distances.metres(from, to).to_bits());
-            (it.day, it.start, it.end, it.skill.folded.clone(), it.specialty.folded.clone(), way)
+            (it.day, it.start, it.end, it.skill.keys.clone(), it.specialty.key.clone(), way)
         });
         week
+    }
+
+    /// The worker with exactly this id.
+    pub(crate) fn worker(&self, id: &str) -> Option<WorkerId> {
+        self.worker_ids().find(|&worker| self.workers[worker].id == id)
     }
 
     pub(crate) fn worker_ids(&self) -> impl Iterator<Item = WorkerId> + Clone + use<> {

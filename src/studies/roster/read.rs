@@ -5,9 +5,10 @@ mod matrix;
 mod missions;
 mod roster;
 mod streets;
+mod times;
 mod workers;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -15,13 +16,14 @@ use jiff::civil::Date;
 
 pub(crate) use self::ids::mark_absent;
 use self::missions::{Entry, Missions};
-pub(crate) use self::roster::read_roster;
-use super::problem::{Day, Problem, Worker};
+pub(crate) use self::roster::{Stored, read_roster};
+pub(crate) use self::times::monday_of;
+use super::problem::{Day, Problem, Skills, Worker};
 use super::rules::Rules;
 use crate::InputError;
 use crate::input::{
-    Column, DateOrder, Document, Names, Table, deserialize, did_you_mean, fold, nearest,
-    parse_numeral, parse_weekday, quoted, tables_in,
+    Column, DateOrder, Document, Names, Remarks, Table, deserialize, did_you_mean, fold, nearest,
+    parse_numeral, parse_weekday, quoted, stem, tables_in,
 };
 use crate::network::Streets;
 use crate::units::LatLon;
@@ -40,21 +42,27 @@ pub(crate) struct Files {
 }
 
 impl Files {
+    /// Whether a folder has a table of workers or of missions.
+    pub(crate) fn are_in(folder: &Path) -> bool {
+        let is_known =
+            |path: &PathBuf| [WORKERS_FILE, MISSIONS_FILE].concat().contains(&&*stem(path));
+        tables_in(folder, "").is_ok_and(|tables| tables.iter().any(is_known))
+    }
+
     /// Finds the files in a folder, or in the bundled one of that name, by their usual names.
     pub(crate) fn in_folder(folder: &Path) -> Result<Self, InputError> {
         let remedy = "name the folder that holds the workers, the missions and the distances";
         let tables = tables_in(folder, remedy)?;
-        let find = |names: Names| {
-            let stem =
-                |path: &Path| fold(&path.file_prefix().unwrap_or_default().to_string_lossy());
-            match tables.iter().filter(|path| names.contains(&&*stem(path))).collect::<Vec<_>>()[..]
-            {
-                [one, other, ..] => {
-                    let cause = format!("{} holds the {} too", other.display(), names[0]);
-                    Err(InputError::new(cause, "move one of the two away").in_file(one))
-                }
-                ref found => Ok(found.first().map(|&path| path.clone())),
+        let find = |names: Names| match tables
+            .iter()
+            .filter(|path| names.contains(&&*stem(path)))
+            .collect::<Vec<_>>()[..]
+        {
+            [one, other, ..] => {
+                let cause = format!("{} holds the {} too", other.display(), names[0]);
+                Err(InputError::new(cause, "move one of the two away").in_file(one))
             }
+            ref found => Ok(found.first().map(|&path| path.clone())),
         };
         let require = |names: Names| {
             let cause = format!("the folder has no table of {}", names[0]);
@@ -126,19 +134,20 @@ pub(crate) struct Week {
     pub(crate) problem: Problem,
     /// Known if the missions have dates.
     pub(crate) monday: Option<Date>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) remarks: Remarks,
 }
 
 pub(crate) fn read_week(files: &Files, rules: Rules, hints: Hints) -> Result<Week, InputError> {
-    let workers = workers::read(&files.workers)?;
-    let mut missions = Missions::read(&files.missions, hints)?;
+    let mut remarks = Remarks::default();
+    let workers = workers::read(&files.workers, &mut remarks)?;
+    let mut missions = Missions::read(&files.missions, &workers, hints, &mut remarks)?;
     check_skills(&missions, &workers)?;
-    let mut warnings = misspelt_specialties(&missions, &workers);
+    remarks.warnings.extend(misspelt_specialties(&missions, &workers));
     let distances = match (hints.map.0, &files.distances) {
         (Some((map, centre)), _) => {
-            streets::distances(&mut missions, map, (centre, hints.map.1), &mut warnings)?
+            streets::distances(&mut missions, map, (centre, hints.map.1), &mut remarks.warnings)?
         }
-        (None, Some(path)) => matrix::read(path, &mut missions, hints, &mut warnings)?,
+        (None, Some(path)) => matrix::read(path, &mut missions, hints, &mut remarks)?,
         (None, None) => {
             let remedy =
                 format!("add `distances.csv`, or give coordinates, a map and `{}`", hints.map.1);
@@ -148,25 +157,44 @@ pub(crate) fn read_week(files: &Files, rules: Rules, hints: Hints) -> Result<Wee
     };
     let monday = missions.monday;
     let missions = missions.entries.into_iter().map(|entry| entry.mission).collect();
-    Ok(Week { problem: Problem::new(workers, missions, distances, rules), monday, warnings })
+    Ok(Week { problem: Problem::new(workers, missions, distances, rules), monday, remarks })
 }
 
 fn check_skills(missions: &Missions, workers: &[Worker]) -> Result<(), InputError> {
-    let is_staffed = |mission| workers.iter().any(|worker| worker.has_skill_for(mission));
-    let Some(entry) = missions.entries.iter().find(|entry| !is_staffed(&entry.mission)) else {
-        return Ok(());
-    };
-    let held = workers.iter().flat_map(|worker| &worker.skills);
-    let mut skills: Vec<&str> = held.map(|skill| skill.text.as_str()).collect();
-    skills.sort_unstable();
-    skills.dedup();
-    let (id, skill) = (quoted(&entry.mission.id), &entry.mission.skill.text);
-    let cause = format!("mission {id} needs the skill {}, which no worker has", quoted(skill));
-    Err(missions.error(
-        entry,
-        cause,
-        format!("give a worker that skill, or {}", did_you_mean(skill, skills)),
-    ))
+    for entry in &missions.entries {
+        let (mission, needed) = (&entry.mission, quoted(&entry.mission.skill.text));
+        let (id, mut able) =
+            (quoted(&mission.id), workers.iter().filter(|it| it.has_skill_for(mission)));
+        if able.any(|worker| mission.pinned.as_ref().is_none_or(|id| *id == worker.id)) {
+            continue;
+        }
+        let is_held =
+            |skill: &&str| workers.iter().any(|it| it.skills.include(&Skills::new(skill)));
+        let (cause, remedy) =
+            match (mission.skill.names().into_iter().find(|it| !is_held(it)), &mission.pinned) {
+                (Some(skill), _) => {
+                    let held: BTreeSet<_> =
+                        workers.iter().flat_map(|it| it.skills.names()).collect();
+                    (
+                        format!(
+                            "mission {id} needs the skill {}, which no worker has",
+                            quoted(skill)
+                        ),
+                        format!("give a worker that skill, or {}", did_you_mean(skill, held)),
+                    )
+                }
+                (None, Some(worker)) => (
+                    format!("mission {id} is pinned to {}, who lacks {needed}", quoted(worker)),
+                    "pin it to another worker, or to none".to_owned(),
+                ),
+                (None, None) => (
+                    format!("mission {id} needs all of {needed}, and no one worker has them"),
+                    "give a worker those skills, or make it a mission for each".to_owned(),
+                ),
+            };
+        return Err(missions.error(entry, cause, remedy));
+    }
+    Ok(())
 }
 
 /// A specialty that nobody has is allowed, but one that is nearly somebody's is probably a slip.
@@ -201,13 +229,17 @@ fn parse_day(text: &str) -> Option<Day> {
     Day::all().find(|day| day.index() as f64 + 1.0 == number)
 }
 
-/// A list of weekdays and runs of them, such as `mon, wed-fri`.
+/// A list of weekdays and runs of them, such as `mon, wed-fri` or `sat-mon`.
 fn parse_days(text: &str) -> Option<Vec<Day>> {
+    let is_none = matches!(&*fold(text), "" | "none" | "aucun");
+    let text = text.split(['-', '–']).map(str::trim).collect::<Vec<_>>().join("-");
     let mut days = Vec::new();
-    for run in text.split([',', ';', '+', '/', ' ']).filter(|run| !run.is_empty()) {
+    for run in text.split([',', ';', '+', '/', '&', ' ']).filter(|run| !run.is_empty() && !is_none)
+    {
         let (first, last) = run.split_once('-').unwrap_or((run, run));
-        let run = Some(parse_day(first)?..=parse_day(last)?).filter(|run| !run.is_empty())?;
-        days.extend(Day::all().filter(|day| run.contains(day)));
+        let (first, last) = (parse_day(first)?.index(), parse_day(last)?.index());
+        let length = (last + Day::COUNT - first) % Day::COUNT + 1;
+        days.extend(Day::all().cycle().skip(first).take(length));
     }
     Some(days)
 }

@@ -33,6 +33,10 @@ pub(crate) struct Rules {
     pub(crate) weekly_overtime_h: f64,
     /// The longest time from leaving the centre to being back.
     pub(crate) span_h: f64,
+    /// The least time between being back from one working day and leaving for the next.
+    pub(crate) rest_h: f64,
+    /// With a rest: missions on two days are one night's round if they leave less than this at the centre.
+    pub(crate) night_wait_h: f64,
 }
 
 impl Default for Rules {
@@ -48,6 +52,8 @@ impl Default for Rules {
             daily_overtime_h: 2.0,
             weekly_overtime_h: 10.0,
             span_h: 12.0,
+            rest_h: 0.0,
+            night_wait_h: 3.0,
         }
     }
 }
@@ -67,7 +73,14 @@ impl Rules {
         check("part_time_day_h", self.part_time_day_h, DAY)?;
         check("daily_overtime_h", self.daily_overtime_h, DAY)?;
         check("weekly_overtime_h", self.weekly_overtime_h, WEEK)?;
-        check("span_h", self.span_h, DAY)
+        check("span_h", self.span_h, DAY)?;
+        check("rest_h", self.rest_h, DAY)?;
+        check("night_wait_h", self.night_wait_h, DAY)
+    }
+
+    /// The hours at the centre below which a working day goes on past midnight.
+    pub(crate) fn night_wait(&self) -> f64 {
+        self.night_wait_h.min(self.rest_h)
     }
 
     /// The work in a day before overtime starts, for a worker with this weekly quota.

@@ -27,7 +27,7 @@ use super::rules::hours;
 use super::search::{Gaps, Resources, search};
 use super::solve::Solution;
 use crate::engine::{Engine, Setup};
-use crate::input::Memo;
+use crate::input::{Memo, Remarks};
 use crate::network::{MapSettings, Maps, Travel};
 use crate::studies::running::running;
 use crate::studies::{Goal, Run, Running, Study};
@@ -45,7 +45,7 @@ pub(super) struct RosterStudy {
 struct Source {
     problem: Arc<Problem>,
     roster: Option<Roster>,
-    warnings: Vec<String>,
+    remarks: Remarks,
 }
 
 impl Study for RosterStudy {
@@ -64,7 +64,11 @@ impl Study for RosterStudy {
     fn check(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
         scenario.check()?;
         let unused = scenario.radio.warning_without_radios();
-        Ok(self.source(scenario)?.warnings.iter().cloned().chain(unused).collect())
+        Ok(self.source(scenario)?.remarks.warnings.iter().cloned().chain(unused).collect())
+    }
+
+    fn readings(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
+        Ok(self.source(scenario)?.remarks.readings.clone())
     }
 
     fn forget_unused(&self, scenario: &mut Scenario) {
@@ -113,16 +117,18 @@ impl RosterStudy {
     fn source(&self, scenario: &Scenario) -> Result<Arc<Source>, InputError> {
         let Scenario { week: settings, generate, rules, .. } = scenario;
         self.weeks.get(format!("{settings:?} {generate:?} {rules:?}"), || {
-            let Week { problem, mut warnings, .. } = self.week(scenario)?;
+            let Week { problem, mut remarks, .. } = self.week(scenario)?;
             let roster =
-                settings.roster.as_ref().map(|path| read_roster(path, &problem)).transpose()?;
+                settings.roster.as_ref().map(|path| read_roster(path, &problem, &mut remarks));
+            let roster = roster.transpose()?.map(|stored| stored.roster);
             let checked =
                 roster.clone().map(|it| Solution::checked(&problem, it, scenario.plan.wasted));
             if let Some(first) = checked.as_ref().and_then(|it| it.breaches().first().copied()) {
-                warnings
+                remarks
+                    .warnings
                     .push(format!("`week.roster` is played as it is, but is not valid: {first}"));
             }
-            Ok(Source { problem: Arc::new(problem), roster, warnings })
+            Ok(Source { problem: Arc::new(problem), roster, remarks })
         })
     }
 
@@ -130,7 +136,7 @@ impl RosterStudy {
         let Scenario { week, generate, rules, .. } = scenario;
         let Some(files) = week.files()? else {
             let problem = generate.week(*rules, week.seed).map_err(|error| error.at("generate"))?;
-            return Ok(Week { problem, monday: None, warnings: Vec::new() });
+            return Ok(Week { problem, monday: None, remarks: Remarks::default() });
         };
         let load =
             |file| self.maps.get(&MapSettings { file, ..MapSettings::default() }, Travel::Car);

@@ -7,6 +7,8 @@ use super::problem::{Problem, Roster, uncovered};
 use super::search::{Gaps, Resources, Sample, Search, search, trade_off};
 use crate::{Error, Result};
 
+const SHORT_REST_H: f64 = 8.0;
+
 /// A roster, with what the checker says of it.
 pub(crate) struct Solution {
     pub(super) roster: Roster,
@@ -26,6 +28,17 @@ impl Solution {
     /// A sentence on each rule that is broken.
     pub(crate) fn breaches(&self) -> Vec<&str> {
         self.assessment.breaches.iter().map(|breach| breach.message.as_str()).collect()
+    }
+
+    /// A warning if somebody hardly rests between two days, which no rule forbids unless it is set.
+    pub(crate) fn doubt(&self, problem: &Problem) -> Option<String> {
+        let weeks = self.assessment.timetables.iter().zip(&problem.workers);
+        let rests = weeks.filter_map(|(week, worker)| Some((week.shortest_rest_h?, &worker.id)));
+        let ((rest_h, day), id) = rests.min_by(|one, other| one.0.0.total_cmp(&other.0.0))?;
+        (problem.rules.rest_h == 0.0 && rest_h < SHORT_REST_H).then(|| {
+        let day = day.name();
+        format!("Worker {id} rests only {rest_h:.1} h after {day}'s work. The rule `rest_h` sets a least rest.")
+    })
     }
 
     /// Valid rosters that strike other balances between fairness, specialty and distance.

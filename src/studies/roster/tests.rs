@@ -4,14 +4,14 @@ use proptest::prelude::*;
 
 use super::check::{Scores, assess};
 use super::diagnose::causes;
-use super::problem::{Day, Distances, Label, Mission, PlaceId, Roster, Worker, WorkerId};
+use super::problem::{Day, Distances, Label, Mission, PlaceId, Roster, Skills, Worker, WorkerId};
 use super::rules::hours;
 use super::search::{Gaps, search};
 use super::*;
 use crate::engine::Random;
 
 fn worker(row: usize, quota_h: f64) -> Worker {
-    let (id, skills, specialty) = (row.to_string(), vec![Label::new("LSF")], Label::new("music"));
+    let (id, skills, specialty) = (row.to_string(), Skills::new("LSF"), Label::new("music"));
     Worker {
         name: id.clone(),
         id,
@@ -32,7 +32,8 @@ pub(super) fn monday(quotas_h: &[f64], times_h: &[(f64, f64)]) -> Problem {
         day: Day::new(0),
         start: hours(start),
         end: hours(end),
-        skill: Label::new("LSF"),
+        skill: Skills::new("LSF"),
+        pinned: None,
         specialty: Label::new("music"),
         place: PlaceId::new(row + 1),
         row,
@@ -57,11 +58,11 @@ fn small_week(seed: u64) -> Problem {
         (mission.start, mission.end) =
             (hours(start), hours(start + 1.0 + 0.5 * random.below(4) as f64));
         mission.day = Day::new(random.below(2));
-        mission.skill = Label::new(if random.chance(0.2) { "LPC" } else { "LSF" });
+        mission.skill = Skills::new(if random.chance(0.2) { "LPC" } else { "LSF" });
         mission.specialty = Label::new(["music", "cooking"][random.below(2)]);
     }
     workers[0].specialty = Label::new("cooking");
-    workers[..2].iter_mut().for_each(|worker| worker.skills.push(Label::new("LPC")));
+    workers[..2].iter_mut().for_each(|worker| worker.skills = Skills::new("LSF + LPC"));
     let metres: Vec<f64> = (0..64).map(|_| 2500.0 * random.below(9) as f64).collect();
     let distances = Distances::from_fn(8, |from, to| metres[8 * from.index() + to.index()]);
     let rules = Rules {
@@ -72,6 +73,30 @@ fn small_week(seed: u64) -> Problem {
         ..Rules::default()
     };
     Problem::new(workers, missions, distances, rules)
+}
+
+/// The same people around the clock on three days, with night visits, a rest, pins and a day off.
+pub(super) fn night_week(seed: u64) -> Problem {
+    let random = &mut Random::new(seed, "test nights", 0);
+    let Problem { mut workers, mut missions, distances, .. } = small_week(seed);
+    for mission in &mut missions {
+        let start = [0.0, 1.5, 3.0, 6.0, 11.0, 13.5, 19.0, 21.0, 22.5, 23.5][random.below(10)];
+        let length = [0.5, 1.0, 1.5, 2.0, 4.0][random.below(5)];
+        (mission.start, mission.end) = (hours(start), hours(start + length));
+        mission.day = Day::new(1 + random.below(3));
+        mission.pinned = random.chance(0.1).then(|| random.below(2).to_string());
+    }
+    workers[2].days_off.push(Day::new(2 + random.below(4)));
+    let (lunch_from_h, lunch_until_h) =
+        [(12.0, 14.0), (1.0, 6.0)][usize::from(random.chance(0.25))];
+    let rest_h = [0.0, 2.0, 11.0, 11.0][random.below(4)];
+    let rules =
+        Rules { rest_h, lunch_from_h, lunch_until_h, part_time_day_h: 4.0, ..Rules::default() };
+    Problem::new(workers, missions, distances, rules)
+}
+
+fn any_week(seed: u64, has_nights: bool) -> Problem {
+    if has_nights { night_week(seed) } else { small_week(seed) }
 }
 
 fn all_valid_rosters(problem: &Problem, wasted: Wasted) -> Vec<(Roster, Scores)> {
@@ -127,6 +152,68 @@ fn each_rule_holds_up_to_its_limit_and_breaks_just_past_it() {
 }
 
 #[test]
+fn the_rules_hold_across_midnight() {
+    // Hours from Monday's midnight; each trip takes half an hour.
+    let broken = |rest_h: f64, times_h: &[(f64, f64)]| {
+        let mut problem = monday(&[35.0], times_h);
+        problem.rules.rest_h = rest_h;
+        for mission in &mut problem.missions {
+            mission.day = Day::new((mission.start.as_f64() / 86_400.0) as usize);
+            let dawn = problem::midnight(mission.day);
+            (mission.start, mission.end) = (mission.start - dawn, mission.end - dawn);
+        }
+        let found = assess(&problem, &vec![Some(WorkerId::new(0)); times_h.len()], Wasted::Idle);
+        (Vec::from_iter(found.breaches.iter().map(|it| it.rule)), found.scores.km)
+    };
+    // With time to go by the centre there are four trips, and without it three.
+    assert_eq!(broken(0.0, &[(22.0, 23.5), (24.5, 26.0)]), (vec![], 100.0));
+    assert_eq!(broken(0.0, &[(22.0, 23.5), (24.0, 26.0)]), (vec![], 75.0));
+    assert_eq!(broken(0.0, &[(22.0, 23.6), (24.0, 26.0)]).0, ["overlap_or_travel"]);
+    assert_eq!(broken(0.0, &[(22.0, 30.0), (29.0, 29.5)]).0, ["overlap_or_travel"]);
+    assert_eq!(broken(0.0, &[(15.0, 16.0), (23.0, 23.5), (24.0, 26.1)]).0, ["span"]);
+    assert_eq!(broken(0.0, &[(29.0, 30.0), (46.0, 47.0)]).0, ["span"]);
+    assert_eq!(broken(0.0, &[(23.5, 36.6)]).0, ["lunch", "span", "daily_hours"]);
+    // Back at 20:30, and off again at 07:30.
+    assert_eq!(broken(11.0, &[(19.0, 20.0), (32.0, 33.0)]), (vec![], 100.0));
+    assert_eq!(broken(11.0, &[(19.0, 20.01), (32.0, 33.0)]).0, ["rest"]);
+    // Two nights' rounds, of which Tuesday has the end of one and the start of the other.
+    let rounds = [(22.0, 23.0), (25.0, 26.0), (46.0, 47.0), (49.0, 50.0)];
+    assert_eq!(broken(11.0, &rounds), (vec![], 150.0));
+}
+
+#[test]
+fn the_search_and_the_checker_agree_on_every_roster_of_a_week_with_nights() {
+    let (mut valid, mut rounds) = (0, 0);
+    for seed in 0..60 {
+        let problem = night_week(seed);
+        let model = search::Model::new(&problem, Wasted::Idle, None);
+        for (worker, subset) in
+            problem.worker_ids().flat_map(|it| (0..128).map(move |set| (it, set)))
+        {
+            let own: Vec<_> =
+                problem.mission_ids().filter(|id| subset >> id.index() & 1 == 1).collect();
+            let (week, mut breaches) = check::check_week(&problem, worker, &own, Wasted::Idle);
+            breaches.retain(|breach| breach.rule != "weekly_overtime");
+            let (load, excess) = model.week_strain(worker, &own);
+            assert_eq!(excess == hours(0.0), breaches.is_empty(), "{seed} {own:?} {breaches:?}");
+            if breaches.is_empty() {
+                let figures = [week.work_h, week.wasted_h, week.overtime_h].map(hours);
+                assert_eq!(
+                    ([load.work, load.idle, load.overtime], load.distance.km()),
+                    (figures, week.km)
+                );
+                valid += 1;
+                let is_overnight = |it: &check::Block| {
+                    it.start_h >= 24.0 && matches!(it.activity, check::Activity::Mission(_))
+                };
+                rounds += usize::from(week.blocks.iter().any(is_overnight));
+            }
+        }
+    }
+    assert!(valid > 1000 && rounds > 100, "{valid} valid weeks, {rounds} with a night's round");
+}
+
+#[test]
 fn the_scores_follow_the_formulas() {
     // One worker does both missions: 75 km, 8.5 h of work, 0.5 h of it overtime, and 1.5 h idle.
     let problem = monday(&[35.0, 15.0], &[(8.0, 12.0), (14.0, 17.0)]);
@@ -170,7 +257,7 @@ fn the_roster_does_not_depend_on_the_number_of_threads() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(40))]
+    #![proptest_config(crate::seeded(100))]
 
     #[test]
     fn the_search_finds_the_best_of_all_rosters_on_the_whole_cascade(
@@ -178,8 +265,9 @@ proptest! {
         order in Just(Objective::ALL[..4].to_vec()).prop_shuffle(),
         wasted in prop::sample::select(&[Wasted::Idle, Wasted::Quota][..]),
         tolerance in prop::sample::select(&[0.0, 0.0, 0.31][..]),
+        has_nights: bool,
     ) {
-        let problem = small_week(seed);
+        let problem = any_week(seed, has_nights);
         let mut best = all_valid_rosters(&problem, wasted);
         let settings = Search { order: order.clone(), wasted, tolerance, ..brief() };
         let Ok(solution) = solve(&problem, &settings, None, resources(1)) else {
@@ -196,10 +284,10 @@ proptest! {
     }
 
     #[test]
-    fn a_repair_changes_as_few_missions_as_any_valid_roster(seed: u64, absent in 0..3_usize) {
-        let mut problem = small_week(seed);
+    fn a_repair_changes_as_few_missions_as_any_valid_roster(seed: u64, absent in 0..3_usize, has_nights: bool) {
+        let mut problem = any_week(seed, has_nights);
         let old = search(&problem, &brief(), None, Gaps::EndTheSearch, resources(1)).roster;
-        problem.workers[absent].days_off.push(Day::new(0));
+        problem.workers[absent].days_off.push(Day::new(has_nights.into()));
         let changes = |new: &Roster| old.iter().zip(new).filter(|(old, new)| old != new).count();
         let fewest = all_valid_rosters(&problem, Wasted::Idle).iter().map(|it| changes(&it.0)).min();
         let repaired = solve(&problem, &brief(), Some(&old), resources(1));
@@ -210,8 +298,9 @@ proptest! {
     fn either_method_breaks_no_rule_even_where_it_leaves_missions_uncovered(
         seed: u64,
         method in prop::sample::select(&[Method::Exchange, Method::Report][..]),
+        has_nights: bool,
     ) {
-        let (problem, settings) = (small_week(seed), Search { method, restarts: 1, ..brief() });
+        let (problem, settings) = (any_week(seed, has_nights), Search { method, restarts: 1, ..brief() });
         let found = search(&problem, &settings, None, Gaps::AreAccepted, resources(1));
         let breaches = assess(&problem, &found.roster, Wasted::Idle).breaches;
         prop_assert!(breaches.iter().all(|breach| breach.rule == "uncovered"), "{breaches:?}");

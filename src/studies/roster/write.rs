@@ -17,7 +17,7 @@ impl Spelling {
     /// The names and the contents of the three files. No text of an invented week needs quotes.
     pub(crate) fn files(self, problem: &Problem) -> [(&'static str, String); 3] {
         let workers = lines(&problem.workers, |Worker { id, skills, specialty, quota, .. }| {
-            format!("{id},{},{},{}", skills[0].text, specialty.text, in_hours(*quota))
+            format!("{id},{},{},{}", skills.text, specialty.text, in_hours(*quota))
         });
         let name = |place: PlaceId| match place {
             PlaceId::CENTRE => "centre".to_owned(),

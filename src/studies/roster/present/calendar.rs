@@ -6,18 +6,57 @@
 use std::collections::HashSet;
 
 use icalendar::{Calendar, Component, Event, EventLike, Property};
-use jiff::SignedDuration;
-use jiff::civil::Time;
+use jiff::civil::{Date, DateTime, Time};
+use jiff::{SignedDuration, Timestamp};
+use sha2::{Digest, Sha256};
 
 use super::{Presentation, worker_title};
 use crate::report::folder::slug;
 use crate::report::outcome::Attachment;
 use crate::studies::roster::check::Activity;
-use crate::studies::roster::problem::{MissionId, WorkerId};
+use crate::studies::roster::problem::{MissionId, WorkerId, clock, midnight};
+use crate::studies::roster::read::Stored;
 use crate::units::Seconds;
 
 /// The most characters of one text. Folding a line takes time in the square of its length.
 const LONGEST_TEXT: usize = 1000;
+
+/// What sets a roster's events apart from those of other teams, weeks and versions.
+pub(crate) struct Edition<'a> {
+    pub(crate) monday: Date,
+    pub(crate) team: String,
+    /// When the roster's files were last changed.
+    pub(crate) revised: Timestamp,
+    /// The roster that this one repairs or checks.
+    pub(crate) source: Option<&'a Stored>,
+}
+
+impl Presentation<'_> {
+    /// The date and the time that lie so long after the midnight of a mission's day.
+    pub(super) fn moment(&self, id: MissionId, time: Seconds) -> DateTime {
+        let since = midnight(self.problem.missions[id].day) + time;
+        let monday = self.edition.monday.to_datetime(Time::midnight());
+        monday.saturating_add(SignedDuration::from_millis(since.millis()))
+    }
+
+    /// The UID of a mission's event, and how often it has changed if it goes to `worker`.
+    pub(super) fn identity(&self, id: MissionId, worker: Option<WorkerId>) -> (String, u32) {
+        let (Edition { monday, team, source, .. }, mission) =
+            (&self.edition, &self.problem.missions[id]);
+        let this_week = source.filter(|it| it.monday.is_none_or(|its| its == *monday));
+        let Some((old, event)) = this_week.and_then(|it| Some((it, it.events[id].as_ref()?)))
+        else {
+            let parts = serde_json::json!([team, mission.id, mission.name]).to_string();
+            let digest = Sha256::digest(parts);
+            let hash: String = digest[..12].iter().map(|byte| format!("{byte:02x}")).collect();
+            return (format!("flotille-{monday}-{hash}"), 0);
+        };
+        let when = (mission.day, [mission.start, mission.end].map(clock));
+        let is_changed = old.roster[id] != worker || event.when.as_ref() != Some(&when);
+        let uid = event.uid.clone().unwrap_or_else(|| format!("flotille-{monday}-{}", mission.id));
+        (printable(&uid), event.sequence.saturating_add(is_changed.into()))
+    }
+}
 
 pub(super) fn all(shown: &Presentation) -> Vec<Attachment> {
     let mut taken = HashSet::new();
@@ -46,28 +85,25 @@ fn calendar(shown: &Presentation, worker: WorkerId) -> Calendar {
     }
     for block in &shown.solution.assessment.timetables[worker].blocks {
         if let Activity::Mission(mission) = block.activity {
-            calendar.push(event(shown, mission, &name));
+            calendar.push(event(shown, mission, worker, &name));
         }
     }
     calendar
 }
 
-fn event(shown: &Presentation, id: MissionId, worker: &str) -> Event {
+fn event(shown: &Presentation, id: MissionId, worker: WorkerId, name: &str) -> Event {
     let mission = &shown.problem.missions[id];
-    let stamp = |day: usize, time: Seconds| {
-        let since = SignedDuration::from_hours(24 * day as i64)
-            + SignedDuration::from_millis(time.millis());
-        let moment = shown.monday.to_datetime(Time::midnight()).saturating_add(since);
-        moment.strftime("%Y%m%dT%H%M%S").to_string()
-    };
+    let stamp = |time| shown.moment(id, time).strftime("%Y%m%dT%H%M%S").to_string();
+    let (uid, sequence) = shown.identity(id, Some(worker));
     let (skill, specialty) = (&mission.skill.text, &mission.specialty.text);
-    let details = format!("Worker: {worker}\nSkill: {skill}\nSpecialty: {specialty}");
+    let details = format!("Worker: {name}\nSkill: {skill}\nSpecialty: {specialty}");
     let mut event = Event::new();
     event
-        .uid(&printable(&format!("flotille-{}-{}", shown.monday, mission.id)))
-        .add_property("DTSTAMP", stamp(0, Seconds::ZERO) + "Z")
-        .add_property("DTSTART", stamp(mission.day.index(), mission.start))
-        .add_property("DTEND", stamp(mission.day.index(), mission.end))
+        .uid(&uid)
+        .sequence(sequence)
+        .add_property("DTSTAMP", shown.edition.revised.strftime("%Y%m%dT%H%M%SZ").to_string())
+        .add_property("DTSTART", stamp(mission.start))
+        .add_property("DTEND", stamp(mission.end))
         .summary(&printable(&shown.mission_title(id)))
         .description(&printable(&details));
     if !mission.address.is_empty() {

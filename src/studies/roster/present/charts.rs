@@ -23,7 +23,9 @@ pub(super) fn all(shown: &Presentation) -> Vec<Figure> {
     figures.extend(trade_off(shown));
     figures.extend(search(&shown.solution.trace));
     if shown.is_valid() && shown.problem.workers.len() <= NAMED_WORKERS {
-        figures.extend(shown.problem.busy_days().map(|day| timeline(shown, day)));
+        let blocks = || shown.solution.assessment.timetables.iter().flat_map(|week| &week.blocks);
+        let worked = Day::all().filter(|&day| blocks().any(|block| block.day == day));
+        figures.extend(worked.map(|day| timeline(shown, day)));
     }
     figures
 }

@@ -3,7 +3,7 @@
 use super::{Presentation, worker_title};
 use crate::report::outcome::{Cell, Table};
 use crate::studies::roster::check::{Activity, Block};
-use crate::studies::roster::problem::{MissionId, Roster, WorkerId, clock};
+use crate::studies::roster::problem::{Day, MissionId, Roster, WorkerId, clock};
 use crate::studies::roster::rules::{hours, in_hours};
 
 pub(super) fn all(shown: &Presentation) -> Vec<Table> {
@@ -32,6 +32,7 @@ fn breaches(shown: &Presentation) -> Table {
 fn roster(shown: &Presentation, name: &str, roster: &Roster) -> Table {
     let row = |id: MissionId| {
         let mission = &shown.problem.missions[id];
+        let (uid, sequence) = shown.identity(id, roster[id]);
         let worker = roster[id].map(|worker| &shown.problem.workers[worker]);
         vec![
             mission.id.as_str().into(),
@@ -42,9 +43,24 @@ fn roster(shown: &Presentation, name: &str, roster: &Roster) -> Table {
             mission.skill.text.as_str().into(),
             mission.specialty.text.as_str().into(),
             worker.map(|worker| u32::from(worker.is_mismatch_for(mission))).into(),
+            shown.moment(id, mission.start).date().to_string().into(),
+            uid.into(),
+            sequence.into(),
         ]
     };
-    let columns = ["mission", "worker", "day", "start", "end", "skill", "specialty", "mismatch"];
+    let columns = [
+        "mission",
+        "worker",
+        "day",
+        "start",
+        "end",
+        "skill",
+        "specialty",
+        "mismatch",
+        "date",
+        "uid",
+        "sequence",
+    ];
     Table { rows: shown.problem.mission_ids().map(row).collect(), ..Table::new(name, &columns) }
 }
 
@@ -108,7 +124,7 @@ fn timetable(shown: &Presentation) -> Table {
                 Activity::Lunch => ("lunch", None, None),
             };
             let [start, end] = times(block).map(Cell::from);
-            let (worker, day) = (worker.id.as_str().into(), block.day.name().into());
+            let (worker, day) = (worker.id.as_str().into(), weekday(block).into());
             vec![worker, day, start, end, activity.into(), mission.into(), km.into()]
         }));
     }
@@ -134,7 +150,8 @@ fn week(shown: &Presentation, worker: WorkerId) -> Table {
                 }
                 Activity::Lunch => ("Lunch".to_owned(), ""),
             };
-            let day = (rank == 0).then(|| block.day.name());
+            let is_new = rank == 0 || weekday(&day[rank - 1]) != weekday(block);
+            let day = is_new.then(|| weekday(block));
             rows.push(vec![day.into(), times(block).join("–").into(), what.into(), place.into()]);
         }
     }
@@ -143,6 +160,13 @@ fn week(shown: &Presentation, worker: WorkerId) -> Table {
     let columns = &["Day", "Time", "What", "Where"][..3 + usize::from(has_places)];
     rows.iter_mut().for_each(|row: &mut Vec<Cell>| row.truncate(columns.len()));
     titled("", &title, columns, rows)
+}
+
+/// The day on which a block starts, which around midnight need not be its working day.
+fn weekday(block: &Block) -> &'static str {
+    let minutes = (block.start_h * 60.0).round() as i64;
+    let day = block.day.index() as i64 + minutes.div_euclid(24 * 60);
+    Day::new(day.rem_euclid(Day::COUNT as i64) as usize).name()
 }
 
 fn times(block: &Block) -> [String; 2] {

@@ -5,20 +5,18 @@ use std::collections::HashMap;
 use super::parse_days;
 use crate::InputError;
 use crate::input::{Directory, Row, Table, quoted};
-use crate::studies::roster::problem::{Day, Problem, WorkerId};
+use crate::studies::roster::problem::{Day, Problem, Worker, WorkerId};
 
-/// Workers by id, and by a name that only one of them has.
-pub(super) fn workers_by_name(problem: &Problem) -> Directory<WorkerId> {
-    let workers = || problem.workers.iter().zip(problem.worker_ids());
-    let is_unique = |name: &str| workers().filter(|(other, _)| other.name == name).count() == 1;
-    let named = workers().filter(|(it, _)| it.name != it.id && is_unique(&it.name));
+/// Workers by id, and by name.
+pub(super) fn workers_by_name(workers: &[Worker]) -> Directory<WorkerId> {
+    let workers = || workers.iter().zip((0..).map(WorkerId::new));
     let ids = workers().map(|(worker, id)| (worker.id.as_str(), id));
-    Directory::new(ids.chain(named.map(|(worker, id)| (worker.name.as_str(), id))))
+    Directory::new(ids.chain(workers().map(|(worker, id)| (worker.name.as_str(), id))))
 }
 
 /// Takes a worker out for the week, or for some days: `Ada`, `Ada:tue`, `Ada:mon,wed-fri`.
 pub(crate) fn mark_absent(problem: &mut Problem, absence: &str) -> Result<(), InputError> {
-    let workers = workers_by_name(problem);
+    let workers = workers_by_name(&problem.workers);
     let (name, days) = match absence.rsplit_once(':') {
         Some((name, days)) if !workers.spells(absence) => {
             let cause = format!("{} is not a list of weekdays", quoted(days));

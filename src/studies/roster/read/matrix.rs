@@ -1,4 +1,4 @@
-//! The matrix of distances in metres, from the row's place to the column's.
+//! The matrix of distances, in metres unless its corner says otherwise, from the row's place to the column's.
 //!
 //! Without labels it is the course's: the centre, then one row for each mission. With labels, the
 //! rows may come in any order, and missions at one place may share one.
@@ -8,14 +8,16 @@ use std::path::Path;
 use super::missions::Missions;
 use super::{Hints, MatrixOrder};
 use crate::InputError;
-use crate::input::{Directory, Names, Row, Table, parse_numeral, quoted};
+use crate::input::{Directory, Names, Quantity, Remarks, Row, Table, Unit, parse_numeral, quoted};
 use crate::limits::roster::{MAX_DISTANCE_M, MAX_MISSIONS};
-use crate::studies::roster::problem::{Distances, Mission, PlaceId};
+use crate::studies::roster::problem::{Distances, PlaceId};
 
-/// The labels of the centre. If none is there, the first row is the centre's.
+/// The labels of the centre, from the surest.
 const CENTRE: Names = &["centre", "center", "sessad", "depot", "base", "office"];
+/// Labels that are taken for the centre's with a warning. Failing these too, the first row is.
+const LIKELY_CENTRE: Names = &["head office", "headquarters", "hq", "agency", "agence", "siege"];
 
-/// A matrix whose longest distance is below this is probably not in metres.
+/// A matrix whose median distance is below this is probably not in metres.
 const SUSPICIOUSLY_SHORT_M: f64 = 200.0;
 
 /// Reads the distances, and gives each mission its place.
@@ -23,17 +25,14 @@ pub(super) fn read(
     path: &Path,
     missions: &mut Missions,
     hints: Hints,
-    warnings: &mut Vec<String>,
+    remarks: &mut Remarks,
 ) -> Result<Distances, InputError> {
     let table = Table::open(path, &[])?;
-    let mut warn = |warning: String| warnings.push(format!("{}: {warning}", path.display()));
+    let mut doubts = Vec::new();
+    let mut warn = |doubt: String| doubts.push(doubt);
     let mut frame = Frame::of(&table)?;
     let labels = Directory::new(frame.labels.iter().map(String::as_str).zip(0..));
-    let label_of = |it: &Mission| {
-        labels.get(&it.address).filter(|_| !it.address.is_empty()).or_else(|| labels.get(&it.id))
-    };
-    let named: Vec<Option<usize>> =
-        missions.entries.iter().map(|it| label_of(&it.mission)).collect();
+    let named = rows_by_label(missions, &labels, &frame.labels, &mut warn);
 
     let (size, centre, rows) = if named.iter().any(Option::is_some) {
         if let Some(entry) = named.iter().position(Option::is_none).map(|it| &missions.entries[it])
@@ -46,13 +45,17 @@ pub(super) fn read(
                 "label a row and a column with its id or place",
             ));
         }
-        let centre = CENTRE.iter().find_map(|name| labels.get(name));
-        if centre.is_none() && named.contains(&Some(0)) {
-            return Err(
-                table.error("no row is the centre's", "add a row and a column named `centre`")
-            );
+        if let Some(twice) =
+            (0..frame.labels.len()).find(|&it| labels.get(&frame.labels[it]) != Some(it))
+        {
+            let cause = format!("the label {} comes twice", quoted(&frame.labels[twice]));
+            return Err(table.error_at_top(cause, "give each place a label of its own"));
         }
-        (frame.labels.len(), centre.unwrap_or(0), named.into_iter().flatten().collect())
+        let rows: Vec<usize> = named.into_iter().flatten().collect();
+        let centre = find_centre(&labels, &frame.labels, &rows, &mut warn).ok_or_else(|| {
+            table.error("no row is the centre's", "add a row and a column named `centre`")
+        })?;
+        (frame.labels.len(), centre, rows)
     } else {
         if frame.labels.len() == missions.entries.len() && frame.on_top && frame.on_the_left {
             // It has the size of a matrix without labels, so its first cell is at fault.
@@ -62,11 +65,24 @@ pub(super) fn read(
         }
         (missions.entries.len() + 1, 0, unlabelled_rows(missions, hints, &mut warn))
     };
-    let metres = frame.read(&table, size, &labels)?;
-    let longest = metres.iter().flatten().copied().fold(0.0, f64::max);
-    if longest > 0.0 && longest < SUSPICIOUSLY_SHORT_M {
-        warn(format!("the longest distance is {longest} m; distances are read as metres, not km"));
+    let stated = Unit::stated(&table, &frame.corner, Quantity::Length, remarks)?;
+    let unit = stated.unwrap_or(Quantity::Length.usual_unit());
+    let metres = frame.read(&table, size, &labels, unit)?;
+    let mut trips: Vec<f64> = metres.iter().flatten().copied().filter(|&it| it > 0.0).collect();
+    if stated.is_none() && !trips.is_empty() {
+        let middle = trips.len() / 2;
+        let (_, &mut median, _) = trips.select_nth_unstable_by(middle, f64::total_cmp);
+        if median < SUSPICIOUSLY_SHORT_M {
+            warn(format!(
+                "half of the distances are {median} m or less; they are read as metres, not km, \
+             unless a matrix with labels has `km` in its corner"
+            ));
+        }
     }
+    doubts.into_iter().for_each(|doubt| remarks.warn(path, doubt));
+    let centre_row = frame.labels.get(centre).map_or("the first row".to_owned(), |it| quoted(it));
+    remarks
+        .understood(path, format!("{size} places, in {}; the centre is {centre_row}", unit.name()));
 
     // The centre trades its index with the first row's.
     let traded = |index| {
@@ -82,6 +98,57 @@ pub(super) fn read(
         entry.mission.place = PlaceId::new(traded(row));
     }
     Ok(Distances::from_fn(size, |from, to| metres[traded(from.index())][traded(to.index())]))
+}
+
+/// Each mission's row: that of its place, or else of its id.
+fn rows_by_label(
+    missions: &Missions,
+    labels: &Directory<usize>,
+    names: &[String],
+    warn: &mut impl FnMut(String),
+) -> Vec<Option<usize>> {
+    let missions = || missions.entries.iter().map(|entry| &entry.mission);
+    let by_place = missions().map(|it| labels.get(&it.address).filter(|_| !it.address.is_empty()));
+    let rows: Vec<_> = by_place.zip(missions().map(|it| labels.get(&it.id))).collect();
+    let (has_places, has_ids) =
+        (rows.iter().any(|it| it.0.is_some()), rows.iter().all(|it| it.1.is_some()));
+    let doubt = missions().zip(&rows).find_map(|(mission, rows)| {
+        let (row, by, other) = match *rows {
+            (Some(place), Some(id)) if has_ids && place != id => (place, "place", "id"),
+            (None, Some(id)) if has_places && !mission.address.is_empty() => (id, "id", "place"),
+            _ => return None,
+        };
+        let (id, row) = (quoted(&mission.id), quoted(&names[row]));
+        Some(format!(
+            "labels may be places or ids: mission {id} is taken to be at {row}, by its {by} and not its {other}"
+        ))
+    });
+    doubt.into_iter().for_each(warn);
+    rows.into_iter().map(|(place, id)| place.or(id)).collect()
+}
+
+/// The centre's row. `visited` are those of the missions.
+fn find_centre(
+    labels: &Directory<usize>,
+    names: &[String],
+    visited: &[usize],
+    warn: &mut impl FnMut(String),
+) -> Option<usize> {
+    let rows = |words: Names| Vec::from_iter(words.iter().filter_map(|word| labels.get(word)));
+    let is_free = |row: &usize| !visited.contains(row);
+    let centre = match (rows(&CENTRE[..2]).first(), &rows(CENTRE)[..]) {
+        (Some(&row), _) => return Some(row),
+        (_, [row]) if is_free(row) || !(0..names.len()).any(|it| is_free(&it)) => {
+            return Some(*row);
+        }
+        (_, [row, ..]) => *row,
+        _ => rows(LIKELY_CENTRE).into_iter().chain([0]).find(is_free)?,
+    };
+    let label = quoted(&names[centre]);
+    warn(format!(
+        "{label} is taken to be the centre, where each day starts and ends; label its row `centre` to leave no doubt"
+    ));
+    Some(centre)
 }
 
 /// Each mission's row in the course's matrix: its id if the ids count from 1, or else its position.
@@ -118,6 +185,8 @@ struct Frame {
     on_top: bool,
     on_the_left: bool,
     labels: Vec<String>,
+    /// Empty unless there are labels on both sides.
+    corner: String,
 }
 
 impl Frame {
@@ -138,11 +207,16 @@ impl Frame {
             }
         }
         Ok(if left.len() == top.len() + 1 && !top[0].is_empty() {
-            Self { on_top: true, on_the_left: false, labels: top }
+            Self { on_top: true, on_the_left: false, labels: top, corner: String::new() }
         } else if left.len() + 1 == top.len() && top[1].parse() == Ok(0.0) && !top[0].is_empty() {
-            Self { on_top: false, on_the_left: true, labels: left }
+            Self { on_top: false, on_the_left: true, labels: left, corner: String::new() }
         } else {
-            Self { on_top: true, on_the_left: true, labels: top.split_off(1) }
+            Self {
+                on_top: true,
+                on_the_left: true,
+                labels: top.split_off(1),
+                corner: top.remove(0),
+            }
         })
     }
 
@@ -152,6 +226,7 @@ impl Frame {
         table: &Table,
         size: usize,
         labels: &Directory<usize>,
+        unit: Unit,
     ) -> Result<Vec<Vec<f64>>, InputError> {
         let remedy =
             format!("give {size} rows of {size} distances: the centre's, then the missions'");
@@ -179,7 +254,7 @@ impl Frame {
                     row.error(cause, "give the rows and the columns the same labels, each once")
                 );
             };
-            metres[index] = self.distances(table, &row, index, size)?;
+            metres[index] = self.distances(table, &row, index, size, unit)?;
         }
         if count < size {
             let cause = format!("the matrix ends after {count} rows, not {size}");
@@ -195,14 +270,15 @@ impl Frame {
         row: &Row,
         from: usize,
         size: usize,
+        unit: Unit,
     ) -> Result<Vec<f64>, InputError> {
-        let remedy = format!("give metres, from 0 to {MAX_DISTANCE_M}");
+        let remedy = format!("give {}, from 0 to {:.0}", unit.name(), MAX_DISTANCE_M / unit.size);
         let read = |position| {
             let column = table.column_at(position + usize::from(self.on_the_left));
             if position == from && matches!(row.text(column), "" | "-") {
                 return Ok(0.0);
             }
-            match row.number(column)? {
+            match row.number(column)? * unit.size {
                 metres @ 0.0..=MAX_DISTANCE_M => Ok(metres),
                 _ => Err(row.unreadable(column, "a distance", &remedy).into()),
             }

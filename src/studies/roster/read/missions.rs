@@ -2,18 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use jiff::ToSpan;
 use jiff::civil::Date;
 
-use super::ids::Ids;
+use super::ids::{Ids, workers_by_name};
+use super::times::{Days, Times};
 use super::workers::{SKILL, SPECIALTY};
-use super::{Hints, column, parse_day};
+use super::{Hints, column};
 use crate::InputError;
-use crate::input::{CellError, Column, Dates, Names, Row, Table, parse_time, quoted};
+use crate::input::{Names, Remarks, Table};
 use crate::limits::roster::MAX_MISSIONS;
-use crate::studies::roster::problem::{Day, Label, Mission, PlaceId, clock};
-use crate::studies::roster::rules::hours;
-use crate::units::{LatLon, Seconds};
+use crate::studies::roster::problem::{Label, Mission, PlaceId, Skills, Worker};
+
+use crate::units::LatLon;
 
 const ID: Names = &[
     "id",
@@ -30,7 +30,8 @@ const ID: Names = &[
     "visit",
     "visite",
 ];
-const DAY: Names = &["day", "jour", "weekday", "day_of_week", "jour_de_la_semaine", "date"];
+const DAY: Names = &["day", "jour", "weekday", "day_of_week", "jour_de_la_semaine"];
+const DATE: Names = &["date", "visit_date", "mission_date"];
 const START: Names = &[
     "start",
     "start_time",
@@ -46,6 +47,8 @@ const END: Names =
 const NAME: Names =
     &["name", "nom", "client", "patient", "student", "eleve", "apprenant", "title", "titre"];
 const PLACE: Names = &["place", "lieu", "site", "location", "address", "adresse"];
+const PINNED: Names =
+    &["pinned", "pinned_to", "pinned_worker", "fixed_worker", "intervenant_impose"];
 const LATITUDE: Names = &["lat", "latitude"];
 const LONGITUDE: Names = &["lon", "longitude", "lng", "long"];
 
@@ -63,40 +66,76 @@ pub(super) struct Entry {
 }
 
 impl Missions {
-    pub(super) fn read(path: &Path, hints: Hints) -> Result<Self, InputError> {
-        let known = [ID, DAY, START, END, SKILL, SPECIALTY, NAME, PLACE, LATITUDE, LONGITUDE];
+    pub(super) fn read(
+        path: &Path,
+        workers: &[Worker],
+        hints: Hints,
+        remarks: &mut Remarks,
+    ) -> Result<Self, InputError> {
+        let known =
+            [ID, DAY, DATE, START, END, SKILL, SPECIALTY, NAME, PLACE, PINNED, LATITUDE, LONGITUDE];
         let table = Table::open(path, &known)?;
-        let (id, day) = (column(&table, ID, 0)?, column(&table, DAY, 1)?);
+        let (id, date) = (column(&table, ID, 0)?, table.column(DATE));
+        let day = if date.is_some() { table.column(DAY) } else { Some(column(&table, DAY, 1)?) };
         let (start, end) = (column(&table, START, 2)?, column(&table, END, 3)?);
         let (skill, specialty) = (column(&table, SKILL, 4)?, column(&table, SPECIALTY, 5)?);
-        let (name, place) = (table.column(NAME), table.column(PLACE));
+        let [name, place, pinned] = [NAME, PLACE, PINNED].map(|names| table.column(names));
         let on_a_map =
             |_| table.require(LATITUDE).and_then(|lat| Ok((lat, table.require(LONGITUDE)?)));
         let angles = hints.map.0.map(on_a_map).transpose()?;
-        let dates = table.dates(day, hints.date_order.0, hints.date_order.1);
+        let mut days = Days::new(&table, day.into_iter().chain(date), hints.date_order);
+        let (times, staff) = (Times::new(&table, [start, end], remarks)?, workers_by_name(workers));
 
-        let mut missions = Self { file: path.to_owned(), entries: Vec::new(), monday: None };
-        let (mut rows, mut ids) = (table.rows(), Ids::new("mission", MAX_MISSIONS));
-        while let Some(row) = rows.next_row()? {
-            ids.admit(row.filled(id)?, &row)?;
+        let (mut entries, mut ids) = (Vec::new(), Ids::new("mission", MAX_MISSIONS));
+        table.each_row(|row| {
+            ids.admit(row.filled(id)?, row)?;
+            let (day, [start, end]) = (days.read(row)?, times.read(row, row.text(id))?);
+            let worker = Some(row.text(pinned)).filter(|&cell| !matches!(cell, "" | "-"));
+            let worker = worker.map(|it| staff.require(it, "worker")).transpose()?;
             let mission = Mission {
                 id: row.text(id).to_owned(),
                 name: row.text(name).to_owned(),
                 address: row.text(place).to_owned(),
-                day: missions.read_day(&row, day, &dates)?,
-                start: read_time(&row, start)?,
-                end: read_time(&row, end)?,
-                skill: Label::new(row.filled(skill)?),
+                day,
+                start,
+                end,
+                skill: Skills::new(row.filled(skill)?),
                 specialty: Label::new(row.text(specialty)),
+                pinned: worker.map(|it| workers[it.index()].id.clone()),
                 place: PlaceId::CENTRE,
-                row: missions.entries.len(),
+                row: entries.len(),
             };
-            check_times(&mission, &row)?;
             let coordinates = angles.map(|(lat, lon)| row.lat_lon(lat, lon)).transpose()?;
-            missions.entries.push(Entry { mission, coordinates, line: row.line() });
-        }
+            entries.push(Entry { mission, coordinates, line: row.line() });
+            Ok(())
+        })?;
         ids.require_any(&table)?;
-        Ok(missions)
+
+        let (lat, lon) = angles.unzip();
+        let columns = [
+            Some(id),
+            day,
+            date,
+            Some(start),
+            Some(end),
+            Some(skill),
+            Some(specialty),
+            name,
+            place,
+            pinned,
+            lat,
+            lon,
+        ];
+        // Without a map, coordinates are no slip for anything.
+        let fields = known.len() - if angles.is_some() { 0 } else { 2 };
+        let fields: Vec<_> = known.into_iter().zip(columns).take(fields).collect();
+        let week = days.monday.map(|it| format!(" in the week of Monday {it}")).unwrap_or_default();
+        remarks.table(
+            &table,
+            format!("{} missions{week}, {}", entries.len(), times.describe()),
+            &fields,
+        );
+        Ok(Self { file: path.to_owned(), entries, monday: days.monday })
     }
 
     /// An error that names the mission's line.
@@ -108,52 +147,4 @@ impl Missions {
     ) -> InputError {
         InputError::new(cause, remedy).in_file(&self.file).at(format!("line {}", entry.line))
     }
-
-    /// A weekday, or a date in the same week as the others.
-    fn read_day(&mut self, row: &Row, column: Column, dates: &Dates) -> Result<Day, InputError> {
-        if let Some(day) = parse_day(row.filled(column)?) {
-            return Ok(day);
-        }
-        let remedy = "write a name such as `Monday`, a number from 1 (Monday) to 7, or a date";
-        let date = match dates.read(row) {
-            Err(CellError::Unreadable { .. }) => Err(row.unreadable(column, "a day", remedy)),
-            moment => moment.map(|moment| moment.date),
-        }?;
-        let offset = date.weekday().to_monday_zero_offset();
-        let monday = date.saturating_sub(offset.days());
-        let first = *self.monday.get_or_insert(monday);
-        if first != monday {
-            let cause =
-                format!("{date} is not in the week of Monday {first}, as the rows above are");
-            return Err(row.error_in(column, cause, "roster one week at a time"));
-        }
-        Ok(Day::new(offset as usize))
-    }
-}
-
-/// A time of day, or as in the course's files, the minutes after midnight.
-fn read_time(row: &Row, column: Column) -> Result<Seconds, CellError> {
-    let minutes = || row.integer::<u16>(column).ok().map(|count| Seconds::new(60) * count.into());
-    // A bare 8 or 17 is far more likely an hour than a minute past midnight.
-    let is_plain = |time: &Seconds| *time == Seconds::ZERO || *time > Seconds::new(24 * 60);
-    let time = parse_time(row.filled(column)?).or_else(|| minutes().filter(is_plain));
-    time.filter(|&time| time <= hours(24.0)).ok_or_else(|| {
-        row.unreadable(
-            column,
-            "a time of day",
-            "write it as 08:30, or as 510 minutes after midnight",
-        )
-    })
-}
-
-fn check_times(mission: &Mission, row: &Row) -> Result<(), InputError> {
-    if mission.start < mission.end {
-        return Ok(());
-    }
-    let (id, start, end) = (quoted(&mission.id), clock(mission.start), clock(mission.end));
-    let relation = if mission.end < mission.start { "before" } else { "when" };
-    Err(row.error(
-        format!("mission {id} ends at {end}, {relation} it starts at {start}"),
-        "correct the times, or split a mission that passes midnight",
-    ))
 }

@@ -1,13 +1,14 @@
 //! The table of workers. Without a header, its columns are id, skill, specialty and quota.
 
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::ids::Ids;
 use super::{column, parse_days};
 use crate::InputError;
-use crate::input::{CellError, Column, Names, Row, Table, parse_time};
+use crate::input::{CellError, Column, Names, Remarks, Row, Table, name_key, parse_time};
 use crate::limits::roster::MAX_WORKERS;
-use crate::studies::roster::problem::{Day, Label, Worker};
+use crate::studies::roster::problem::{Day, Label, Skills, Worker};
 use crate::studies::roster::rules::hours;
 use crate::units::Seconds;
 
@@ -56,9 +57,21 @@ const QUOTA: Names = &[
     "contract",
     "contrat",
 ];
-const DAYS_OFF: Names = &["days_off", "absent", "absences", "repos", "jours_de_repos"];
+const DAYS_OFF: Names = &[
+    "days_off",
+    "absent",
+    "absences",
+    "repos",
+    "jours_de_repos",
+    "day_off",
+    "off_days",
+    "off",
+    "absence",
+    "unavailable",
+    "jour_de_repos",
+];
 
-pub(super) fn read(path: &Path) -> Result<Vec<Worker>, InputError> {
+pub(super) fn read(path: &Path, remarks: &mut Remarks) -> Result<Vec<Worker>, InputError> {
     let table = Table::open(path, &[ID, NAME, SKILL, SPECIALTY, QUOTA, DAYS_OFF])?;
     let (id, skill) = (column(&table, ID, 0)?, column(&table, SKILL, 1)?);
     let (specialty, quota) = (column(&table, SPECIALTY, 2)?, column(&table, QUOTA, 3)?);
@@ -72,23 +85,34 @@ pub(super) fn read(path: &Path) -> Result<Vec<Worker>, InputError> {
             id: row.text(id).to_owned(),
             name: row.text(row.given(name).unwrap_or(id)).to_owned(),
             quota: read_quota(&row, quota)?,
-            skills: skills(row.filled(skill)?),
+            skills: Skills::new(row.filled(skill)?),
             specialty: Label::new(row.text(specialty)),
             days_off: row.given(days_off).map_or(Ok(Vec::new()), |days| read_days(&row, days))?,
             row: workers.len(),
         });
     }
     ids.require_any(&table)?;
+    let fields = [(ID, id), (SKILL, skill), (SPECIALTY, specialty), (QUOTA, quota)];
+    let fields = fields.map(|(names, column)| (names, Some(column)));
+    let fields = [&fields[..], &[(NAME, name), (DAYS_OFF, days_off)]].concat();
+    remarks.table(&table, format!("{} workers", workers.len()), &fields);
+    tell_namesakes_apart(&mut workers);
     Ok(workers)
 }
 
-/// One skill, or several, as in `LSF + LPC`.
-fn skills(cell: &str) -> Vec<Label> {
-    let parts = cell.split(['+', ',', ';', '/']).map(str::trim);
-    let mut skills: Vec<Label> = parts.filter(|part| !part.is_empty()).map(Label::new).collect();
-    // The mark may also be part of one skill's name.
-    skills.extend((skills.len() > 1).then(|| Label::new(cell)));
-    skills
+/// Adds the id to a name that is also another worker's name or id, as in `Sam (2)`.
+fn tell_namesakes_apart(workers: &mut [Worker]) {
+    let mut bearers: HashMap<String, HashSet<usize>> = HashMap::new();
+    for worker in &*workers {
+        for name in [&worker.id, &worker.name] {
+            bearers.entry(name_key(name)).or_default().insert(worker.row);
+        }
+    }
+    for worker in workers.iter_mut().filter(|it| it.name != it.id) {
+        if bearers[&name_key(&worker.name)].len() > 1 {
+            worker.name = format!("{} ({})", worker.name, worker.id);
+        }
+    }
 }
 
 fn read_quota(row: &Row, column: Column) -> Result<Seconds, CellError> {

@@ -96,8 +96,11 @@ fn force(
     make_room(model, &[mission], tour, &mut room);
     ejected.extend(tour.splice(room, [mission]));
 
+    if model.has_nights && state.appraise(draft).is_none() {
+        clear_nights(state, draft, worker, mission, ejected);
+    }
     while state.appraise(draft).is_none() {
-        // If the day is sound, the week has too much overtime, which any day may shed.
+        // If the day is sound, the week has too much overtime or too little rest.
         let is_sound = model.load(worker, draft.tour(state, worker, day)).is_some();
         let mut movable = Vec::new();
         for other_day in Day::all().filter(|&other_day| is_sound || other_day == day) {
@@ -112,6 +115,23 @@ fn force(
         ejected.push(leaving);
     }
     true
+}
+
+/// Takes out of a draft the missions of the days before and after that cannot be next to `mission`.
+fn clear_nights(
+    state: &State,
+    draft: &mut Draft,
+    worker: WorkerId,
+    mission: MissionId,
+    ejected: &mut Vec<MissionId>,
+) {
+    let (model, day) = (state.model, state.model.day_of(mission));
+    for other_day in Day::all().filter(|other| other.index().abs_diff(day.index()) == 1) {
+        let clashes = |other: &mut MissionId| {
+            !model.may_follow_overnight(mission.min(*other), mission.max(*other))
+        };
+        ejected.extend(draft.tour(state, worker, other_day).extract_if(.., clashes));
+    }
 }
 
 fn stir(state: &mut State, draft: &mut Draft, random: &mut Random) {

@@ -7,7 +7,7 @@ use super::WORK_PER_MOVE;
 use super::model::Model;
 use crate::engine::Random;
 use crate::studies::budget::Budget;
-use crate::studies::roster::problem::{Day, MissionId, Roster, uncovered};
+use crate::studies::roster::problem::{MissionId, Roster, uncovered};
 use crate::units::Seconds;
 
 const POPULATION: usize = 200;
@@ -81,18 +81,13 @@ fn newcomer(model: &Model, random: &mut Random) -> Roster {
 /// `tours` has an empty buffer for each worker.
 fn penalty(model: &Model, genome: &Roster, tours: &mut [Vec<MissionId>]) -> Seconds {
     let mut penalty = UNCOVERED * uncovered(genome).count() as i64;
-    let mut overtimes = vec![Seconds::ZERO; tours.len()];
-    for day in Day::all() {
-        for mission in model.problem.missions_on(day) {
-            genome[mission].into_iter().for_each(|worker| tours[worker.index()].push(mission));
-        }
-        for worker in model.problem.worker_ids() {
-            let (load, excess) = model.strain(worker, &tours[worker.index()]);
-            penalty += excess;
-            overtimes[worker] += load.overtime;
-            tours[worker.index()].clear();
-        }
+    for mission in model.problem.mission_ids() {
+        genome[mission].into_iter().for_each(|worker| tours[worker.index()].push(mission));
     }
-    let past_the_limit = |overtime: Seconds| (overtime - model.weekly_overtime).max(Seconds::ZERO);
-    penalty + overtimes.into_iter().map(past_the_limit).sum()
+    for (worker, week) in model.problem.worker_ids().zip(tours) {
+        let (load, excess) = model.week_strain(worker, week);
+        penalty += excess + (load.overtime - model.weekly_overtime).max(Seconds::ZERO);
+        week.clear();
+    }
+    penalty
 }

@@ -5,18 +5,33 @@
 use super::load::{Leg, Load};
 use super::score::Weights;
 use crate::studies::roster::objective::Wasted;
-use crate::studies::roster::problem::{Day, MissionId, PlaceId, Problem, Roster, WorkerId};
+use crate::studies::roster::problem::{
+    Day, MissionId, PlaceId, Problem, Roster, WorkerId, midnight,
+};
 use crate::studies::roster::rules::hours;
 use crate::units::Seconds;
 
-struct Visit {
-    start: Seconds,
-    end: Seconds,
-    day: Day,
+/// A mission, with its times counted from the start of the week.
+pub(super) struct Visit {
+    pub(super) start: Seconds,
+    pub(super) end: Seconds,
+    pub(super) day: Day,
     out: Leg,
     home: Leg,
     /// Plus the index of a mission of the same day, this is where `legs` has the trip to it.
     first_leg: usize,
+}
+
+impl Visit {
+    /// When a worker leaves the centre for it.
+    pub(super) fn leaves(&self) -> Seconds {
+        self.start - self.out.time
+    }
+
+    /// When a worker is back at the centre from it.
+    pub(super) fn back(&self) -> Seconds {
+        self.end + self.home.time
+    }
 }
 
 /// How one worker suits one mission.
@@ -32,16 +47,20 @@ pub(crate) struct Model<'a> {
     pub(crate) problem: &'a Problem,
     pub(super) weights: Weights,
     pub(crate) weekly_overtime: Seconds,
-    /// For each mission, the workers who have its skill and are there that day.
+    /// For each mission, the workers who may take it.
     pub(crate) able: Vec<Vec<WorkerId>>,
-    visits: Vec<Visit>,
+    /// Whether a day can run into the next, or into the rest before it.
+    pub(crate) has_nights: bool,
+    pub(super) visits: Vec<Visit>,
     legs: Vec<Leg>,
     fits: Vec<Vec<Fit>>,
     normal_days: Vec<Seconds>,
-    lunch: Seconds,
-    lunch_window: (Seconds, Seconds),
+    pub(super) lunch: Seconds,
+    pub(super) lunch_window: (Seconds, Seconds),
     daily_overtime: Seconds,
-    span: Seconds,
+    pub(super) span: Seconds,
+    pub(super) rest: Seconds,
+    pub(super) night_wait: Seconds,
 }
 
 impl<'a> Model<'a> {
@@ -52,8 +71,8 @@ impl<'a> Model<'a> {
         for mission in missions {
             let same_day = problem.span_of(mission.day);
             visits.push(Visit {
-                start: mission.start,
-                end: mission.end,
+                start: midnight(mission.day) + mission.start,
+                end: midnight(mission.day) + mission.end,
                 day: mission.day,
                 out: Leg::between(problem, PlaceId::CENTRE, mission.place),
                 home: Leg::between(problem, mission.place, PlaceId::CENTRE),
@@ -72,8 +91,9 @@ impl<'a> Model<'a> {
         let able_for = |mission: MissionId| {
             problem.worker_ids().filter(|&worker| fits[worker][mission].allowed).collect()
         };
-        Self {
+        let model = Self {
             problem,
+            has_nights: false,
             weights: Weights::new(problem, wasted),
             weekly_overtime: hours(rules.weekly_overtime_h),
             able: problem.mission_ids().map(able_for).collect(),
@@ -85,40 +105,55 @@ impl<'a> Model<'a> {
             lunch_window: (hours(rules.lunch_from_h), hours(rules.lunch_until_h)),
             daily_overtime: hours(rules.daily_overtime_h),
             span: hours(rules.span_h),
-        }
+            rest: hours(rules.rest_h),
+            night_wait: hours(rules.night_wait()),
+        };
+        Self { has_nights: !model.days_are_apart(), ..model }
     }
 
     pub(crate) fn day_of(&self, mission: MissionId) -> Day {
         self.visits[mission].day
     }
 
-    /// Whether there is time to get from one mission to the next, on the same day.
+    /// Whether there is time to get from one mission straight to the next.
     pub(crate) fn follows(&self, one: MissionId, next: MissionId) -> bool {
         self.visits[one].end + self.leg(one, next).time <= self.visits[next].start
     }
 
-    fn leg(&self, one: MissionId, next: MissionId) -> Leg {
+    #[inline]
+    pub(super) fn leg(&self, one: MissionId, next: MissionId) -> Leg {
+        if self.has_nights && self.day_of(one) != self.day_of(next) {
+            let missions = &self.problem.missions;
+            return Leg::between(self.problem, missions[one].place, missions[next].place);
+        }
         self.legs[self.visits[one].first_leg + next.index()]
     }
 
     /// The load of a day's missions, in order, unless they break a rule of the day.
     pub(crate) fn load(&self, worker: WorkerId, tour: &[MissionId]) -> Option<Load> {
-        let (load, excess) = self.strain(worker, tour);
+        let (load, excess) = self.strain_from(worker, tour, None);
         (excess == Seconds::ZERO).then_some(load)
     }
 
-    /// The load of a day's missions, in order, and the time by which they break the day's rules.
+    /// The load of a working day's missions, in order, and the time by which they break its rules.
+    /// `free_from` is when the working day before it has ended, if that may matter.
     #[inline]
-    pub(crate) fn strain(&self, worker: WorkerId, tour: &[MissionId]) -> (Load, Seconds) {
+    pub(super) fn strain_from(
+        &self,
+        worker: WorkerId,
+        tour: &[MissionId],
+        free_from: Option<Seconds>,
+    ) -> (Load, Seconds) {
         let (mut load, mut excess) = (Load::default(), Seconds::ZERO);
         let Some(&first) = tour.first() else { return (load, excess) };
-        let (noon, afternoon) = self.lunch_window;
+        let dawn = midnight(self.visits[first].day);
+        let (noon, afternoon) = (dawn + self.lunch_window.0, dawn + self.lunch_window.1);
         let free = |from: Seconds, until: Seconds| until.min(afternoon) - from.max(noon);
         let past = |time: Seconds, limit: Seconds| (time - limit).max(Seconds::ZERO);
 
         let (fits, mut previous) = (&self.fits[worker], None);
-        let leaves = self.visits[first].start - self.visits[first].out.time;
-        let mut longest_break = free(noon, leaves).max(Seconds::ZERO);
+        let leaves = self.visits[first].leaves();
+        let mut longest_break = free(free_from.unwrap_or(noon), leaves).max(Seconds::ZERO);
         for &mission in tour {
             let (visit, fit) = (&self.visits[mission], fits[mission]);
             let leg = previous.map_or(visit.out, |previous| self.leg(previous, mission));
@@ -140,7 +175,7 @@ impl<'a> Model<'a> {
             previous = Some(mission);
         }
         let last = &self.visits[tour[tour.len() - 1]];
-        let back = last.end + last.home.time;
+        let back = last.back();
         load.distance += last.home.distance;
         load.work += last.home.time;
         load.overtime = past(load.work, self.normal_days[worker]);

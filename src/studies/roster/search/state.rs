@@ -8,7 +8,7 @@ use super::model::Model;
 use super::score::Totals;
 use crate::studies::roster::objective::{Objective, Values};
 use crate::studies::roster::problem::{Day, MissionId, Roster, WorkerId};
-use crate::units::Metres;
+use crate::units::{Metres, Seconds};
 
 /// One worker's missions on one day, in order.
 #[derive(Debug, Clone, Default)]
@@ -45,14 +45,20 @@ impl<'a> State<'a> {
             |mission: MissionId| Some((roster[mission]?, model.day_of(mission), mission));
         let mut assignments: Vec<_> = model.problem.mission_ids().filter_map(assigned).collect();
         assignments.sort_unstable();
-        for tour in assignments.chunk_by(|one, next| (one.0, one.1) == (next.0, next.1)) {
-            let mut add = |assignments: &[(WorkerId, Day, MissionId)]| {
-                draft.clear();
-                assignments.iter().for_each(|&(worker, _, it)| draft.insert(&state, worker, it));
-                state.apply(&mut draft)
-            };
-            if !add(tour) {
-                tour.chunks(1).for_each(|single| _ = add(single));
+        let mut add = |assignments: &[(WorkerId, Day, MissionId)]| {
+            draft.clear();
+            assignments.iter().for_each(|&(worker, _, it)| draft.insert(&state, worker, it));
+            state.apply(&mut draft)
+        };
+        // A night's round may be valid only as a whole.
+        for week in assignments.chunk_by(|one, next| one.0 == next.0) {
+            if add(week) {
+                continue;
+            }
+            for tour in week.chunk_by(|one, next| one.1 == next.1) {
+                if !add(tour) {
+                    tour.chunks(1).for_each(|single| _ = add(single));
+                }
             }
         }
         state
@@ -81,13 +87,10 @@ impl<'a> State<'a> {
     /// The totals that a draft would lead to, unless it breaks a rule.
     pub(super) fn appraise(&self, draft: &mut Draft) -> Option<Totals> {
         draft.weeks.clear();
-        for Edit { worker, day, tour } in &mut draft.edits[..draft.length] {
-            tour.load = self.model.load(*worker, &tour.missions)?;
-            let change = tour.load - self.tours[*worker][day.index()].load;
-            match draft.weeks.iter_mut().find(|(edited, _)| edited == worker) {
-                Some((_, week)) => *week = *week + change,
-                None => draft.weeks.push((*worker, self.weeks[*worker] + change)),
-            }
+        if self.model.has_nights {
+            self.load_weeks(draft)?
+        } else {
+            self.load_days(draft)?
         }
         let (mut totals, mut longest, mut dethroned) = (self.totals, Metres::ZERO, false);
         for (worker, week) in &draft.weeks {
@@ -101,6 +104,39 @@ impl<'a> State<'a> {
         let others = if dethroned { self.longest_beside(draft) } else { self.totals.longest };
         totals.longest = longest.max(others);
         Some(totals)
+    }
+
+    /// Works out the weeks of a draft from the days that it changes, unless one breaks a rule.
+    #[inline]
+    fn load_days(&self, draft: &mut Draft) -> Option<()> {
+        for Edit { worker, day, tour } in &mut draft.edits[..draft.length] {
+            tour.load = self.model.load(*worker, &tour.missions)?;
+            let change = tour.load - self.tours[*worker][day.index()].load;
+            match draft.weeks.iter_mut().find(|(edited, _)| edited == worker) {
+                Some((_, week)) => *week = *week + change,
+                None => draft.weeks.push((*worker, self.weeks[*worker] + change)),
+            }
+        }
+        Some(())
+    }
+
+    /// The same from all days, where one can run into the next. Tours then keep no load of their own.
+    fn load_weeks(&self, draft: &mut Draft) -> Option<()> {
+        let Draft { edits, length, weeks, missions } = draft;
+        let edits = &edits[..*length];
+        for worker in edits.iter().map(|edit| edit.worker) {
+            if weeks.iter().any(|week| week.0 == worker) {
+                continue;
+            }
+            let mut tours = self.tours[worker].each_ref();
+            let own = edits.iter().filter(|edit| edit.worker == worker);
+            own.for_each(|edit| tours[edit.day.index()] = &edit.tour);
+            missions.clear();
+            tours.iter().for_each(|tour| missions.extend_from_slice(&tour.missions));
+            let (load, excess) = self.model.week_strain(worker, missions);
+            weeks.push((worker, (excess == Seconds::ZERO).then_some(load)?));
+        }
+        Some(())
     }
 
     fn longest_beside(&self, draft: &Draft) -> Metres {
@@ -146,6 +182,8 @@ pub(super) struct Draft {
     length: usize,
     /// The weeks of the workers concerned, as last appraised.
     weeks: Vec<(WorkerId, Load)>,
+    /// A buffer for one worker's whole week.
+    missions: Vec<MissionId>,
 }
 
 impl Draft {

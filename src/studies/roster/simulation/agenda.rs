@@ -6,9 +6,10 @@ use serde::Serialize;
 
 use crate::studies::roster::check::check_week;
 use crate::studies::roster::objective::Wasted;
+pub(super) use crate::studies::roster::problem::midnight;
 use crate::studies::roster::problem::{Day, MissionId, PlaceId, Problem, WorkerId};
 use crate::studies::roster::rules::hours;
-use crate::studies::roster::search::Leg;
+use crate::studies::roster::search::{Leg, runs_on};
 use crate::units::Seconds;
 
 /// What everybody knows from the start: the missions, the distances, the rules and who has what skill.
@@ -47,15 +48,35 @@ impl WeekConfig {
         Leg::between(&self.problem, from, to).time
     }
 
-    /// The workers who have a mission's skill, and are not off that day.
+    /// The working day to which a mission counts, after the last one that a worker set out for.
+    pub(super) fn shift(&self, last: Option<Shift>, mission: MissionId) -> Shift {
+        let day =
+            last.filter(|&it| self.goes_on(it, mission)).map_or(self.day(mission), |it| it.day);
+        Shift { day, mission }
+    }
+
+    /// Whether a worker stays out for a mission, rather than go back to the centre first.
+    pub(super) fn goes_on(&self, last: Shift, mission: MissionId) -> bool {
+        self.day(mission) <= last.day || runs_on(&self.problem, last.mission, mission)
+    }
+
+    /// Whether two missions, in order, can be next to each other in one working day.
+    fn adjoin(&self, one: MissionId, next: MissionId) -> bool {
+        self.goes_on(self.shift(None, one), next)
+    }
+
+    /// The workers who may take a mission.
     pub(super) fn able(&self, mission: MissionId) -> impl Iterator<Item = WorkerId> {
         let Problem { workers, missions, .. } = &*self.problem;
         self.problem.worker_ids().filter(move |&id| workers[id].may_take(&missions[mission]))
     }
 }
 
-pub(super) fn midnight(day: Day) -> Seconds {
-    hours(24.0) * day.index() as i64
+/// A working day, and its latest mission.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Shift {
+    pub(super) day: Day,
+    mission: MissionId,
 }
 
 /// How a worker is. Both values only matter until they pass.
@@ -103,9 +124,9 @@ impl Agenda {
         now: Seconds,
     ) -> Option<Cost> {
         let position = self.missions.binary_search(&mission).err()?;
-        let same_day = |other: &&MissionId| book.day(**other) == book.day(mission);
-        let previous = self.missions[..position].last().filter(same_day).copied();
-        let next = self.missions.get(position).filter(same_day).copied();
+        let previous =
+            self.missions[..position].last().copied().filter(|&it| book.adjoin(it, mission));
+        let next = self.missions.get(position).copied().filter(|&it| book.adjoin(mission, it));
 
         let arrival = self.arrival(book, previous, next.is_none(), book.place(mission), now);
         let is_delayed = |next| {

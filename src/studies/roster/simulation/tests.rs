@@ -8,7 +8,7 @@ use super::log::{MissionStatus, Refusal, RunLog};
 use super::*;
 use crate::engine::Runtime;
 use crate::studies::roster::problem::{Day, WorkerId};
-use crate::studies::roster::tests::monday;
+use crate::studies::roster::tests::{monday, night_week};
 use crate::units::Seconds;
 
 const ALLOCATORS: [Allocator; 3] = [Allocator::None, Allocator::Coordinator, Allocator::Peers];
@@ -123,6 +123,31 @@ fn a_week_without_mishaps_goes_exactly_as_the_checker_scored_it() {
         assert!((metric("km") - metric("planned_km")).abs() < 1e-6);
         assert!(metric("overtime_h") > 1.0);
         assert!((metric("overtime_h") - metric("planned_overtime_h")).abs() < 1e-4);
+    }
+}
+
+#[test]
+fn a_week_with_nights_goes_exactly_as_the_checker_scored_it() {
+    for seed in 0..60 {
+        let (problem, scenario) = (Arc::new(night_week(seed)), scenario(Allocator::None));
+        let resources = Resources { threads: 1, ..Resources::on_all_cores(1, &|_| {}) };
+        let plan = search(&problem, &scenario.plan, None, Gaps::AreAccepted, resources).roster;
+        let (overruns, notices) = (vec![Seconds::ZERO; plan.len()], vec![None; plan.len()]);
+        let mishaps = Mishaps { overruns, notices, illnesses: Vec::new() };
+        let log = play(problem.clone(), &plan, &scenario, mishaps, 1);
+        let on_time: Vec<_> = plan.iter().map(|it| it.map(|worker| (worker.index(), 0))).collect();
+        assert_eq!(visits(&log), on_time, "seed {seed}");
+        let weeks = Solution::checked(&problem, plan, scenario.plan.wasted).assessment.timetables;
+        for ((sheet, week), worker) in log.timesheets.iter().zip(weeks).zip(&problem.workers) {
+            let normal = problem.rules.normal_day(worker.quota);
+            let overtime: Seconds =
+                sheet.work.iter().map(|&it| (it - normal).max(Seconds::ZERO)).sum();
+            assert_eq!(
+                (sheet.distance.km(), overtime),
+                (week.km, hours(week.overtime_h)),
+                "seed {seed}"
+            );
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::agenda::{Agenda, WeekConfig, midnight};
+use super::agenda::{Agenda, Shift, WeekConfig};
 use super::market::{Market, call_later};
 use super::protocol::{Action, Care, Context, Datagram, Note, Percept, ReliableLink, Timer};
 use crate::engine::{Agent, AgentId};
@@ -23,6 +23,8 @@ pub(super) struct Worker {
     recourse: Recourse,
     /// Where they are, or are going.
     place: PlaceId,
+    /// `None` once they have gone back to the centre.
+    shift: Option<Shift>,
     is_busy: bool,
     /// The missions that they have set out for, or know to be cancelled.
     settled: BTreeSet<MissionId>,
@@ -109,7 +111,7 @@ impl Worker {
         recourse: Recourse,
     ) -> Self {
         let (place, is_busy, settled) = (PlaceId::CENTRE, false, BTreeSet::new());
-        Self { book, agenda, link, recourse, place, is_busy, settled }
+        Self { book, agenda, link, recourse, place, shift: None, is_busy, settled }
     }
 
     fn upcoming(&self) -> impl Iterator<Item = MissionId> {
@@ -125,8 +127,8 @@ impl Worker {
             return;
         }
         let next = self.upcoming().next();
-        let is_today = |mission| midnight(self.book.day(mission)) <= now;
-        match next.filter(|&mission| self.place == PlaceId::CENTRE || is_today(mission)) {
+        let stays_out = |mission| self.shift.is_some_and(|it| self.book.goes_on(it, mission));
+        match next.filter(|&mission| self.place == PlaceId::CENTRE || stays_out(mission)) {
             Some(mission) => {
                 let place = self.book.place(mission);
                 let arrival = now + self.book.trip(self.place, place);
@@ -136,10 +138,11 @@ impl Worker {
                 self.settled.insert(mission);
                 self.agenda.condition.busy_until = self.book.end(mission, arrival);
                 (self.place, self.is_busy) = (place, true);
+                self.shift = Some(self.book.shift(self.shift, mission));
                 context.act(Action::Attend(mission));
             }
             None if self.place != PlaceId::CENTRE => {
-                (self.place, self.is_busy) = (PlaceId::CENTRE, true);
+                (self.place, self.shift, self.is_busy) = (PlaceId::CENTRE, None, true);
                 context.act(Action::GoBack);
             }
             None => {}
@@ -150,13 +153,23 @@ impl Worker {
     fn hopeless(&self, now: Seconds) -> Vec<MissionId> {
         let (book, condition) = (&self.book, self.agenda.condition);
         let (mut free, mut place) = (now.max(condition.busy_until), self.place);
+        let mut shift = self.shift;
         let is_hopeless = |&mission: &MissionId| {
-            let from = if midnight(book.day(mission)) > free { PlaceId::CENTRE } else { place };
-            let arrival = free + book.trip(from, book.place(mission));
+            let goes_straight =
+                place == PlaceId::CENTRE || shift.is_some_and(|it| book.goes_on(it, mission));
+            let arrival = free
+                + match goes_straight {
+                    true => book.trip(place, book.place(mission)),
+                    false => {
+                        book.trip(place, PlaceId::CENTRE)
+                            + book.trip(PlaceId::CENTRE, book.place(mission))
+                    }
+                };
             let is_hopeless =
                 book.day(mission) < condition.well_on || arrival > book.deadline(mission);
             if !is_hopeless {
                 (free, place) = (book.end(mission, arrival), book.place(mission));
+                shift = Some(book.shift(shift, mission));
             }
             is_hopeless
         };

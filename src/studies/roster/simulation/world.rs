@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::agenda::{Agenda, Condition, WeekConfig, midnight};
+use super::agenda::{Agenda, Condition, Shift, WeekConfig, midnight};
 use super::coordinator::Coordinator;
 use super::log::{Refusal, RunLog, WorldEvent};
 use super::market::Market;
@@ -32,10 +32,16 @@ pub(super) enum Event {
 struct WorkerState {
     /// Where it is, or is going.
     place: PlaceId,
-    /// The day to which its work counts.
-    shift: Day,
+    /// The working day to which its work counts, until it goes back to the centre.
+    shift: Option<Shift>,
     is_busy: bool,
     well_on: Day,
+}
+
+impl WorkerState {
+    fn working_day(&self) -> Day {
+        self.shift.map(|shift| shift.day).unwrap_or_default()
+    }
 }
 
 pub(super) struct Town {
@@ -96,10 +102,12 @@ impl World for Town {
             _ if self.bodies[worker].is_busy => {}
             Action::GoBack => {
                 let arrival = self.travel(worker, PlaceId::CENTRE, context);
+                self.bodies[worker].shift = None;
                 context.schedule(arrival, Event::Free(worker));
             }
             Action::Attend(mission) => {
-                self.bodies[worker].shift = self.book.day(mission);
+                self.bodies[worker].shift =
+                    Some(self.book.shift(self.bodies[worker].shift, mission));
                 let arrival = self.travel(worker, self.book.place(mission), context);
                 context.schedule(
                     arrival.max(self.book.start(mission)),
@@ -176,7 +184,7 @@ impl Town {
         let body = &mut self.bodies[worker];
         let Leg { distance, time } = Leg::between(&self.book.problem, body.place, to);
         (body.place, body.is_busy) = (to, true);
-        let day = body.shift;
+        let day = body.working_day();
         self.announce(
             WorldEvent::Trip { worker, day, distance_m: distance, duration_s: time },
             context,
@@ -202,7 +210,7 @@ impl Town {
             context.schedule(planned_end, Event::Overrun { worker, until });
         }
         context.schedule(until, Event::Free(worker));
-        let (day, lateness_s) = (self.book.day(mission), now - self.book.start(mission));
+        let (day, lateness_s) = (self.bodies[worker].working_day(), now - self.book.start(mission));
         self.announce(
             WorldEvent::Visit { worker, mission, day, lateness_s, duration_s: until - now },
             context,
