@@ -10,8 +10,8 @@ use super::paper::{Paper, draw};
 use super::terminal;
 use crate::report::outcome::Attachment;
 use crate::studies::coalition::{
-    Account, Appraisal, Matching, Method, Objective, Options, Problem, Reading, Solution, paper,
-    solve, to_text,
+    Account, Appraisal, Matching, Method, Objective, Options, Problem, Reading, Scale, Solution,
+    paper, solve, to_text,
 };
 use crate::{InputError, Result};
 
@@ -38,6 +38,9 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "INDIVIDUALSxACTIVITIES", value_parser = size)]
     #[arg(conflicts_with_all = ["input", "paper_figures"])]
     random: Option<(usize, usize)>,
+    /// The worst and the best rating of the tables [default: -1..1, or 1..5 if all ratings fit that alone]
+    #[arg(long, value_name = "WORST..BEST", allow_hyphen_values = true, conflicts_with_all = ["random", "paper_figures"])]
+    scale: Option<Scale>,
     /// How to search
     #[arg(long, value_enum, ignore_case = true, default_value_t, help_heading = "Search")]
     method: Method,
@@ -66,12 +69,15 @@ pub(super) fn run(Command::Coalition(arguments): Command) -> Result<()> {
             paper::figures(problems, seed, progress)
         });
     }
-    let Reading { value: problem, mut warnings } = match arguments.random {
+    let Reading { value: problem, mut warnings, .. } = match arguments.random {
         Some((individuals, activities)) => {
             let value = Problem::random(individuals, activities, seed);
-            Reading { value: value.map_err(|error| error.at("--random"))?, warnings: Vec::new() }
+            Reading::of(value.map_err(|error| error.at("--random"))?)
         }
-        None => Problem::open(arguments.input.as_ref().expect("otherwise a file is required"))?,
+        None => {
+            let path = arguments.input.as_ref().expect("otherwise a file is required");
+            Problem::open_on(path, arguments.scale)?
+        }
     };
     let folder = output.folder("coalition")?;
     let solution = find_matching(&problem, &arguments, &mut warnings)?;

@@ -35,7 +35,7 @@ pub use matching::{Choice, Matching, Objective};
 pub use problem::{Activity, Individual, Problem};
 pub use properties::{Preference, Properties, Verdict, Witness};
 pub use read::Reading;
-pub(crate) use read::to_text;
+pub(crate) use read::{Scale, to_text};
 pub use solve::{Method, Options, Solution, solve};
 
 pub(super) fn register(registry: &mut impl super::Registry) {

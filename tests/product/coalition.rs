@@ -1,6 +1,7 @@
 //! `flotille coalition`, and the negotiation.
 
 mod benchmarks;
+mod survey;
 
 use std::fs;
 

@@ -1,12 +1,15 @@
 //! Problems and matchings from files: the authors' text format, and an organiser's tables.
 
 mod draft;
+mod ratings;
+mod scale;
 mod tables;
 mod text;
 
 use std::collections::HashMap;
 use std::path::Path;
 
+pub(crate) use self::scale::Scale;
 pub(crate) use self::text::to_text;
 use super::{Matching, Problem};
 use crate::InputError;
@@ -20,21 +23,46 @@ pub struct Reading<T> {
     pub value: T,
     /// Sentences on what was passed over or assumed.
     pub warnings: Vec<String>,
+    /// How each table was understood.
+    pub(crate) readings: Vec<String>,
+}
+
+impl<T> Reading<T> {
+    /// Of something that was not read from tables.
+    pub(crate) fn of(value: T) -> Self {
+        Self { value, warnings: Vec::new(), readings: Vec::new() }
+    }
 }
 
 impl Problem {
+    /// Whether a folder has a table of activities.
+    pub(crate) fn is_in(folder: &Path) -> bool {
+        tables_in(folder, "").is_ok_and(|files| files.iter().any(|it| tables::is_of_activities(it)))
+    }
+
     /// Reads a file in the authors' format, or a folder of tables.
     pub fn open(path: &Path) -> Result<Reading<Self>, InputError> {
+        Self::open_on(path, None)
+    }
+
+    /// As [`Self::open`], with the scale of the tables' ratings if it is known.
+    pub(crate) fn open_on(path: &Path, scale: Option<Scale>) -> Result<Reading<Self>, InputError> {
         let is_bundled_file =
             crate::input::bundled::name(path).is_some() && path.extension().is_some();
         let draft = if path.is_file()
             || is_bundled_file
             || (!path.exists() && path.extension().is_some())
         {
-            text::read(path)
+            match scale {
+                Some(_) => Err(InputError::new(
+                    "ratings in the authors' format run from -1 to 1",
+                    "give no scale",
+                )),
+                None => text::read(path),
+            }
         } else {
             tables_in(path, "name a file in the authors' format, or a folder of tables")
-                .and_then(|files| tables::read(&files))
+                .and_then(|files| tables::read(&files, scale))
         };
         draft.and_then(draft::Draft::finish).map_err(|error| error.in_file(path))
     }
@@ -43,9 +71,9 @@ impl Problem {
 impl Matching {
     /// Reads a table of individuals and their activities. An empty cell, or `-`, is home.
     pub fn open(path: &Path, problem: &Problem) -> Result<Reading<Self>, InputError> {
-        let table = Table::open(path, &[tables::PERSON, tables::ACTIVITY_OF_PERSON])?;
+        let table = Table::open(path, &[ratings::PERSON, tables::ACTIVITY_OF_PERSON])?;
         let (who, what) =
-            (table.require(tables::PERSON)?, table.require(tables::ACTIVITY_OF_PERSON)?);
+            (table.require(ratings::PERSON)?, table.require(tables::ACTIVITY_OF_PERSON)?);
         let people =
             Directory::new(problem.individuals.iter().map(|one| one.name.as_str()).zip(0..));
         let activities =
@@ -68,6 +96,9 @@ impl Matching {
             "{} does not list {unlisted} of the individuals; they stay at home.",
             path.display()
         );
-        Ok(Reading { value: matching, warnings: Vec::from_iter((unlisted > 0).then_some(warning)) })
+        Ok(Reading {
+            warnings: Vec::from_iter((unlisted > 0).then_some(warning)),
+            ..Reading::of(matching)
+        })
     }
 }

@@ -17,7 +17,7 @@ use crate::report::outcome::{Metric, Unit};
 use crate::studies::coalition::group::{Rule, Subgroups};
 use crate::studies::coalition::solve::select;
 use crate::studies::coalition::ties::Ties;
-use crate::studies::coalition::{Account, Objective, Problem, Reading};
+use crate::studies::coalition::{Account, Objective, Problem, Reading, Scale};
 use crate::studies::running::running;
 use crate::studies::{Detail, Implied, Run, Running, Study, traffic};
 use crate::units::Seconds;
@@ -59,6 +59,9 @@ pub(super) struct ProblemSettings {
     /// A file in the authors' format, or a folder of tables. Left out: a random problem for each seed.
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<PathBuf>,
+    /// The worst and the best rating of its tables, such as "0..10". Left out: -1 to 1, or 1 to 5.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scale: Option<String>,
     /// The individuals of a random problem.
     individuals: usize,
     /// The activities of a random problem.
@@ -67,7 +70,7 @@ pub(super) struct ProblemSettings {
 
 impl Default for ProblemSettings {
     fn default() -> Self {
-        Self { file: None, individuals: 100, activities: 10 }
+        Self { file: None, scale: None, individuals: 100, activities: 10 }
     }
 }
 
@@ -143,7 +146,7 @@ impl Scenario {
 
 #[derive(Default)]
 pub(crate) struct CoalitionStudy {
-    files: Memo<PathBuf, Reading<Arc<Problem>>>,
+    files: Memo<(PathBuf, Option<Scale>), Reading<Arc<Problem>>>,
 }
 
 impl CoalitionStudy {
@@ -155,11 +158,13 @@ impl CoalitionStudy {
         let Some(file) = &settings.file else {
             let value = Problem::random(settings.individuals, settings.activities, seed);
             let value = value.map_err(|error| error.at("problem.individuals"))?;
-            return Ok(Arc::new(Reading { value: Arc::new(value), warnings: Vec::new() }));
+            return Ok(Arc::new(Reading::of(Arc::new(value))));
         };
-        self.files.get(file.clone(), || {
-            Problem::open(file)
-                .map(|Reading { value, warnings }| Reading { value: Arc::new(value), warnings })
+        let scale = settings.scale.as_deref().map(str::parse::<Scale>).transpose();
+        let scale = scale.map_err(|error| error.at("problem.scale"))?;
+        self.files.get((file.clone(), scale), || {
+            let Reading { value, warnings, readings } = Problem::open_on(file, scale)?;
+            Ok(Reading { value: Arc::new(value), warnings, readings })
         })
     }
 }
@@ -189,6 +194,10 @@ impl Study for CoalitionStudy {
             .cloned()
             .chain(scenario.radio.warning_without_radios())
             .collect())
+    }
+
+    fn readings(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
+        Ok(self.problem(&scenario.problem, 0)?.readings.clone())
     }
 
     fn forget_unused(&self, scenario: &mut Scenario) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Reading;
 use crate::InputError;
-use crate::input::{Directory, quoted};
+use crate::input::{Directory, Remarks, quoted};
 use crate::studies::coalition::ratings::{BEST, Rating, Ratings, rating};
 use crate::studies::coalition::{Activity, Individual, Problem};
 
@@ -30,7 +30,7 @@ pub(super) struct Draft {
     entries: Vec<Vec<Entry>>,
     files: Vec<PathBuf>,
     self_ratings: usize,
-    pub(super) warnings: Vec<String>,
+    pub(super) remarks: Remarks,
 }
 
 impl Draft {
@@ -66,16 +66,24 @@ impl Draft {
         Ok(())
     }
 
-    /// Adds an individual unless the name is known. Two spellings may be two people, so it warns.
-    pub(super) fn introduce(&mut self, name: &str) -> Result<(), InputError> {
+    /// Adds an individual unless the name is known. Another spelling of a known name is another person
+    /// if `is_another`, and else the same; either may be wrong, so it warns.
+    pub(super) fn introduce(&mut self, name: &str, is_another: bool) -> Result<(), InputError> {
         let Some(known) = self.subjects.get(name) else { return self.add_individual(name) };
-        if !self.subjects.spells(name) {
-            let (new, old) = (quoted(name), quoted(&self.names[known]));
-            self.warnings.push(format!(
-                "{new} is taken to be {old}; a table of people would tell them apart."
-            ));
-            self.subjects.add(name, known);
+        if self.subjects.spells(name) {
+            return Ok(());
         }
+        let (new, old) = (quoted(name), quoted(&self.names[known]));
+        if is_another {
+            self.remarks
+                .warnings
+                .push(format!("{new} and {old} have a row each, and are taken to be two people."));
+            return self.add_individual(name);
+        }
+        self.remarks
+            .warnings
+            .push(format!("{new} is taken to be {old}; a table of people would tell them apart."));
+        self.subjects.add(name, known);
         Ok(())
     }
 
@@ -88,7 +96,7 @@ impl Draft {
         let strangers: Vec<usize> = (0..self.entries.len()).filter(rates_none).collect();
         if let Some(&first) = strangers.first() {
             let (count, name) = (strangers.len(), quoted(&self.names[activities + first]));
-            self.warnings.push(format!("No activity is rated by {count} of the individuals, such as {name}. Is that a person, rightly spelled?"));
+            self.remarks.warnings.push(format!("No activity is rated by {count} of the individuals, such as {name}. Is that a person, rightly spelled?"));
         }
     }
 
@@ -157,14 +165,15 @@ impl Draft {
             individuals.push(Individual { name, interests, affinities });
         }
         if self.self_ratings > 0 {
-            self.warnings.push(format!(
+            self.remarks.warnings.push(format!(
                 "Ratings of oneself do not count; {} are left out.",
                 self.self_ratings
             ));
         }
         Ok(Reading {
             value: Problem { activities: self.activities, individuals },
-            warnings: self.warnings,
+            warnings: self.remarks.warnings,
+            readings: self.remarks.readings,
         })
     }
 
