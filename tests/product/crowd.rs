@@ -1,6 +1,7 @@
 //! `flotille trajectory`, and the market of tasks.
 
 mod benchmarks;
+mod typed;
 
 use std::fs;
 

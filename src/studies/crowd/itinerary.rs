@@ -98,7 +98,7 @@ impl Itinerary<'_> {
             figures: self.map().into_iter().chain([self.timeline()]).collect(),
             findings: vec![self.finding()],
             notes: self.file.notes.clone(),
-            warnings: self.file.warnings.clone(),
+            warnings: self.file.remarks.warnings.clone(),
             ..Outcome::default()
         }
     }

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::{Geography, ProblemFile};
 use crate::InputError;
-use crate::input::{quoted, read_text};
+use crate::input::{Remarks, quoted, read_text};
 use crate::limits::crowd as limits;
 use crate::studies::crowd::{Place, Problem, Task, Utility, Window};
 use crate::units::{Point, Seconds};
@@ -46,7 +46,7 @@ impl ProblemFile {
             geography: Geography::Plane(points),
             uses_clock: false,
             notes: vec![format!("Travel times are distances rounded down to {decimals} decimals.")],
-            warnings: Vec::new(),
+            remarks: Remarks::default(),
         })
     }
 }

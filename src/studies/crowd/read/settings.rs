@@ -61,6 +61,9 @@ pub(super) struct TravelKeys {
     pub(super) crs: Option<String>,
     pub(super) mode: Option<Travel>,
     pub(super) matrix_file: Option<PathBuf>,
+    /// What the matrix calls the two ends, if not `origin` and `destination`.
+    pub(super) origin: Option<String>,
+    pub(super) destination: Option<String>,
     pub(super) matrix_s: Option<Vec<Vec<f64>>>,
 }
 
@@ -80,6 +83,10 @@ impl TravelKeys {
             |key: &str, cause: &str, remedy: &str| Err(InputError::new(cause, remedy).at(key));
         let matrices =
             usize::from(self.matrix_file.is_some()) + usize::from(self.matrix_s.is_some());
+        if self.matrix_file.is_none() && (self.origin.is_some() || self.destination.is_some()) {
+            let cause = "`origin` and `destination` here name places of a `matrix_file`";
+            return refuse("travel", cause, "give positions above the line `[travel]`");
+        }
         match (self.map.is_some(), matrices) {
             (true, 0) => Ok(TravelKind::Map),
             (false, 0 | 1) if self.mode.is_some() => {

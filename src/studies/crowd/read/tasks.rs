@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::settings::{Coordinates, Settings, TaskKeys};
+use super::settings::{Coordinates, Instant, Settings, TaskKeys};
 use crate::InputError;
-use crate::input::{Column, Names, Row, Table, quoted};
+use crate::input::{Column, Names, Remarks, Row, Table, listed, quoted};
 use crate::limits::crowd as limits;
 use crate::studies::crowd::{Problem, Task, Utility, Window};
 use crate::units::{LatLon, Point, Projection, Seconds};
@@ -19,6 +19,8 @@ const LON: Names = &["lon", "longitude", "lng", "long"];
 const OPENS: Names = &["opens", "open", "earliest", "earliest_start", "window_start"];
 const CLOSES: Names = &["closes", "close", "latest", "latest_start", "window_end"];
 const DURATION: Names = &["duration", "service_time", "service"];
+
+const DAY: Seconds = Seconds::new(86_400);
 
 /// Where something was written: a key of the problem, or a line of a table.
 pub(super) struct Source {
@@ -65,13 +67,22 @@ impl Position {
         point.filter(is_near).ok_or_else(|| self.lacks("`x_m` and `y_m`, in metres"))
     }
 
-    /// All on one plane. They must be written as the first is: in metres, or in degrees.
+    pub(super) fn is_in_degrees(&self) -> bool {
+        self.coordinates.lat.is_some()
+    }
+
+    /// All on one plane, which for degrees is good for a picture only. They must be written as the first is.
     pub(super) fn flattened(positions: &[&Self]) -> Result<Vec<Point>, InputError> {
-        if positions[0].coordinates.lat.is_none() {
+        if !positions[0].is_in_degrees() {
             return positions.iter().map(|position| position.point()).collect();
         }
-        let projection = Projection::around(positions[0].lat_lon()?);
-        positions.iter().map(|position| Ok(projection.point(position.lat_lon()?))).collect()
+        let centre = positions[0].lat_lon()?;
+        let flat = |position: &&Self| {
+            let LatLon { lat, lon } = position.lat_lon()?;
+            let turns = ((lon - centre.lon) / 360.0).round();
+            Ok(Projection::around(centre).point(LatLon { lat, lon: lon - 360.0 * turns }))
+        };
+        positions.iter().map(flat).collect()
     }
 
     fn lacks(&self, keys: &str) -> InputError {
@@ -83,36 +94,71 @@ impl Position {
 pub(super) struct Entry {
     pub(super) task: Task,
     pub(super) position: Position,
+    /// Whether its window was moved past midnight.
+    is_moved: bool,
+}
+
+/// A task's window as it is written, and on a trip that passes midnight, as it is meant.
+fn windows(keys: &TaskKeys, trip: Window) -> [Window; 2] {
+    let written = Window {
+        opens: keys.opens.map_or(Seconds::ZERO, |opens| opens.time),
+        closes: keys.closes.map_or(Seconds::from_f64(limits::QUANTITY), |closes| closes.time),
+    };
+    let is_on_the_clock = |it: &Instant| it.is_clock && it.time < DAY;
+    if trip.closes < DAY || !keys.opens.iter().chain(&keys.closes).all(is_on_the_clock) {
+        return [written; 2];
+    }
+    let Window { opens, closes } = written;
+    let (opens_later, closes_later) = match (keys.opens, keys.closes) {
+        (_, Some(_)) if closes < opens => (false, true),
+        (given, Some(_)) if closes < trip.opens => (given.is_some(), true),
+        // With no end, it may have been open since the morning.
+        (Some(_), None) if trip.opens - opens > DAY / 2 => {
+            (opens + DAY <= trip.closes || opens < DAY / 4, false)
+        }
+        _ => (false, false),
+    };
+    let moved = |time, is_later| if is_later { time + DAY } else { time };
+    [written, Window { opens: moved(opens, opens_later), closes: moved(closes, closes_later) }]
 }
 
 impl Entry {
-    fn new(keys: &TaskKeys, source: Source) -> Result<Self, InputError> {
+    fn new(keys: &TaskKeys, trip: Window, source: Source) -> Result<Self, InputError> {
         let &TaskKeys { x_m, y_m, lat, lon, .. } = keys;
-        let window = Window {
-            opens: keys.opens.map_or(Seconds::ZERO, |opens| opens.time),
-            closes: keys.closes.map_or(Seconds::from_f64(limits::QUANTITY), |closes| closes.time),
-        };
+        let [written, window] = windows(keys, trip);
         let task = Utility::new(keys.utility)
             .and_then(|utility| Task::new(&keys.id, window, keys.duration_s, utility))
             .map_err(|error| source.blame(error))?;
         let name = format!("the task {}", quoted(&task.id));
         let coordinates = Coordinates { x_m, y_m, lat, lon };
-        Ok(Self { task, position: Position { name, source, coordinates } })
+        Ok(Self {
+            task,
+            position: Position { name, source, coordinates },
+            is_moved: window != written,
+        })
     }
 }
 
 /// The problem's own tasks, then those of its table. No two have one id.
-pub(super) fn read(settings: &Settings, folder: &Path) -> Result<Vec<Entry>, InputError> {
+pub(super) fn read(
+    settings: &Settings,
+    trip: Window,
+    folder: &Path,
+    remarks: &mut Remarks,
+) -> Result<Vec<Entry>, InputError> {
     let source = |index| Source { table: None, place: format!("tasks[{index}]") };
-    let own =
-        settings.tasks.iter().enumerate().map(|(index, keys)| Entry::new(keys, source(index)));
+    let own = settings
+        .tasks
+        .iter()
+        .enumerate()
+        .map(|(index, keys)| Entry::new(keys, trip, source(index)));
     let mut entries = own.collect::<Result<Vec<_>, _>>()?;
     Problem::check_size(entries.len())?;
     if let Some(file) = &settings.tasks_file {
-        read_table(&folder.join(file), &mut entries)?;
+        read_table(&folder.join(file), trip, &mut entries, remarks)?;
     }
     let mut sources = HashMap::new();
-    for Entry { task, position } in &entries {
+    for Entry { task, position, .. } in &entries {
         if let Some(first) = sources.insert(&task.id, &position.source) {
             let cause = format!("the id {} is repeated from {}", quoted(&task.id), first.place);
             return Err(position
@@ -120,21 +166,33 @@ pub(super) fn read(settings: &Settings, folder: &Path) -> Result<Vec<Entry>, Inp
                 .blame(InputError::new(cause, "give each task an id of its own")));
         }
     }
+    let moved: Vec<_> = entries.iter().filter(|it| it.is_moved).map(|it| &it.task.id).collect();
+    if !moved.is_empty() {
+        remarks.warnings.push(format!(
+        "The trip passes midnight, so the early hours of {} are taken to be on the next day. To leave no doubt, write 00:30 as 24:30.",
+        listed(&moved)
+    ));
+    }
     Ok(entries)
 }
 
-fn read_table(path: &Path, entries: &mut Vec<Entry>) -> Result<(), InputError> {
+fn read_table(
+    path: &Path,
+    trip: Window,
+    entries: &mut Vec<Entry>,
+    remarks: &mut Remarks,
+) -> Result<(), InputError> {
     let table = Table::open(path, &[ID, UTILITY, X, Y, LAT, LON, OPENS, CLOSES, DURATION])?;
     let (id, utility) = (table.require(ID)?, table.require(UTILITY)?);
     let [x, y, lat, lon] = [X, Y, LAT, LON].map(|names| table.column(names));
     let (opens, closes) = (TimeColumn::find(&table, OPENS)?, TimeColumn::find(&table, CLOSES)?);
     let duration = TimeColumn::find(&table, DURATION)?;
-    let mut rows = table.rows();
+    let (mut rows, before) = (table.rows(), entries.len());
     while let Some(row) = rows.next_row()? {
         let number = |column| row.given(column).map(|column| row.number(column)).transpose();
         let instant = |times: TimeColumn| {
             let time = row.given(times.column).map(|_| times.read(&row)).transpose()?;
-            Ok::<_, InputError>(time.map(|time| super::settings::Instant { time, is_clock: false }))
+            Ok::<_, InputError>(time.map(|time| Instant { time, is_clock: times.unit.is_none() }))
         };
         let place = row.given(lat).zip(lon).map(|(lat, lon)| row.lat_lon(lat, lon)).transpose()?;
         let keys = TaskKeys {
@@ -150,8 +208,16 @@ fn read_table(path: &Path, entries: &mut Vec<Entry>) -> Result<(), InputError> {
         };
         let source = Source { table: Some(path.to_owned()), place: format!("line {}", row.line()) };
         Problem::check_size(entries.len() + 1).map_err(|error| source.blame(error))?;
-        entries.push(Entry::new(&keys, source)?);
+        entries.push(Entry::new(&keys, trip, source)?);
     }
+    let times = [(OPENS, opens), (CLOSES, closes), (DURATION, duration)];
+    let times = times.map(|(names, it)| (names, Some(it.column)));
+    let others = [(ID, Some(id)), (X, x), (Y, y), (LAT, lat), (LON, lon), (UTILITY, Some(utility))];
+    remarks.table(
+        &table,
+        format!("{} tasks", entries.len() - before),
+        &[&others[..], &times].concat(),
+    );
     Ok(())
 }
 
