@@ -100,10 +100,21 @@ impl Study for Market {
     fn check(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
         scenario.check()?;
         let carpool = self.network(scenario)?;
-        let (_, skipped) = people::gather(scenario, &carpool, 0)?;
+        let (_, remarks) = people::gather(scenario, &carpool, 0)?;
         let of_site = self.site(scenario)?.and_then(|site| site.warning.clone());
         let of_radio = scenario.radio.warnings().into_iter().chain(of_site);
-        Ok(carpool.walking().warnings().iter().cloned().chain(skipped).chain(of_radio).collect())
+        Ok(carpool
+            .walking()
+            .warnings()
+            .iter()
+            .cloned()
+            .chain(remarks.warnings)
+            .chain(of_radio)
+            .collect())
+    }
+
+    fn readings(&self, scenario: &Scenario) -> Result<Vec<String>, InputError> {
+        Ok(people::gather(scenario, &*self.network(scenario)?, 0)?.1.readings)
     }
 
     fn forget_unused(&self, scenario: &mut Scenario) {

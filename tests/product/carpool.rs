@@ -1,5 +1,7 @@
 //! The best carpool and the market, as a user asks for them.
 
+mod people;
+
 use std::fs;
 
 use flotille::routing::{Carpool, Dominance, Modes, Rules, Sources, Timing};

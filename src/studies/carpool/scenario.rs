@@ -71,7 +71,7 @@ impl Default for People {
 pub(super) struct Terms {
     /// Who finds the pairs.
     pub(super) pairing: Pairing,
-    /// Seats for passengers in each car.
+    /// Seats for passengers in each car for which `people.file` gives no `seats`.
     pub(super) seats: usize,
     /// How long before leaving a person appears.
     pub(super) notice_s: Seconds,

@@ -95,6 +95,10 @@ impl CarpoolWorld {
         })
     }
 
+    fn seats(&self, driver: usize) -> usize {
+        self.logs[driver].person.seats.unwrap_or(self.terms.seats)
+    }
+
     fn board(&self) -> KnownOffers {
         KnownOffers::new(self.carpool.clone(), self.terms)
     }
@@ -103,7 +107,11 @@ impl CarpoolWorld {
         let TripLog { person: Person { from, to, departure, drives, .. }, alone, .. } =
             &self.logs[who];
         let trip = Trip { from: *from, to: *to, departure: *departure, alone: alone.duration() };
-        let own = Commuter { trip, terms: self.terms, broker: self.broker };
+        let own = Commuter {
+            trip,
+            terms: Terms { seats: self.seats(who), ..self.terms },
+            broker: self.broker,
+        };
         let agent: Box<dyn Agent<Sharing>> = match drives {
             true => Box::new(Driver::new(own)),
             false => Box::new(Passenger::new(own, self.board())),
@@ -169,7 +177,7 @@ impl CarpoolWorld {
             self.trace("goes-on-alone", who, context);
             return self.finish(who, pickup, context.now(), context);
         }
-        riders.truncate(self.terms.seats);
+        riders.truncate(self.seats(who));
         let shared = self.route(true, pickup, dropoff, context.now());
         for one in riders.iter().copied().chain([who]) {
             let log = &mut self.logs[one];
