@@ -1,11 +1,14 @@
 //! `flotille run`, `check`, `new` and `schema`.
 
+mod check;
+
 use std::path::{Path, PathBuf};
 
 use super::output::{self, Output};
 use super::terminal::{self, Progress};
 use crate::Result;
-use crate::experiment::{Experiment, Finished, RunOptions, examples, schema};
+use crate::experiment::{Experiment, Finished, RunOptions, examples, restore_scenario, schema};
+use crate::input::Remarks;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -22,7 +25,7 @@ pub(super) enum Command {
         #[arg(long, conflicts_with = "no_files")]
         trace: bool,
     },
-    /// Validate a scenario and its files without running it
+    /// Validate a scenario, a week, a club or a trajectory problem, and show how its files are read
     #[command(after_help = "Example:\n  flotille check taxi --set radio.range_m=100")]
     Check(Scenario),
     /// Write a bundled example and its data, ready to edit; without a name, list the examples
@@ -50,7 +53,18 @@ pub(super) struct Scenario {
 }
 
 impl Scenario {
+    fn remarks(&self) -> Result<Remarks> {
+        if self.set.is_empty()
+            && let Some(remarks) = check::problem(&self.scenario)?
+        {
+            return Ok(remarks);
+        }
+        let experiment = self.open()?;
+        Ok(Remarks { warnings: experiment.check()?, readings: experiment.readings() })
+    }
+
     pub(super) fn open(&self) -> Result<Experiment> {
+        restore_scenario(&self.scenario)?;
         let experiment = Experiment::open(&self.scenario)?;
         let namesake = self.scenario.with_extension("toml");
         if !self.scenario.exists() && namesake.exists() {
@@ -73,10 +87,7 @@ pub(super) fn assignment(text: &str) -> Result<(String, String), &'static str> {
 pub(super) fn run(command: Command) -> Result<()> {
     match command {
         Command::Run { scenario, output, trace } => run_once(&scenario.open()?, &output, trace),
-        Command::Check(scenario) => {
-            terminal::warn(&scenario.open()?.check()?);
-            terminal::print(&format!("{} is valid.", scenario.scenario.display()))
-        }
+        Command::Check(scenario) => check::show(&scenario.scenario, &scenario.remarks()?),
         Command::New { example: None, .. } => list_examples(),
         Command::New { example: Some(name), folder } => {
             write_example(&name, &folder.unwrap_or_default())

@@ -5,6 +5,7 @@ mod coalition;
 mod crowd;
 mod experiment;
 mod maps;
+mod outputs;
 mod roster;
 mod routing;
 mod support;
