@@ -8,3 +8,5 @@ pub(crate) const PEOPLE: usize = 20_000;
 pub(crate) const ROUNDS: i64 = 1000;
 /// The most instances of each kind in the study of detours.
 pub(crate) const INSTANCES: usize = 100_000;
+/// The memory for the searches around passengers who are in a market at once. Past it, a run is slower.
+pub(crate) const REACH_BYTES: usize = 512 << 20;

@@ -4,6 +4,7 @@
 mod draw;
 mod last_legs;
 mod problem;
+mod prospects;
 mod rules;
 mod search;
 #[cfg(test)]
@@ -11,6 +12,7 @@ mod tests;
 
 pub use self::problem::Carpool;
 use self::problem::{Person, Problem};
+pub(crate) use self::prospects::{Corridor, Reach};
 pub use self::rules::{Dominance, Rules};
 use self::search::Plan;
 use super::{Direction, Itinerary, Modes, Place, Planner, Query, Sources, Timing};

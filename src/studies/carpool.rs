@@ -2,9 +2,11 @@
 //! be lost, and then travel their plans.
 
 mod agents;
+mod appraiser;
 mod broker;
 mod deal;
 mod detours;
+mod offers;
 mod outcome;
 mod people;
 mod scenario;

@@ -3,7 +3,8 @@
 //! However a passenger hears of a ride, it is booked with the driver, who alone counts the seats.
 //! The driver expects whoever was sent a confirmation; a passenger comes only on receiving one.
 
-use super::deal::{Alarm, Arrived, KnownOffers, Move, Note, Offer, Ride, Sharing, Trip};
+use super::deal::{Alarm, Arrived, Move, Note, Offer, Ride, Sharing, Trip};
+use super::offers::KnownOffers;
 use super::scenario::Terms;
 use crate::engine::{Agent, AgentId, Context};
 use crate::units::Seconds;
@@ -131,7 +132,7 @@ impl Passenger {
         } else if let Some(deal) = self.board.best_deal(context.id(), &self.own.trip, context.now())
         {
             self.board.remove(deal.driver);
-            self.book(deal.driver, deal.ride, 1, context);
+            self.book(deal.driver, deal.ride(), 1, context);
         }
     }
 

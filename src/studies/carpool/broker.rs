@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::deal::{Alarm, Deal, KnownOffers, Note, Sharing, Trip};
-use crate::assignment::{Bid, solve};
+use super::deal::{Alarm, Note, Sharing, Trip};
+use super::offers::{Deal, KnownOffers};
 use crate::engine::{Agent, AgentId, Context};
 use crate::units::Seconds;
 
@@ -54,15 +54,10 @@ impl Agent<Sharing> for Matcher {
     fn handle_timer(&mut self, _: Alarm, context: &mut Context<'_, Sharing>) {
         let (mut requests, now) = (std::mem::take(&mut self.requests), context.now());
         requests.retain(|_, trip| now < trip.departure);
-        let deals: Vec<_> = requests
-            .iter()
-            .map(|(&passenger, trip)| self.board.deals(passenger, trip, now))
-            .collect();
-        let most = deals.iter().flatten().map(|deal| deal.saving).max().unwrap_or_default();
-        let bid = |deal: &Deal| Bid::new(deal.driver.index(), (most - deal.saving).millis() as u64);
-        let bids: Vec<Vec<_>> = deals.iter().map(|deals| deals.iter().map(bid).collect()).collect();
-        for ((&passenger, deals), driver) in requests.keys().zip(&deals).zip(solve(&bids)) {
-            if let Some(&deal) = deals.iter().find(|deal| Some(deal.driver.index()) == driver) {
+        let requests = Vec::from_iter(requests);
+        for (&(passenger, _), deal) in requests.iter().zip(self.board.best_matching(&requests, now))
+        {
+            if let Some(deal) = deal {
                 suggest(&mut self.board, passenger, deal, context);
             }
         }
@@ -76,5 +71,5 @@ fn suggest(
     context: &mut Context<'_, Sharing>,
 ) {
     board.remove(deal.driver);
-    context.send(passenger, Note::Suggest { driver: deal.driver, ride: deal.ride });
+    context.send(passenger, Note::Suggest { driver: deal.driver, ride: deal.ride() });
 }

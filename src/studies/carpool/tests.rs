@@ -36,11 +36,13 @@ proptest! {
         pairing in prop::sample::select(&[Pairing::Central, Pairing::Portal, Pairing::Radio][..]),
         loss in prop::sample::select(&[0.0, 0.2, 0.5, 0.8][..]),
         seats in 1..3_usize,
+        shortlist in prop::option::of(1..3_usize),
         patience in prop::sample::select(&[0, 120][..]),
         runtime in prop::sample::select(&[Runtime::Lockstep, Runtime::Lockstep, Runtime::Live][..]),
     ) {
         let mut scenario = Scenario { runtime, ..rush(pairing, loss) };
         (scenario.market.seats, scenario.market.patience_s) = (seats, Seconds::new(patience));
+        scenario.market.shortlist = shortlist;
         (scenario.radio.duplication, scenario.radio.jitter_s) = (0.2, Seconds::new(20));
         let logs = live_through(&scenario, seed).logs;
         for (who, log) in logs.iter().enumerate() {
@@ -54,6 +56,69 @@ proptest! {
             }
         }
     }
+}
+
+#[test]
+fn no_pair_saves_more_than_was_hoped_and_the_choices_are_those_among_all_pairs() {
+    use super::appraiser::Appraiser;
+    use super::deal::{Offer, Trip};
+    use super::offers::KnownOffers;
+    use crate::assignment::{Bid, solve};
+    use crate::engine::AgentId;
+
+    let (mut rides, mut ruled_out) = (0, 0);
+    for (seed, map) in [(1, "town"), (2, "town"), (3, "helsinki")] {
+        let mut scenario = rush(Pairing::Central, 1.0);
+        (scenario.people.drivers, scenario.people.central_share) = (10, 0.5);
+        if map == "helsinki" {
+            (scenario.map.file, scenario.transit.feeds) =
+                (bundled::path("maps/helsinki.osm.gz"), Vec::new());
+        }
+        let (world, now) = (live_through(&scenario, seed), Seconds::ZERO);
+        let appraiser = Arc::new(Appraiser::new(world.carpool.clone(), world.terms));
+        let trips = world.logs.iter().enumerate().map(|(who, log)| {
+            let people::Person { from, to, departure, .. } = log.person;
+            (AgentId::new(who), Trip { from, to, departure, alone: log.alone.duration() })
+        });
+        let trips = Vec::from_iter(trips);
+        let (drivers, requests) = trips.split_at(10);
+        // Some drivers have a ride already, which others can only join.
+        let offers = Vec::from_iter(drivers.iter().map(|&(who, trip)| {
+            let booked =
+                requests.iter().find_map(|it| appraiser.ride(&Offer { trip, ride: None }, &it.1));
+            Offer { trip, ride: booked.map(|it| it.0).filter(|_| who.index() % 3 == 0) }
+        }));
+        let mut board = KnownOffers::new(appraiser.clone());
+        drivers.iter().zip(&offers).for_each(|(driver, offer)| board.post(driver.0, *offer, now));
+        let matching = board.best_matching(requests, now);
+
+        let mut savings = Vec::new();
+        for (who, trip) in requests {
+            let saved = Vec::from_iter(offers.iter().map(|it| Some(appraiser.ride(it, trip)?.1)));
+            for (offer, &saved) in offers.iter().zip(&saved) {
+                let hoped = appraiser.most_saved(offer, trip, now);
+                assert!(saved <= hoped, "{saved:?} is more than {hoped:?}");
+                rides += usize::from(saved.is_some());
+                ruled_out += usize::from(hoped.is_none());
+            }
+            let best = saved.iter().flatten().max().copied();
+            assert_eq!(board.best_deal(*who, trip, now).map(|deal| deal.saving), best);
+            savings.push(saved);
+        }
+        let bid = |(driver, saved): (usize, &Option<Seconds>)| {
+            Some(Bid::new(driver, (1 << 30) - saved.as_ref()?.millis() as u64))
+        };
+        let bids = Vec::from_iter(
+            savings.iter().map(|it| Vec::from_iter(it.iter().enumerate().filter_map(bid))),
+        );
+        let best = savings.iter().zip(solve(&bids)).filter_map(|(saved, driver)| saved[driver?]);
+        let score = |all: Vec<Seconds>| (all.len(), all.into_iter().sum::<Seconds>());
+        assert_eq!(
+            score(matching.iter().flatten().map(|it| it.saving).collect()),
+            score(best.collect())
+        );
+    }
+    assert!(rides > 30 && ruled_out > 30, "{rides} rides, {ruled_out} ruled out");
 }
 
 #[test]

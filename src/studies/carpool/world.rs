@@ -5,8 +5,10 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::agents::{Commuter, Driver, Passenger};
+use super::appraiser::Appraiser;
 use super::broker::{Matcher, Portal};
-use super::deal::{Arrived, KnownOffers, Move, Ride, Sharing, Trip};
+use super::deal::{Arrived, Move, Ride, Sharing, Trip};
+use super::offers::KnownOffers;
 use super::people::{self, Person};
 use super::scenario::{Pairing, Scenario, Terms};
 use crate::Result;
@@ -37,6 +39,7 @@ pub(super) struct CarpoolWorld {
     pub(super) carpool: Arc<Carpool>,
     pub(super) logs: Vec<TripLog>,
 
+    appraiser: Arc<Appraiser>,
     range: Metres,
     broker: Option<AgentId>,
     /// The order in which people appear, if they do so at one instant.
@@ -84,6 +87,7 @@ impl CarpoolWorld {
 
         Ok(Self {
             terms: scenario.market,
+            appraiser: Arc::new(Appraiser::new(carpool.clone(), scenario.market)),
             carpool,
             logs,
 
@@ -100,7 +104,7 @@ impl CarpoolWorld {
     }
 
     fn board(&self) -> KnownOffers {
-        KnownOffers::new(self.carpool.clone(), self.terms)
+        KnownOffers::new(self.appraiser.clone())
     }
 
     fn appear(&mut self, who: usize, context: &mut WorldContext<Self>) {
