@@ -63,6 +63,23 @@ impl From<Posting> for TaskId {
     }
 }
 
+/// A task that a worker can still do, with the times to it and on to the destination.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[serde(into = "TaskId")]
+struct Prospect {
+    task: Posting,
+    /// Where `there` is from.
+    from: NodeId,
+    there: Seconds,
+    onward: Seconds,
+}
+
+impl From<Prospect> for TaskId {
+    fn from(prospect: Prospect) -> Self {
+        prospect.task.id
+    }
+}
+
 /// How much a worker likes each category of task, in percent.
 #[derive(Debug, Clone)]
 struct Tastes(Arc<[u32]>);
@@ -78,7 +95,7 @@ impl Tastes {
 }
 
 /// A journey that a worker makes anyway, from where the last one ended.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 struct Trip {
     destination: NodeId,
     window: Window,
@@ -105,7 +122,7 @@ enum Message {
     /// The central platform has given a task of the plan to somebody else.
     Reassigned(TaskId),
     /// From worker to worker.
-    Claims(Vec<Arc<claims::Claims>>),
+    Claims(Vec<claims::Heard>),
 }
 
 /// A worker announces its trip and its plan, which is also its request to reserve those tasks.
@@ -127,7 +144,7 @@ enum Offer {
     /// A better plan.
     Trajectory(Vec<Posting>),
     /// Further tasks within reach, from which to plan.
-    Listing(Vec<Posting>),
+    Listing(Vec<Prospect>),
     Nothing,
 }
 
@@ -139,12 +156,17 @@ impl engine::Message for Message {
                 size_of::<TripLeft>()
                     + id * (asked.plan.len() + asked.declined.len() + asked.tastes.0.len())
             }
-            Self::Answer {
-                lost, offer: Offer::Trajectory(tasks) | Offer::Listing(tasks), ..
-            } => id * (1 + lost.len()) + posting * tasks.len(),
-            Self::Answer { lost, .. } => id * (1 + lost.len()),
+            Self::Answer { lost, offer, .. } => {
+                // The times of a listing are the worker's own to work out, and only save doing so twice.
+                let tasks = match offer {
+                    Offer::Trajectory(tasks) => tasks.len(),
+                    Offer::Listing(tasks) => tasks.len(),
+                    Offer::Nothing => 0,
+                };
+                id * (1 + lost.len()) + posting * tasks
+            }
             Self::Reassigned(_) => id,
-            Self::Claims(all) => all.iter().map(|claims| claims.bytes()).sum(),
+            Self::Claims(all) => all.iter().map(|heard| heard.claims.bytes()).sum(),
         }
     }
 }

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::planner::Planner;
+use super::planner::{LastTimes, Planner};
 use super::scenario::Kind;
-use super::{Enquiry, Market, Message, Offer, Percept, Posting, TaskId};
+use super::{Enquiry, Market, Message, Offer, Percept, Posting, Prospect, TaskId, TripLeft};
 use crate::engine::{Agent, AgentId, Context};
 use crate::studies::crowd::Utility;
 use crate::units::Seconds;
@@ -18,6 +18,17 @@ pub(super) struct Platform {
     holds: FxHashMap<TaskId, Hold>,
     /// The newest version of each worker's plan that was heard of.
     versions: FxHashMap<AgentId, u64>,
+    outlooks: FxHashMap<AgentId, Outlook>,
+}
+
+/// What a worker could do when it last asked. A task that is out of reach stays so for the whole trip.
+#[derive(Default)]
+struct Outlook {
+    asked_from: Option<TripLeft>,
+    prospects: Vec<Prospect>,
+    /// The first task that was not yet looked at.
+    unseen: usize,
+    times: LastTimes,
 }
 
 /// A reservation.
@@ -31,7 +42,8 @@ struct Hold {
 
 impl Platform {
     pub(super) fn new(planner: Planner) -> Self {
-        Self { planner, open: BTreeMap::new(), holds: <_>::default(), versions: <_>::default() }
+        let (open, holds, versions, outlooks) = Default::default();
+        Self { planner, open, holds, versions, outlooks }
     }
 
     /// What the market gains if the worker who asks has a task, unless it may not have it.
@@ -65,22 +77,51 @@ impl Platform {
         }
     }
 
-    fn offer(&self, worker: AgentId, enquiry: &Enquiry, plan: &[Posting]) -> Offer {
+    /// Brings a worker's prospects up to date. Enquiries may overtake each other.
+    fn look_out(&self, outlook: &mut Outlook, trip_left: TripLeft) {
+        let follows =
+            |last: TripLeft| last.trip == trip_left.trip && last.free_at <= trip_left.free_at;
+        if !outlook.asked_from.replace(trip_left).is_some_and(follows) {
+            (outlook.prospects, outlook.unseen) = (Vec::new(), 0);
+        }
+        outlook.prospects.retain_mut(|old| {
+            self.open.contains_key(&old.task.id)
+                && self.planner.renewed(trip_left, *old).map(|new| *old = new).is_some()
+        });
+        for (id, &task) in self.open.range(TaskId(outlook.unseen)..) {
+            outlook.prospects.extend(self.planner.prospect(trip_left, task));
+            outlook.unseen = id.0 + 1;
+        }
+    }
+
+    fn offer(
+        &self,
+        worker: AgentId,
+        enquiry: &Enquiry,
+        plan: &[Posting],
+        outlook: &mut Outlook,
+    ) -> Offer {
+        self.look_out(outlook, enquiry.trip_left);
         let gain = |task: &Posting| self.gain(worker, enquiry, task);
         let is_new = |task: &Posting| {
             plan.iter().all(|own| own.id != task.id) && !enquiry.declined.contains(&task.id)
         };
-        let others =
-            self.open.values().copied().filter(|task| is_new(task) && gain(task).is_some());
+        let others = outlook
+            .prospects
+            .iter()
+            .copied()
+            .filter(|it| is_new(&it.task) && gain(&it.task).is_some());
         if self.planner.settings.kind == Kind::Central {
-            let better = self
-                .planner
-                .improve(enquiry.trip_left, plan, others, |task| gain(task).unwrap_or_default());
+            let better = self.planner.improve(
+                enquiry.trip_left,
+                plan,
+                others,
+                |task| gain(task).unwrap_or_default(),
+                &mut outlook.times,
+            );
             return better.map_or(Offer::Nothing, Offer::Trajectory);
         }
-        Offer::Listing(
-            others.filter(|task| self.planner.start(enquiry.trip_left, task).is_some()).collect(),
-        )
+        Offer::Listing(others.collect())
     }
 }
 
@@ -118,8 +159,10 @@ impl Agent<Market> for Platform {
         if matches!(self.planner.settings.kind, Kind::Central | Kind::Portal) {
             self.reserve(worker, enquiry, &plan, context);
         }
-        let (lost, offer) =
-            (lost.into_iter().map(TaskId::from).collect(), self.offer(worker, enquiry, &plan));
+        let mut outlook = self.outlooks.remove(&worker).unwrap_or_default();
+        let offer = self.offer(worker, enquiry, &plan, &mut outlook);
+        self.outlooks.insert(worker, outlook);
+        let lost = lost.into_iter().map(TaskId::from).collect();
         context.send(worker, Message::Answer { version: enquiry.version, lost, offer });
     }
 }

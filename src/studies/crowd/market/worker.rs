@@ -1,15 +1,13 @@
 //! The worker. It always has a plan that meets its deadline, be it only the way to its destination,
 //! and checks every offer against its own watch before it follows it.
 
-use std::sync::Arc;
-
-use super::claims::{Claims, KnownClaims};
+use super::claims::{Claims, Heard, KnownClaims};
 use super::leg::Leg;
-use super::planner::Planner;
+use super::planner::{LastTimes, Planner};
 use super::scenario::{Kind, Scenario};
 use super::{
-    Action, Enquiry, Market, Message, Offer, PLATFORM, Percept, Posting, TaskId, Tastes, Trip,
-    TripLeft,
+    Action, Enquiry, Market, Message, Offer, PLATFORM, Percept, Posting, Prospect, TaskId, Tastes,
+    Trip, TripLeft,
 };
 use crate::engine::{Agent, AgentId, Context};
 use crate::network::NodeId;
@@ -32,6 +30,7 @@ pub(super) struct Worker {
     declined: Vec<TaskId>,
     next_enquiry: Seconds,
     known_claims: KnownClaims,
+    times: LastTimes,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,6 +63,7 @@ impl Worker {
             declined: Vec::new(),
             next_enquiry: Seconds::ZERO,
             known_claims: KnownClaims::default(),
+            times: LastTimes::default(),
         }
     }
 
@@ -94,14 +94,17 @@ impl Worker {
             Offer::Nothing => None,
             Offer::Trajectory(tasks) => Some(tasks.clone()),
             Offer::Listing(tasks) => {
-                let is_free = |task: &Posting| {
-                    !self.is_known(task.id) && !self.known_claims.is_claimed(task.id, context.id())
-                };
+                let claimed = self.known_claims.claimed(context.id());
+                let is_free =
+                    |it: &Prospect| !self.is_known(it.task.id) && !claimed.contains(&it.task.id);
+                let free: Vec<Prospect> = tasks.iter().copied().filter(is_free).collect();
+                let utility = |task: &Posting| self.tastes.utility(task);
                 self.planner.improve(
                     trip_left,
                     &self.plan,
-                    tasks.iter().copied().filter(is_free),
-                    |task| self.tastes.utility(task),
+                    free.into_iter(),
+                    utility,
+                    &mut self.times,
                 )
             }
         };
@@ -166,24 +169,23 @@ impl Worker {
         context.set_timer(delay, ());
     }
 
-    fn renew_claims(&mut self, context: &Context<'_, Market>) -> Option<Arc<Claims>> {
+    fn renew_claims(&mut self, context: &Context<'_, Market>) -> Option<Heard> {
         let trip_left = self.trip_left(context.now()).filter(|_| self.uses_radio())?;
         let timetable = self.planner.timetable(trip_left, &self.plan);
-        let claims = Arc::new(Claims {
+        let claims = Heard::from(Claims {
             worker: context.id(),
             issued_s: context.now(),
             version: self.version,
             starts_s: timetable.into_iter().map(|(task, start)| (task.id, start)).collect(),
         });
         self.known_claims.forget_before(context.now() - self.planner.settings.lease_s);
-        self.known_claims.learn(&claims);
+        self.known_claims.learn(std::slice::from_ref(&claims));
         Some(claims)
     }
 
     /// Learns claims, yields the tasks that others would start first, and says whether there were any.
-    fn hear(&mut self, all: &[Arc<Claims>], own: AgentId) -> bool {
-        let news = all.iter().filter(|claims| self.known_claims.learn(claims)).count();
-        news > 0
+    fn hear(&mut self, all: &[Heard], own: AgentId) -> bool {
+        self.known_claims.learn(all)
             && self
                 .plan
                 .extract_if(.., |task| self.known_claims.is_forestalled(task.id, own))
