@@ -3,6 +3,7 @@
 //! A [`Table`] holds the decoded text and its layout. Its rows are split as they are asked for,
 //! into one buffer, so that reading allocates nothing for a row or a cell.
 
+mod grid;
 mod layout;
 mod records;
 mod row;

@@ -50,6 +50,8 @@ fn the_unit_in_the_corner_of_the_matrix_holds() {
     // Both tasks would take 95 of the 60 minutes.
     assert_eq!(with_matrix(&format!("minutes{cells}")).quiet().json()["tasks"], json!(["b"]));
     assert_eq!(with_matrix(&format!("time (s){cells}")).quiet().json()["utility"], 3.0);
+    let moved = "origin,a,minutes,b,destination\n0,20,origin,25,10\n20,0,a,40,20\n25,40,b,0,25\n10,20,destination,25,0";
+    assert_eq!(with_matrix(moved).quiet().json()["tasks"], json!(["b"]));
     with_matrix(cells).warns(&["read as seconds"]);
     with_matrix(&format!("km{cells}")).fails(2, &["line 1", "travel times are needed"]);
     with_matrix(&cells.replace("destination\n", "destination,a\n")).fails(2, &["a second column"]);
@@ -62,6 +64,7 @@ fn a_table_of_pairs_needs_each_way_once_and_has_none_where_it_is_empty() {
     let answer = with_matrix(pairs).quiet().json();
     assert_eq!(answer["tasks"], json!(["b", "a"]));
     assert_eq!(answer["arrival_s"], 9 * 3600 + 70 + 300 + 80 + 300 + 90);
+    assert_eq!(with_matrix(&pairs.replace("b,a,80", "B,a,80")).json(), answer);
     with_matrix(&pairs.replace("a,b,\n", "")).fails(2, &["no row leads from `a` to `b`"]);
     with_matrix(&format!("{pairs}b,a,81")).fails(2, &["line 9", "another time"]);
     with_matrix(&pairs.replace("duration_s", "distance_m")).fails(2, &["travel times are needed"]);

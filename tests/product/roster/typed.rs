@@ -141,6 +141,17 @@ fn a_centre_or_a_row_that_is_guessed_is_named() {
 }
 
 #[test]
+fn a_matrix_may_have_its_labels_in_any_column_and_notes_beside_it() {
+    for matrix in [
+        "2,centre,km,1\n2,0,centre,1\n0.5,1.5,1,0\n0,4,2,0.5",
+        "km,centre,1,2,notes\ncentre,0,1,2,checked\n1,1.5,0,0.5,\n2,4,0.5,0,",
+    ] {
+        let folder = week(ONE, "", "1,Mon,8:00,9:00,care,\n2,Mon,10:00,11:00,care,", matrix);
+        assert_eq!(solve(&folder, "--no-files").json()["km"], 1.0 + 0.5 + 4.0);
+    }
+}
+
+#[test]
 fn the_unit_in_the_corner_of_the_matrix_holds() {
     let in_unit = |corner: &str| {
         let matrix = format!("{corner},centre,1,2\ncentre,0,40,30\n1,40,0,60\n2,30,999,0");

@@ -40,10 +40,12 @@ pub(super) fn read(
     if let Some(columns) = pairs::columns(&table) {
         return pairs::read(&table, columns, &names, remarks);
     }
-    let stated = Unit::stated(&table, table.name(table.column_at(0)), Quantity::Time, remarks)?;
+    let labels =
+        table.grid().filter(|_| table.has_header()).map_or(table.column_at(0), |it| it.labels.0);
+    let stated = Unit::stated(&table, table.name(labels), Quantity::Time, remarks)?;
     let unit = stated.unwrap_or(Quantity::Time.usual_unit());
     let (matrix, order) = match table.has_header() {
-        true => (labelled(&table, &names, unit, remarks)?, "by their labels"),
+        true => (labelled(&table, labels, &names, unit, remarks)?, "by their labels"),
         false => (
             bare(&table, names.len(), unit)?,
             "from the origin through the tasks to the destination",
@@ -128,14 +130,15 @@ fn find_places(
     Ok(found)
 }
 
-/// The header and the first column name the places, in any order.
+/// The header and the column `labels` name the places, in any order.
 fn labelled(
     table: &Table,
+    labels: Column,
     names: &[&str],
     unit: Unit,
     remarks: &mut Remarks,
 ) -> Result<Matrix, InputError> {
-    let all: Vec<Column> = table.columns().skip(1).collect();
+    let all: Vec<Column> = table.columns().filter(|&it| it != labels).collect();
     let on_top: Vec<&str> = all.iter().map(|&column| table.name(column)).collect();
     let columns = find_places(table, &on_top, names, "column")?;
     let columns: Vec<Column> = columns.into_iter().map(|label| all[label]).collect();
@@ -143,7 +146,7 @@ fn labelled(
 
     let mut on_the_left = Vec::new();
     table.each_row(|row| {
-        on_the_left.push(row.filled(table.column_at(0))?.to_owned());
+        on_the_left.push(row.filled(labels)?.to_owned());
         Ok(())
     })?;
     let rows =

@@ -210,6 +210,9 @@ fn read_table(
         Problem::check_size(entries.len() + 1).map_err(|error| source.blame(error))?;
         entries.push(Entry::new(&keys, trip, source)?);
     }
+    if entries.len() == before {
+        remarks.warn(path, "the table has no task");
+    }
     let times = [(OPENS, opens), (CLOSES, closes), (DURATION, duration)];
     let times = times.map(|(names, it)| (names, Some(it.column)));
     let others = [(ID, Some(id)), (X, x), (Y, y), (LAT, lat), (LON, lon), (UTILITY, Some(utility))];

@@ -8,7 +8,9 @@ use std::path::Path;
 use super::missions::Missions;
 use super::{Hints, MatrixOrder};
 use crate::InputError;
-use crate::input::{Directory, Names, Quantity, Remarks, Row, Table, Unit, parse_numeral, quoted};
+use crate::input::{
+    Column, Directory, Names, Quantity, Remarks, Row, Table, Unit, parse_numeral, quoted,
+};
 use crate::limits::roster::{MAX_DISTANCE_M, MAX_MISSIONS};
 use crate::studies::roster::problem::{Distances, PlaceId};
 
@@ -30,7 +32,7 @@ pub(super) fn read(
     let table = Table::open(path, &[])?;
     let mut doubts = Vec::new();
     let mut warn = |doubt: String| doubts.push(doubt);
-    let mut frame = Frame::of(&table)?;
+    let mut frame = Frame::of(&table, remarks)?;
     let labels = Directory::new(frame.labels.iter().map(String::as_str).zip(0..));
     let named = rows_by_label(missions, &labels, &frame.labels, &mut warn);
 
@@ -187,10 +189,22 @@ struct Frame {
     labels: Vec<String>,
     /// Empty unless there are labels on both sides.
     corner: String,
+    /// The columns of the labels and of the distances, if they are not simply the first and the rest.
+    columns: Option<(Column, Vec<Column>)>,
 }
 
 impl Frame {
-    fn of(table: &Table) -> Result<Self, InputError> {
+    fn of(table: &Table, remarks: &mut Remarks) -> Result<Self, InputError> {
+        let grid = table.grid().filter(|it| it.cells.len() <= MAX_MISSIONS + 1);
+        if let Some(grid) =
+            grid.filter(|it| it.labels.0 != table.column_at(0) || !it.notes.is_empty())
+        {
+            remarks.unread(table, grid.notes.into_iter(), &[]);
+            let (columns, labels) =
+                grid.cells.into_iter().map(|it| (it.0, it.1.to_owned())).unzip();
+            let (corner, columns) = (grid.labels.1.to_owned(), Some((grid.labels.0, columns)));
+            return Ok(Self { on_top: true, on_the_left: true, labels, corner, columns });
+        }
         let (mut top, mut left) = (Vec::new(), Vec::new());
         let (mut rows, corner) = (table.rows(), table.column_at(0));
         while let Some(row) = rows.next_row()? {
@@ -207,15 +221,16 @@ impl Frame {
             }
         }
         Ok(if left.len() == top.len() + 1 && !top[0].is_empty() {
-            Self { on_top: true, on_the_left: false, labels: top, corner: String::new() }
+            Self { on_top: true, labels: top, ..Self::default() }
         } else if left.len() + 1 == top.len() && top[1].parse() == Ok(0.0) && !top[0].is_empty() {
-            Self { on_top: false, on_the_left: true, labels: left, corner: String::new() }
+            Self { on_the_left: true, labels: left, ..Self::default() }
         } else {
             Self {
                 on_top: true,
                 on_the_left: true,
                 labels: top.split_off(1),
                 corner: top.remove(0),
+                columns: None,
             }
         })
     }
@@ -237,11 +252,15 @@ impl Frame {
         }
         while let Some(row) = rows.next_row()? {
             (count, last_line) = (count + 1, row.line());
-            let label = row.text(table.column_at(0));
+            let label = row.text(self.columns.as_ref().map_or(table.column_at(0), |it| it.0));
             let index = if self.on_the_left { labels.get(label) } else { Some(count - 1) };
             let width = row.width() - usize::from(self.on_the_left);
             let ends_on_diagonal = width + 1 == size && index == Some(width);
-            if width != size && !ends_on_diagonal {
+            let fits = match &self.columns {
+                Some((_, columns)) => columns.len() == size && row.width() <= table.columns().len(),
+                None => width == size || ends_on_diagonal,
+            };
+            if !fits {
                 return Err(row.error(format!("the row has {width} distances, not {size}"), remedy));
             }
             if count > size {
@@ -273,8 +292,9 @@ impl Frame {
         unit: Unit,
     ) -> Result<Vec<f64>, InputError> {
         let remedy = format!("give {}, from 0 to {:.0}", unit.name(), MAX_DISTANCE_M / unit.size);
-        let read = |position| {
-            let column = table.column_at(position + usize::from(self.on_the_left));
+        let read = |position: usize| {
+            let in_turn = table.column_at(position + usize::from(self.on_the_left));
+            let column = self.columns.as_ref().map_or(in_turn, |it| it.1[position]);
             if position == from && matches!(row.text(column), "" | "-") {
                 return Ok(0.0);
             }

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use super::{Matrix, find_places, time_in};
 use crate::InputError;
-use crate::input::{Column, Names, Quantity, Remarks, Skipped, Table, Unit, quoted};
+use crate::input::{
+    Column, Directory, Names, Quantity, Remarks, Skipped, Table, Unit, fold, quoted,
+};
 use crate::units::Seconds;
 
 pub(super) const FROM: Names = &["origin", "from", "from_id", "origin_id"];
@@ -15,9 +17,9 @@ pub(super) const TIME: Names =
 /// The columns of the two places and of the time, if the table has a row for each pair.
 pub(super) fn columns(table: &Table) -> Option<[Column; 3]> {
     let (from, to, time) = (table.column(FROM)?, table.column(TO)?, table.column(TIME)?);
-    // In a square matrix, what heads a column also starts a row.
+    // In a square matrix, it is a place that has a row too, or the unit in the corner.
     let is_a_place = table.any_cell(table.column_at(0), |cell| cell == table.name(time));
-    (!is_a_place && (time != table.column_at(0) || table.columns().len() == 3))
+    (!is_a_place && !table.any_cell(time, |cell| fold(cell) == fold(table.name(from))))
         .then_some([from, to, time])
 }
 
@@ -44,6 +46,13 @@ pub(super) fn read(
     // By label. Both ends of a round trip have the same one.
     let mut places = vec![Vec::new(); labels.len()];
     found.iter().enumerate().for_each(|(place, &label)| places[label].push(place));
+    // Another spelling of a place is that place, unless it could be another's too.
+    let directory = Directory::new(names.iter().copied().zip(found.iter().copied()));
+    for (label, &name) in labels.iter().enumerate() {
+        if let Some(own) = directory.get(name).filter(|_| places[label].is_empty()) {
+            places[label] = places[own].clone();
+        }
+    }
     let places = |label: &str| &places[labels.binary_search(&label).expect("it was collected")];
 
     let (mut times, mut skipped) = (vec![vec![None; names.len()]; names.len()], Skipped::default());
