@@ -5,6 +5,7 @@ mod coalition;
 mod crowd;
 mod experiment;
 mod maps;
+mod outputs;
 mod radio;
 mod roster;
 mod routing;

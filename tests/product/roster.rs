@@ -1,5 +1,7 @@
 //! `flotille roster`, and the week played on the engine.
 
+mod typed;
+
 use std::fs;
 use std::path::Path;
 
@@ -42,6 +44,21 @@ fn the_courses_files_give_the_roster_and_the_distance_worked_out_by_hand() {
     let answer = solve(&week(&[])).json();
     assert_eq!(answer["assignment"], json!({ "1": "1", "2": "2", "3": "2" }));
     assert!((answer["km"].as_f64().unwrap() - (2.5005 + 4.5 + 6.5)).abs() < 1e-9);
+}
+
+#[test]
+fn the_library_gives_what_the_command_gives() {
+    use flotille::studies::roster::{Options, plan_week};
+    let folder = week(&[("rules.toml", b"speed_kmh = 20")]);
+    let mut options = Options::default();
+    (options.order, options.effort) = (vec!["Specialty".parse().unwrap()], 0.1);
+    let (plan, answer) = (plan_week(&folder, &options).unwrap(), solve(&folder).json());
+    let pairs = plan.assignment.iter().map(|(mission, worker)| (mission.clone(), json!(worker)));
+    assert_eq!(answer["assignment"], Value::Object(pairs.collect()));
+    assert_eq!(
+        json!([plan.km, plan.mismatches, plan.f_employees, plan.f_students, plan.f_sessad]),
+        json!(["km", "mismatches", "f_employees", "f_students", "f_sessad"].map(|it| &answer[it]))
+    );
 }
 
 #[test]

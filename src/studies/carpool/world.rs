@@ -5,8 +5,10 @@ use std::sync::Arc;
 use serde_json::json;
 
 use super::agents::{Commuter, Driver, Passenger};
+use super::appraiser::Appraiser;
 use super::broker::{Matcher, Portal};
-use super::deal::{Arrived, KnownOffers, Move, Ride, Sharing, Trip};
+use super::deal::{Arrived, Move, Ride, Sharing, Trip};
+use super::offers::KnownOffers;
 use super::people::{self, Person};
 use super::scenario::{Pairing, Scenario, Terms};
 use crate::Result;
@@ -37,6 +39,7 @@ pub(super) struct CarpoolWorld {
     pub(super) carpool: Arc<Carpool>,
     pub(super) logs: Vec<TripLog>,
 
+    appraiser: Arc<Appraiser>,
     range: Metres,
     broker: Option<AgentId>,
     /// The order in which people appear, if they do so at one instant.
@@ -84,6 +87,7 @@ impl CarpoolWorld {
 
         Ok(Self {
             terms: scenario.market,
+            appraiser: Arc::new(Appraiser::new(carpool.clone(), scenario.market)),
             carpool,
             logs,
 
@@ -95,15 +99,23 @@ impl CarpoolWorld {
         })
     }
 
+    fn seats(&self, driver: usize) -> usize {
+        self.logs[driver].person.seats.unwrap_or(self.terms.seats)
+    }
+
     fn board(&self) -> KnownOffers {
-        KnownOffers::new(self.carpool.clone(), self.terms)
+        KnownOffers::new(self.appraiser.clone())
     }
 
     fn appear(&mut self, who: usize, context: &mut WorldContext<Self>) {
         let TripLog { person: Person { from, to, departure, drives, .. }, alone, .. } =
             &self.logs[who];
         let trip = Trip { from: *from, to: *to, departure: *departure, alone: alone.duration() };
-        let own = Commuter { trip, terms: self.terms, broker: self.broker };
+        let own = Commuter {
+            trip,
+            terms: Terms { seats: self.seats(who), ..self.terms },
+            broker: self.broker,
+        };
         let agent: Box<dyn Agent<Sharing>> = match drives {
             true => Box::new(Driver::new(own)),
             false => Box::new(Passenger::new(own, self.board())),
@@ -169,7 +181,7 @@ impl CarpoolWorld {
             self.trace("goes-on-alone", who, context);
             return self.finish(who, pickup, context.now(), context);
         }
-        riders.truncate(self.terms.seats);
+        riders.truncate(self.seats(who));
         let shared = self.route(true, pickup, dropoff, context.now());
         for one in riders.iter().copied().chain([who]) {
             let log = &mut self.logs[one];
