@@ -43,7 +43,7 @@ pub use self::policies::dispatch::{
 pub use self::policies::rebalance::{IdleTaxi, Rebalance, Timing};
 use self::results::Results;
 pub use self::results::{RequestState, RequestStatus, TaxiStatus};
-pub(crate) use self::results::{metrics_so_far, requests, taxis};
+pub(crate) use self::results::{fleet_config, metrics_so_far, requests, taxis};
 use self::scenario::{AllocatorSettings, Scenario, SolverKind};
 use super::running::running;
 use super::{Detail, Goal, Implied, Registry, Run, Running, Study};

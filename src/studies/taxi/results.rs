@@ -12,10 +12,10 @@ mod tables;
 use std::sync::Arc;
 
 use self::figure_data::FigureData;
-use self::log::RunLog;
+use self::log::{RunLog, Status};
 use self::replay::Recorder;
 pub use self::status::{RequestState, RequestStatus, TaxiStatus};
-use super::model::RequestId;
+use super::model::{FleetConfig, RequestId};
 use super::plan::{Fleet, RunPlan};
 use super::world::{Event, Observer, World};
 use crate::engine::{AgentId, Traffic};
@@ -88,6 +88,10 @@ pub(crate) fn metrics_so_far(
     metrics::all(&world.plan, &log, traffic)
 }
 
+pub(crate) fn fleet_config(world: &World<Results>) -> &FleetConfig {
+    &world.plan.fleets[0].config
+}
+
 pub(crate) fn taxis(world: &World<Results>, now: Seconds) -> Vec<TaxiStatus> {
     let status = |index: usize| {
         TaxiStatus::new(
@@ -96,7 +100,13 @@ pub(crate) fn taxis(world: &World<Results>, now: Seconds) -> Vec<TaxiStatus> {
             now,
         )
     };
-    (0..world.taxis.len()).map(status).collect()
+    let mut taxis: Vec<_> = (0..world.taxis.len()).map(status).collect();
+    for (_, _, status) in world.observer.log.requests() {
+        if let Status::Served { taxi, .. } = status {
+            taxis[taxi.index()].served += 1;
+        }
+    }
+    taxis
 }
 
 pub(crate) fn requests(world: &World<Results>) -> Vec<RequestStatus> {

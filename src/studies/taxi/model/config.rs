@@ -115,6 +115,11 @@ impl FleetConfig {
         self.oracle().length(from.0, to.0)
     }
 
+    /// The place with this [number](Location::index), if there is one.
+    pub fn location(&self, index: usize) -> Option<Location> {
+        (index < self.city.streets().vertices().len()).then(|| Location(NodeId::new(index)))
+    }
+
     /// Where a place is on the Earth.
     pub fn lat_lon(&self, location: Location) -> LatLon {
         self.city.streets().lat_lon(location.0)

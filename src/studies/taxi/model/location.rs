@@ -10,6 +10,13 @@ use crate::units::Seconds;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
 pub struct Location(#[serde(serialize_with = "node_number")] pub(crate) NodeId);
 
+impl Location {
+    /// Its number, which [`FleetConfig::location`](crate::studies::taxi::FleetConfig::location) takes.
+    pub fn index(self) -> usize {
+        self.0.index()
+    }
+}
+
 /// Where an idle taxi waits or is heading to wait, and from when.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[non_exhaustive]

@@ -20,6 +20,8 @@ pub struct TaxiStatus {
     pub aboard: u32,
     /// How far its battery goes, if it has one.
     pub charge: Option<Metres>,
+    /// The parties that it has picked up, of those that count in the metric `served`.
+    pub served: u32,
 }
 
 impl TaxiStatus {
@@ -27,7 +29,7 @@ impl TaxiStatus {
         let (streets, ActivitySpan { taxi, activity, aboard, charge_m, leg, .. }) =
             (plan.city.streets(), span);
         let place = streets.projection().lat_lon(leg.position(now, streets));
-        Self { id: taxi, place, activity, aboard, charge: charge_m }
+        Self { id: taxi, place, activity, aboard, charge: charge_m, served: 0 }
     }
 }
 
