@@ -13,7 +13,8 @@ use jiff::civil::Date;
 use jiff::tz::TimeZone;
 
 pub(crate) use self::isochrone::Band;
-pub(crate) use self::matrix::{Matrix, in_parallel};
+pub use self::matrix::Matrix;
+pub(crate) use self::matrix::in_parallel;
 pub(super) use self::route::Question;
 use super::multimodal::Entrance;
 use super::product::Product;

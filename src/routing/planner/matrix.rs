@@ -13,10 +13,14 @@ use crate::routing::multimodal::Entrance;
 use crate::routing::{Direction, Graph, Place, Query};
 use crate::units::{Metres, Seconds};
 
-pub(crate) struct Matrix {
+/// The travel times between many places.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Matrix {
     /// For each origin, the time to each destination, if there is a route.
-    pub(crate) rows: Vec<Vec<Option<Seconds>>>,
-    pub(crate) warnings: Vec<String>,
+    pub rows: Vec<Vec<Option<Seconds>>>,
+    /// Which places are off the streets, or far from them.
+    pub warnings: Vec<String>,
 }
 
 /// The places at which the searches of a matrix end.
@@ -29,7 +33,7 @@ struct Targets<'a> {
 impl Planner {
     /// Times include waits; a metre counts as a second if the query is by distance. Each place comes with
     /// what to call it. One that is off the map has no routes, and is an error only if all are.
-    pub(crate) fn matrix(
+    pub fn matrix(
         &self,
         origins: &[(Place, String)],
         destinations: &[(Place, String)],

@@ -29,7 +29,8 @@ pub struct ProblemFile {
     /// Whether times were written as on a clock, and should be again.
     pub(super) uses_clock: bool,
     pub(super) notes: Vec<String>,
-    pub(super) warnings: Vec<String>,
+    /// What was doubtful in the files.
+    pub warnings: Vec<String>,
 }
 
 /// Where the places are, in the order of [`Place::all`].
