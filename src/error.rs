@@ -27,6 +27,9 @@ pub enum Error {
     /// A run broke down for a reason that is not its input's.
     #[error("{0}")]
     Failed(String),
+    /// Whoever [watched](crate::experiment::Experiment::watch) the work has stopped it.
+    #[error("the work was stopped")]
+    Stopped,
 }
 
 /// Bad input: the file, the place in it, the cause and the remedy.

@@ -30,7 +30,9 @@ mod single;
 mod sweep;
 mod sweep_keys;
 mod template;
+mod watch;
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -41,27 +43,42 @@ pub(crate) use sweep::{Shard, SweepOptions, holds_sweep, merge, quote};
 use template::{Origin, Setting, Template};
 
 use crate::Result;
+use crate::input::Document;
 use crate::limits::experiment::MAX_JOBS;
 use crate::report::{Destination, Outcome};
 use crate::studies::taxi::Taxis;
-use crate::studies::{Run, Study};
+use crate::studies::{Detail, Run, Study};
 
 /// A scenario, with changes to its keys, ready to be run or swept. Mistakes in the changes show
-/// when it is checked, run or swept.
+/// when it is checked, run or swept. A clone shares the maps and tables that were read.
+#[derive(Clone)]
 pub struct Experiment {
     template: Template,
     variations: Vec<sweep::Variation>,
     jobs: Option<usize>,
+    detail: Detail,
+    watcher: Option<watch::Watcher>,
 }
 
 impl Experiment {
     /// Opens a scenario file, a result folder's scenario, or the bundled example of that name.
     pub fn open(scenario: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self {
-            template: Template::open(scenario.as_ref())?,
+        Ok(Self::of(Template::open(scenario.as_ref())?))
+    }
+
+    /// Reads the text of a scenario. Its paths start from the working folder.
+    pub fn parse(text: &str) -> Result<Self> {
+        Ok(Self::of(Template::of(Document::parse(Path::new("scenario"), text.to_owned())?)?))
+    }
+
+    fn of(template: Template) -> Self {
+        Self {
+            template,
             variations: Vec::new(),
             jobs: None,
-        })
+            detail: Detail::Metrics,
+            watcher: None,
+        }
     }
 
     /// Gives a dotted key a value, written as after `--set KEY=`.
@@ -124,6 +141,25 @@ impl Experiment {
         self
     }
 
+    /// Has a run gather its tables and charts even if it is not stored. The metrics are the same.
+    #[must_use]
+    pub fn with_details(self) -> Self {
+        Self { detail: Detail::Full, ..self }
+    }
+
+    /// Tells `watcher` the share that is done, from 0 to 1, after each tick and on the thread of that
+    /// run. If it breaks, the work ends in [`Error::Stopped`](crate::Error::Stopped): a run stores
+    /// nothing, a sweep keeps the runs that had ended, and a simulation can be stepped on.
+    #[must_use]
+    pub fn watch(self, watcher: impl Fn(f64) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self { watcher: Some(Arc::new(watcher)), ..self }
+    }
+
+    /// The scenario of one run as TOML, with every key and with absolute paths.
+    pub fn to_toml(&self) -> Result<String> {
+        Ok(self.template.scenario(&[])?.every_key().to_string())
+    }
+
     /// Validates the scenario, its files and every combination of its sweep, and returns warnings.
     pub fn check(&self) -> Result<Vec<String>> {
         sweep::check(self)
@@ -133,7 +169,8 @@ impl Experiment {
     pub fn simulation(&self) -> Result<Simulation> {
         self.template.sweep()?;
         let scenario = self.template.scenario(&[])?;
-        Simulation::new(&scenario, scenario.warnings()?, Run::plain(scenario.shared.seed))
+        let run = Run { detail: self.detail, ..Run::plain(scenario.shared.seed) };
+        Ok(Simulation::new(&scenario, scenario.warnings()?, run)?.watched(self.watcher.clone()))
     }
 
     /// Runs the scenario once, and stores nothing.
@@ -160,7 +197,7 @@ impl Experiment {
     pub(crate) fn run_with(&self, options: RunOptions<'_>) -> Result<Finished> {
         // A run does not use the table, but a mistake in it is still one.
         self.template.sweep()?;
-        single::run(&self.template.scenario(&[])?, options)
+        single::run(&self.template.scenario(&[])?, options, self.detail, self.watcher.clone())
     }
 
     pub(crate) fn sweep_with(&self, options: SweepOptions<'_>) -> Result<Sweep> {

@@ -1,6 +1,7 @@
 //! From what a run found to what people read: tables, charts and one page. Knows no study.
 
 mod chart;
+mod contents;
 pub(crate) mod figure;
 pub(crate) mod folder;
 pub(crate) mod number;
@@ -19,7 +20,7 @@ use serde_json::Value;
 use crate::Result;
 
 /// The version of everything stored. It rises when an older flotille would misread a newer file.
-pub(crate) const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 1;
 
 /// The version of flotille.
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");

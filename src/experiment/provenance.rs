@@ -80,7 +80,7 @@ pub(super) fn check_format(format: u32) -> Result<(), InputError> {
     Err(InputError::new(cause, "open it with a later flotille"))
 }
 
-fn absolute(path: &Path) -> PathBuf {
+pub(super) fn absolute(path: &Path) -> PathBuf {
     if bundled::name(path).is_some() {
         return path.to_owned();
     }

@@ -1,9 +1,12 @@
 //! A scenario that can run: the keys that all kinds share, and its study's own.
 
+use std::path::Path;
+
 use toml::{Table, Value};
 
 use super::catalogue::{AnyScenario, AnyStudy};
-use super::provenance::Provenance;
+use super::keys;
+use super::provenance::{self, Provenance};
 use super::shared_keys::SharedKeys;
 use super::template::{Setting, Template};
 use crate::input::fold;
@@ -69,16 +72,33 @@ impl Scenario<'_> {
     pub(super) fn resolved(&self, provenance: &mut Provenance, sweep: Option<Value>) -> Table {
         let mut own = self.own.keys();
         provenance.record("", &mut own, self.study().path_keys());
-        let mut root = Table::new();
-        root.insert("kind".into(), self.study().kind().into());
-        root.insert("name".into(), self.name().into());
-        root.insert("seed".into(), (self.shared.seed as i64).into());
-        root.extend(own.as_table().cloned().unwrap_or_default());
+        let mut root = self.with_shared_keys(&own);
         root.extend(sweep.map(|sweep| ("sweep".into(), sweep)));
         root.insert(
             "provenance".into(),
             Value::try_from(&*provenance).expect("provenance is plain data"),
         );
+        root
+    }
+
+    /// Every key of one run, with paths that hold in any working folder. No input is read.
+    pub(super) fn every_key(&self) -> Table {
+        let mut own = self.own.keys();
+        keys::visit("", &mut own, &mut |key, value| match value {
+            Value::String(path) if self.template.holds_paths(key) => {
+                *path = provenance::absolute(Path::new(path)).to_string_lossy().into_owned();
+            }
+            _ => {}
+        });
+        self.with_shared_keys(&own)
+    }
+
+    fn with_shared_keys(&self, own: &Value) -> Table {
+        let mut root = Table::new();
+        root.insert("kind".into(), self.study().kind().into());
+        root.insert("name".into(), self.name().into());
+        root.insert("seed".into(), (self.shared.seed as i64).into());
+        root.extend(own.as_table().cloned().unwrap_or_default());
         root
     }
 

@@ -2,9 +2,13 @@
 
 use std::io::Write;
 
+use serde_json::{Map, Value};
+
 use super::scenario::Scenario;
+use super::watch::{self, Watcher};
 use crate::report::Outcome;
-use crate::studies::taxi::{self, RequestStatus, TaxiStatus};
+use crate::report::outcome::Metric;
+use crate::studies::taxi::{self, FleetConfig, RequestStatus, TaxiStatus};
 use crate::studies::{Run, Running, traffic};
 use crate::units::Seconds;
 use crate::{Error, Result};
@@ -32,12 +36,32 @@ pub struct Simulation {
     running: Box<dyn Running>,
     name: String,
     warnings: Vec<String>,
+    watcher: Option<Watcher>,
 }
 
 impl Simulation {
     /// Starts a scenario that has passed its check with these warnings.
     pub(super) fn new(scenario: &Scenario<'_>, warnings: Vec<String>, run: Run) -> Result<Self> {
-        Ok(Self { running: scenario.start(run)?, name: scenario.name(), warnings })
+        Ok(Self { running: scenario.start(run)?, name: scenario.name(), warnings, watcher: None })
+    }
+
+    pub(super) fn watched(self, watcher: Option<Watcher>) -> Self {
+        Self { watcher, ..self }
+    }
+
+    /// The time between two decisions.
+    pub fn tick(&self) -> Seconds {
+        self.running.clock().tick
+    }
+
+    /// What is odd about the scenario, though it can be run.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The terms, zones and travel times of the first fleet. `None` for another kind of scenario.
+    pub fn fleet_config(&self) -> Option<&FleetConfig> {
+        self.running.state().0.downcast_ref().map(taxi::fleet_config)
     }
 
     /// The simulated time.
@@ -52,17 +76,28 @@ impl Simulation {
 
     /// Lets all happen that is due by `time`, or by the end of the run. A time that has passed does nothing.
     pub fn step_to(&mut self, time: Seconds) -> Result<()> {
-        self.running.step_to(time)
+        match &self.watcher {
+            Some(watcher) => watch::step_to(&mut *self.running, time, watcher, |share| share),
+            None => self.running.step_to(time),
+        }
     }
 
     /// A metric so far: any of a taxi run's, and the counts of messages of the other kinds.
     pub fn metric(&self, key: &str) -> Option<f64> {
+        self.metrics_so_far().into_iter().find(|metric| metric.key == key)?.value
+    }
+
+    /// All of those metrics: a number, or null where it is undefined.
+    pub fn metrics(&self) -> Map<String, Value> {
+        Outcome { metrics: self.metrics_so_far(), ..Outcome::default() }.metrics()
+    }
+
+    fn metrics_so_far(&self) -> Vec<Metric> {
         let (world, sent) = self.running.state();
-        let metrics = match world.downcast_ref() {
+        match world.downcast_ref() {
             Some(world) => taxi::metrics_so_far(world, self.now(), sent),
             None => traffic::metrics(sent),
-        };
-        metrics.into_iter().find(|metric| metric.key == key)?.value
+        }
     }
 
     /// The truth about each taxi, by its number. Empty for another kind of scenario.
@@ -81,7 +116,8 @@ impl Simulation {
     }
 
     /// Runs to the end, and gives what [`Experiment::run`](super::Experiment::run) would have.
-    pub fn finish(self) -> Result<Outcome> {
+    pub fn finish(mut self) -> Result<Outcome> {
+        self.step_to(Seconds::MAX)?;
         let (mut outcome, mut warnings) = (self.running.finish()?, self.warnings);
         warnings.retain(|warning| !outcome.warnings.contains(warning));
         outcome.warnings.splice(..0, warnings);

@@ -9,6 +9,7 @@ use super::provenance::Provenance;
 use super::scenario::Scenario;
 use super::simulation::Simulation;
 use super::template::Template;
+use super::watch::Watcher;
 use crate::report::outcome::Table;
 use crate::report::{self, Destination, Folder, Outcome, SCENARIO, SUMMARY};
 use crate::studies::{Detail, Run};
@@ -33,17 +34,23 @@ pub(crate) struct Finished {
     pub(crate) report: Option<PathBuf>,
 }
 
-pub(super) fn run(scenario: &Scenario<'_>, options: RunOptions<'_>) -> Result<Finished> {
+pub(super) fn run(
+    scenario: &Scenario<'_>,
+    options: RunOptions<'_>,
+    detail: Detail,
+    watcher: Option<Watcher>,
+) -> Result<Finished> {
     let warnings = scenario.warnings()?;
     let claim = |destination| Folder::claim(&destination, &scenario.name());
     let mut folder = options.destination.map(claim).transpose()?;
     let (seed, progress) = (scenario.shared.seed, options.progress);
-    let detail = if folder.is_some() { Detail::Full } else { Detail::Metrics };
+    let detail = if folder.is_some() { Detail::Full } else { detail };
 
     let start = Instant::now();
     let traced = folder.as_mut().filter(|_| options.trace);
     let simulation =
-        Simulation::new(scenario, warnings, Run { seed, detail, traces: traced.is_some() })?;
+        Simulation::new(scenario, warnings, Run { seed, detail, traces: traced.is_some() })?
+            .watched(watcher);
     let mut outcome = match traced {
         Some(folder) => folder.stream(TRACE, |trace| simulation.run(Some(trace), progress))?,
         None => simulation.run(None, progress)?,

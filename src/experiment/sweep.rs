@@ -21,6 +21,7 @@ mod workers;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 pub(super) use axes::Variation;
 use design::Design;
@@ -31,11 +32,12 @@ pub(crate) use slurm::quote;
 use store::Store;
 pub(crate) use store::holds_sweep;
 
-use super::Experiment;
+use super::{Experiment, watch};
 use crate::Result;
 use crate::report::Destination;
-use crate::report::outcome::Table;
+use crate::report::outcome::{Cell, Table};
 use crate::studies::Run;
+use crate::units::Seconds;
 
 /// The most warnings, or notes, that a sweep keeps of all that its runs give.
 const MOST_SENTENCES: usize = 10;
@@ -56,13 +58,33 @@ pub struct Sweep {
     pub findings: Vec<String>,
     /// Sentences that the user should read.
     pub warnings: Vec<String>,
-    pub(crate) computed: usize,
+    /// Those that were computed now. Equal runs are computed once.
+    pub computed: usize,
     /// The runs that a report found neither finished nor failed.
-    pub(crate) missing: usize,
+    pub missing: usize,
     pub(crate) folder: PathBuf,
-    pub(crate) title: String,
+    /// Its size, in a few words.
+    pub title: String,
     /// The main figures, for people.
     pub(crate) tables: Vec<Table>,
+}
+
+impl Sweep {
+    /// Copies the runs in the folders `others` into `folder`, which is new or of the same sweep, and
+    /// writes there the report of all that have finished. The others are only read.
+    pub fn merge(folder: impl AsRef<Path>, others: &[PathBuf]) -> Result<Self> {
+        merge(folder.as_ref(), others)
+    }
+
+    /// The main figures as people read them: the title of each table, and its rows from the header on.
+    pub fn overview(&self) -> Vec<(String, Vec<Vec<String>>)> {
+        let readable = |table: &Table| {
+            let rows = table.rows.iter().map(|row| row.iter().map(Cell::readable).collect());
+            let all = [table.columns.clone()].into_iter().chain(rows).collect();
+            (table.title.clone().unwrap_or_default(), all)
+        };
+        self.tables.iter().map(readable).collect()
+    }
 }
 
 /// Where and how to compute a sweep.
@@ -83,8 +105,8 @@ pub(super) fn check(Experiment { template, variations, .. }: &Experiment) -> Res
 
 /// Computes the runs that the folder lacks.
 pub(super) fn run(experiment: &Experiment, options: SweepOptions<'_>) -> Result<Sweep> {
-    let (Experiment { template, variations, jobs }, SweepOptions { destination, shard, progress }) =
-        (experiment, options);
+    let Experiment { template, variations, jobs, watcher, .. } = experiment;
+    let SweepOptions { destination, shard, progress } = options;
     let (scenarios, plan) = Design::new(template, variations)?.validate()?;
     let store = Store::claim(&destination, template, plan, shard)?;
     let plan = &store.plan;
@@ -101,8 +123,22 @@ pub(super) fn run(experiment: &Experiment, options: SweepOptions<'_>) -> Result<
     let mut queue = Vec::from_iter(to_compute);
     queue.sort_by_key(|run| (run.replication, run.combination));
     let (mut journal, mut done) = (Journal::open(&store.path, plan, shard)?, 0);
-    let compute =
-        |run: RunId| scenarios[run.combination].start(Run::plain(plan.seed_of(run)))?.finish();
+    // The sum of the shares of all runs, in millionths.
+    let sum = AtomicU64::new(0);
+    let compute = |run: RunId| {
+        let mut running = scenarios[run.combination].start(Run::plain(plan.seed_of(run)))?;
+        if let Some(watcher) = watcher {
+            let mut own = 0;
+            let mut of_all = |share: f64| {
+                let more = ((share * 1e6) as u64).saturating_sub(own);
+                own += more;
+                (sum.fetch_add(more, Ordering::Relaxed) + more) as f64 / 1e6 / queue.len() as f64
+            };
+            watch::step_to(&mut *running, Seconds::MAX, watcher, &mut of_all)?;
+            of_all(1.0);
+        }
+        running.finish()
+    };
     let jobs = jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     workers::compute(&queue, jobs, compute, |run, result| {
         done += 1;
@@ -120,7 +156,7 @@ pub(super) fn run(experiment: &Experiment, options: SweepOptions<'_>) -> Result<
 
 /// Prepares a folder for `tasks` shards under Slurm, and returns the script that submits them.
 pub(super) fn prepare_slurm(
-    Experiment { template, variations, jobs }: &Experiment,
+    Experiment { template, variations, jobs, .. }: &Experiment,
     destination: &Destination,
     program: &Path,
     tasks: usize,

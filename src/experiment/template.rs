@@ -32,6 +32,7 @@ pub(super) enum Origin {
 }
 
 /// A scenario file, its study, and the settings that hold for all its runs.
+#[derive(Clone)]
 pub(super) struct Template {
     pub(super) file: Document,
     pub(super) study: Arc<dyn AnyStudy>,
@@ -41,7 +42,11 @@ pub(super) struct Template {
 impl Template {
     /// Opens a file, or the bundled example of that name, or a result folder's scenario.
     pub(super) fn open(name: &Path) -> Result<Self, InputError> {
-        let file = Document::open(&find(name)?)?;
+        Self::of(Document::open(&find(name)?)?)
+    }
+
+    /// Finds the study of a scenario.
+    pub(super) fn of(file: Document) -> Result<Self, InputError> {
         let studies = catalogue::studies();
         let kind = file.table().get("kind").and_then(Value::as_str);
         if let Some(study) =

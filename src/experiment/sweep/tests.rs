@@ -105,7 +105,7 @@ fn toy(text: &str) -> (Experiment, Arc<Toy>) {
     let file = Document::parse(Path::new("toy.toml"), format!("kind = 'toy'\n{text}")).unwrap();
     let study = Arc::new(Toy::default());
     let template = Template { file, study: study.clone(), settings: Vec::new() };
-    (Experiment { template, variations: Vec::new(), jobs: None }.replications(3), study)
+    (Experiment::of(template).replications(3), study)
 }
 
 const GRID: &str = "size = 10\n[sweep.vary]\nmethod = ['far', 'near']\nrange_m = [2, 4]\n";

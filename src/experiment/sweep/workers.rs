@@ -12,7 +12,8 @@ use crate::{Error, Result};
 /// As much as a main thread has, so that whatever runs alone runs in a sweep.
 const STACK_BYTES: usize = 8 << 20;
 
-/// Computes each run, and hands `store` its record or why it failed. Only `store` can end it early.
+/// Computes each run, and hands `store` its record or why it failed. It ends early if `store`
+/// fails or a run is stopped, which is no failure of that run.
 pub(super) fn compute(
     runs: &[RunId],
     jobs: usize,
@@ -32,20 +33,21 @@ pub(super) fn compute(
             started.map_err(|error| Error::Failed(format!("cannot start {jobs} jobs: {error}")))?;
         }
         drop(sender);
-        results.into_iter().try_for_each(|(id, result)| store(id, result))
+        results.into_iter().try_for_each(|(id, result)| store(id, result.ok_or(Error::Stopped)?))
     })
 }
 
-/// A run may be a user's code, whose panic must not end the others.
-fn attempt(run: impl FnOnce() -> Result<Outcome>) -> Result<Record, String> {
+/// A run may be a user's code, whose panic must not end the others. `None` if it was stopped.
+fn attempt(run: impl FnOnce() -> Result<Outcome>) -> Option<Result<Record, String>> {
     let start = Instant::now();
-    match panic::catch_unwind(AssertUnwindSafe(run)) {
+    Some(match panic::catch_unwind(AssertUnwindSafe(run)) {
         Ok(Ok(outcome)) => Ok(Record::new(outcome, start.elapsed().as_micros() as f64 / 1e6)),
+        Ok(Err(Error::Stopped)) => return None,
         Ok(Err(error)) => Err(error.to_string()),
         Err(panic) => {
             let text = panic.downcast_ref::<String>().map(String::as_str);
             let message = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
             Err(format!("the run panicked: {message}"))
         }
-    }
+    })
 }
