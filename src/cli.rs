@@ -14,7 +14,10 @@ mod sweep;
 mod terminal;
 mod trajectory;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
@@ -57,11 +60,30 @@ enum Command {
     },
 }
 
+/// What starts flotille, where that is not the program of this process.
+static LAUNCHER: OnceLock<PathBuf> = OnceLock::new();
+
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    let Err(error) = dispatch(Arguments::parse().command) else { return ExitCode::SUCCESS };
+    status_of(Arguments::parse()).into()
+}
+
+/// Runs a command for another program, such as Python, and returns the exit status. Bad usage and
+/// `--help` end the process. Scripts for Slurm will call `launcher`.
+pub fn main_with(launcher: PathBuf, arguments: Vec<OsString>) -> u8 {
+    LAUNCHER.get_or_init(|| launcher);
+    status_of(Arguments::parse_from(["flotille".into()].into_iter().chain(arguments)))
+}
+
+fn status_of(arguments: Arguments) -> u8 {
+    let Err(error) = dispatch(arguments.command) else { return 0 };
     terminal::remark(&format!("error: {error}"));
-    ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
+    if matches!(error, Error::Input(_)) { 2 } else { 1 }
+}
+
+/// The program that a script should call to run flotille.
+fn program() -> PathBuf {
+    LAUNCHER.get().cloned().or(std::env::current_exe().ok()).unwrap_or_else(|| "flotille".into())
 }
 
 fn dispatch(command: Command) -> Result<()> {

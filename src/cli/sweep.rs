@@ -124,7 +124,7 @@ fn sweep(arguments: &Arguments) -> Result<()> {
     let experiment = arguments.experiment()?;
     let destination = arguments.out.clone().map_or(Destination::Numbered, Destination::At);
     if let Some(tasks) = arguments.slurm {
-        let program = std::env::current_exe().unwrap_or_else(|_| "flotille".into());
+        let program = super::program();
         let (sweep, script) = experiment.prepare_slurm(&destination, &program, tasks)?;
         terminal::warn(&sweep.warnings);
         let json = json!({ "runs": sweep.runs, "resumed": sweep.resumed, "failed": sweep.failed, "submit": script.to_string_lossy() });
