@@ -126,6 +126,7 @@ impl Experiment {
     }
 
     /// How many runs are computed at once; by default, one for each core. Results are the same.
+    /// A single job works on the caller's thread.
     #[must_use]
     pub fn jobs(self, count: usize) -> Self {
         Self { jobs: Some(count.clamp(1, MAX_JOBS)), ..self }

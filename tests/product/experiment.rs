@@ -8,6 +8,7 @@ mod runs;
 mod stepping;
 mod storage;
 mod sweeps;
+mod watching;
 
 use std::collections::BTreeMap;
 use std::fs;

@@ -20,6 +20,10 @@ pub(super) fn compute(
     run: impl Fn(RunId) -> Result<Outcome> + Sync,
     mut store: impl FnMut(RunId, Result<Record, String>) -> Result<()>,
 ) -> Result<()> {
+    if jobs == 1 {
+        let compute = |&id| store(id, attempt(|| run(id)).ok_or(Error::Stopped)?);
+        return runs.iter().try_for_each(compute);
+    }
     let (queue, waiting) = crossbeam_channel::unbounded();
     runs.iter().for_each(|&id| queue.send(id).expect("the queue is open"));
     drop(queue);
