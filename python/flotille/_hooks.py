@@ -101,7 +101,7 @@ def _of_dispatcher(policy: Dispatcher) -> Hooks:
 def _of_allocator(policy: Allocator) -> Hooks:
     def decide(view: _native.CabView, _: object) -> None:
         method: Callable[[Cab], object] = policy.decide
-        if isinstance(method(Cab(view)), tuple):
+        if not isinstance(method(Cab(view)), bool | None):
             place = f"{type(policy).__name__}.decide"
             raise InputError("what it returns is not used", "call `cab.pursue(request)`", place)
 

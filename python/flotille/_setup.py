@@ -166,6 +166,7 @@ class Setup:
             if error.file in self.frames:
                 error.file = self.frames[error.file]
                 error.place = error.place and _by_row(error.place)
+                error.cause = _by_row(error.cause)
             elif self.is_text and error.file == _TEXT:
                 error.place = error.place and re.sub(r"^line \d+(, )?", "", error.place)
             elif error.place:

@@ -19,7 +19,7 @@ _MARK = r"^'(?=\s*[=+\-@])"
 _QUANTITIES = ("_s", "_m", "_km", "_h", "_lat", "_lon", "_mean", "_ci95")
 
 
-def frame(content: bytes, file: str) -> pd.DataFrame:
+def frame(content: bytes, file: str, is_stored: bool) -> pd.DataFrame:
     """Read a table. Only an empty cell is missing, and numbers keep every digit."""
     import pandas as pd
 
@@ -29,10 +29,8 @@ def frame(content: bytes, file: str) -> pd.DataFrame:
             table = _read(content)
     except (ValueError, pd.errors.ParserWarning) as error:
         raise _changed(file, str(error).strip()) from error
-    if table.columns.str.contains(r"^Unnamed: |[;\t|]|^\s|\s$").any():
-        raise _changed(file, "its first line is not a header with commas")
-    if len(table) and table.isna().all(axis="columns").any():
-        raise _changed(file, "it has empty rows")
+    if is_stored:
+        _check(table, file)
 
     if _PADDED.search(content):
         text = _read(content, dtype=str)
@@ -47,6 +45,17 @@ def frame(content: bytes, file: str) -> pd.DataFrame:
         elif b"'" in content and pd.api.types.is_string_dtype(column.dropna()):
             table[name] = column.str.replace(_MARK, "", regex=True)
     return table
+
+
+def _check(table: pd.DataFrame, file: str) -> None:
+    """Refuse what a spreadsheet or a hand may have made of a stored table."""
+    if table.columns.str.contains(r"^Unnamed: |[;\t]|^\s|\s$").any():
+        raise _changed(file, "its first line is not a header with commas")
+    if table.isna().all(axis="columns").any():
+        raise _changed(file, "it has empty rows")
+    for name, column in table.items():
+        if str(name).endswith(_QUANTITIES) and len(column) and column.dtype.kind not in "if":
+            raise _changed(file, f"`{name}` holds more than plain numbers")
 
 
 def _read(content: bytes, **options: Any) -> pd.DataFrame:

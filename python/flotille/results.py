@@ -47,13 +47,14 @@ class _Result:
     findings: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     _details: Details
+    _is_stored: bool = False
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Each CSV file of the result's folder, by its name without the ending."""
         folder = self.folder or Path()
         return {
-            name: _tables.frame(content, str(folder / f"{name}.csv"))
+            name: _tables.frame(content, str(folder / f"{name}.csv"), self._is_stored)
             for name, content in self._details.tables()
         }
 

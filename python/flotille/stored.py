@@ -43,6 +43,7 @@ def open_run(folder: PathLike) -> Run:
         metrics={key: it for key, it in summary.items() if it is None or type(it) in (int, float)},
         warnings=[html.unescape(it) for it in re.findall('<p class="warning">([^<]*)</p>', page)],
         _details=_files(path, sorted(path.glob("*.csv")), page),
+        _is_stored=True,
     )
 
 

@@ -109,7 +109,12 @@ impl Experiment {
     ) -> PyResult<String> {
         let inner = vary.iter().fold(self.inner.clone(), |it, (key, values)| it.vary(key, values));
         let inner = jobs.into_iter().fold(inner, experiment::Experiment::jobs);
-        self.control.aside(py, progress, move || inner.sweep(out).map(|sweep| describe(&sweep)))
+        let sweep = move || inner.sweep(out).map(|sweep| describe(&sweep));
+        if !self.has_policies {
+            return self.control.aside(py, progress, sweep);
+        }
+        // The thread then keeps its Python state. To make one for each call takes longer than most calls.
+        self.control.aside(py, progress, || Python::attach(|py| py.detach(sweep)))
     }
 }
 

@@ -128,9 +128,11 @@ def test_a_folder_that_cannot_be_read_rightly_is_refused(fixtures):
     with pytest.raises(flotille.InputError, match="open_run"):
         flotille.open_sweep("out")
     table = Path("out/taxis.csv")
-    table.write_text(table.read_text().replace(",", ";").replace(".", ","))
-    with pytest.raises(flotille.InputError, match=r"taxis\.csv"):
-        _ = flotille.open_run("out").tables
+    stored = table.read_text()
+    for text in (stored.replace(",", ";").replace(".", ","), stored.replace(",0\n", ",0 s\n")):
+        table.write_text(text)
+        with pytest.raises(flotille.InputError, match=r"taxis\.csv"):
+            _ = flotille.open_run("out").tables
     for text, words in [('{"format": 99}', "later flotille"), ("{", "not as flotille wrote")]:
         Path("out/summary.json").write_text(text)
         with pytest.raises(flotille.InputError, match=words):

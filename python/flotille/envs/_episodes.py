@@ -47,7 +47,7 @@ class Episodes:
         setup.settings[replaced] = AGENT
         self._first_seed: int | None = self.keys["seed"] if "seed" in setup.settings else None
 
-        tick_ms = round(self.keys["tick_s"] * 1000)
+        tick_ms = max(round(self.keys["tick_s"] * 1000), 1)  # 0 is refused with the other keys
         step_ms = tick_ms
         if step_s is not None:
             step_ms = round(_checks.number("step_s", step_s, 0.001, LARGEST) * 1000)
