@@ -3,6 +3,7 @@
 A sweep's folder knows a policy by its name alone, so `policies.json` holds a hash of each.
 """
 
+import dis
 import hashlib
 import json
 import pickle
@@ -100,7 +101,9 @@ class _Walk:
 
 
 def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+    """List the globals that some code reads."""
+    steps = dis.get_instructions(code)
+    yield from (step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names(constant)

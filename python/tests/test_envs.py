@@ -1,3 +1,5 @@
+import pickle
+
 import gymnasium
 import numpy as np
 import pytest
@@ -142,6 +144,18 @@ def test_a_fleet_that_hears_nothing_observes_no_request():
     _, metrics, steps = play_fleet(FleetEnv("taxi", {**SHORT, "radio.loss": 1}), lambda _: 1)
     assert metrics["served"] == 0 < metrics["requests"]
     assert not any(it["observation"][4:].any() for step in steps for it in step.values())
+
+
+def test_environments_can_be_copied_into_other_processes():
+    fleet = pickle.loads(pickle.dumps(FleetEnv("taxi", {"fleet.size": 3}, offers=2)))
+    assert (len(fleet.possible_agents), fleet.action_space("taxi_2").n) == (3, 3)
+
+    env = RebalancingEnv("taxi", SHORT, step_s=300)
+    expected = [play(env, lambda _: env.stay, seed)[2][1] for seed in (1, 2)]
+    both = gymnasium.vector.AsyncVectorEnv([lambda: env] * 2, context="spawn")
+    both.reset(seed=[1, 2])
+    np.testing.assert_array_equal(both.step(np.array([env.stay] * 2))[0], expected)
+    both.close()
 
 
 def test_misuse_is_explained():

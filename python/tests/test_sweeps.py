@@ -66,14 +66,14 @@ class Near(flotille.Rebalancer):
 
 @pytest.mark.parametrize("change", [{"limit": 200}, {"sign": ">"}, {"share": 0.9}])
 def test_a_folder_refuses_another_version_of_a_policy(change):
-    def sweep(limit=100, sign="<", share=0.5):
-        cell = {"__name__": "notebook"}
+    def sweep(limit=100, sign="<", share=0.5, **unrelated):
+        cell = {"__name__": "notebook", **unrelated}
         exec(POLICY.format(limit=limit, sign=sign), cell)
         vary = {"fleet.idle": ["stay", cell["Near"](share)]}
         return flotille.sweep("taxi", SHORT, vary=vary, replications=1, out="out")
 
     sweep()
-    assert sweep().resumed == 2
+    assert sweep(zones=3).resumed == 2
     before = contents("out")
     with pytest.raises(flotille.InputError, match="another version of `Near`"):
         sweep(**change)

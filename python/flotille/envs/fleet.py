@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from gymnasium import spaces
+from gymnasium.utils import EzPickle
 from numpy.typing import NDArray
 from pettingzoo.utils.env import ParallelEnv
 
@@ -24,7 +25,7 @@ Infos: TypeAlias = dict[str, dict[str, Any]]
 _MOST_OFFERS = 1000
 
 
-class FleetEnv(ParallelEnv[str, Observation, int]):
+class FleetEnv(ParallelEnv[str, Observation, int], EzPickle):
     """Each agent is the allocator of one taxi, and sees only what the radio has brought that taxi.
 
     An agent's "observation" has the `TAXI_FIELDS`, then the `OFFER_FIELDS` of each of the cheapest
@@ -62,6 +63,7 @@ class FleetEnv(ParallelEnv[str, Observation, int]):
         offers: int = 16,
         render_mode: None = None,
     ) -> None:
+        EzPickle.__init__(self, scenario, settings, demand=demand, step_s=step_s, offers=offers)
         if render_mode is not None:
             raise InputError("the environment draws nothing", "leave it out", "render_mode")
         self.metadata = {"name": "flotille_fleet_v0", "render_modes": []}

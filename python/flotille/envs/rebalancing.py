@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import gymnasium
 import numpy as np
 from gymnasium import spaces
+from gymnasium.utils import EzPickle
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks, _native
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 _AT_A_CENTRE = ("central", "batch", "portal")
 
 
-class RebalancingEnv(gymnasium.Env[NDArray[np.float32], NDArray[np.int64]]):
+class RebalancingEnv(gymnasium.Env[NDArray[np.float32], NDArray[np.int64]], EzPickle):
     """The agent is a centre's idle policy, and sees what that has heard over the cellular link.
 
     An observation has the `ZONE_FIELDS` of each zone in turn, and last the share of `duration_s`
@@ -60,6 +61,9 @@ class RebalancingEnv(gymnasium.Env[NDArray[np.float32], NDArray[np.int64]]):
         half_life_s: float = 300,
         render_mode: None = None,
     ) -> None:
+        EzPickle.__init__(
+            self, scenario, settings, demand=demand, step_s=step_s, half_life_s=half_life_s
+        )
         if render_mode is not None:
             raise InputError("the environment draws nothing", "leave it out", "render_mode")
         self._episodes = episodes = Episodes(scenario, settings, demand, step_s, "fleet.idle")
