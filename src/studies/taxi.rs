@@ -43,7 +43,7 @@ pub use self::policies::dispatch::{
 pub use self::policies::rebalance::{IdleTaxi, Rebalance, Timing};
 use self::results::Results;
 pub use self::results::{RequestState, RequestStatus, TaxiStatus};
-pub(crate) use self::results::{metrics_so_far, requests, taxis};
+pub(crate) use self::results::{fleet_config, metrics_so_far, requests, taxis};
 use self::scenario::{AllocatorSettings, DemandChannel, Scenario, SolverKind};
 use super::running::running;
 use super::{Detail, Goal, Implied, Price, Registry, Run, Running, Study};

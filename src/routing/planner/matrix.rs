@@ -13,17 +13,20 @@ use crate::routing::multimodal::Entrance;
 use crate::routing::{Direction, Graph, Place, Query};
 use crate::units::{Metres, Seconds};
 
-pub(crate) struct Matrix {
+/// The travel times between many places.
+#[derive(Debug, Clone)]
+pub struct Matrix {
     /// For each search, the time to each target: [`Seconds::MAX`] if there is no route.
     rows: Vec<Vec<Seconds>>,
     /// Backwards, the searches start at the destinations.
     direction: Direction,
-    pub(crate) warnings: Vec<String>,
+    /// Which places are off the streets, or far from them.
+    pub warnings: Vec<String>,
 }
 
 impl Matrix {
     /// The time from an origin to a destination, if there is a route.
-    pub(crate) fn time(&self, origin: usize, destination: usize) -> Option<Seconds> {
+    pub fn time(&self, origin: usize, destination: usize) -> Option<Seconds> {
         let (source, target) = self.direction.order(origin, destination);
         Some(self.rows[source][target]).filter(|&time| time != Seconds::MAX)
     }
@@ -39,7 +42,7 @@ struct Targets<'a> {
 impl Planner {
     /// Times include waits; a metre counts as a second if the query is by distance. Each place comes with
     /// what to call it. One that is off the map has no routes, and is an error only if all are.
-    pub(crate) fn matrix(
+    pub fn matrix(
         &self,
         origins: &[(Place, String)],
         destinations: &[(Place, String)],

@@ -41,6 +41,11 @@ pub(super) enum Geography {
 }
 
 impl ProblemFile {
+    /// What was doubtful in the files.
+    pub fn warnings(&self) -> &[String] {
+        &self.remarks.warnings
+    }
+
     /// Reads a TOML problem, and the tables and the map that it names.
     pub fn open(path: &Path) -> Result<Self, InputError> {
         let document = Document::open(path)?;
