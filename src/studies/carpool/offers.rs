@@ -2,7 +2,6 @@
 //!
 //! A ride is searched for only once the most that it could save makes it the choice.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -115,12 +114,7 @@ impl KnownOffers {
                 Some(Deal { driver, ride: None, saving: appraiser.most_saved(offer, trip, now)? })
             })
         };
-        let mut deals: Vec<Deal> = offers.iter().filter_map(deal).collect();
-        if let Some(most) = appraiser.terms.shortlist {
-            deals.sort_by_key(|deal| Reverse(deal.saving));
-            deals.truncate(most);
-        }
-        deals
+        offers.iter().filter_map(deal).collect()
     }
 
     /// Searches for the ride of one of a passenger's prospects, which goes if it saves nothing.

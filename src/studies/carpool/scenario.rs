@@ -85,9 +85,6 @@ pub(super) struct Terms {
     pub(super) patience_s: Seconds,
     /// How meeting points are sought.
     pub(super) dominance: Dominance,
-    /// How many offers are weighed for a passenger at a time: those that could save most. Left out: all.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) shortlist: Option<usize>,
 }
 
 impl Default for Terms {
@@ -101,7 +98,6 @@ impl Default for Terms {
             max_access_s: Seconds::new(600),
             patience_s: Seconds::new(180),
             dominance: Dominance::Exact,
-            shortlist: None,
         }
     }
 }
@@ -139,7 +135,6 @@ impl Scenario {
         check_range("people.passengers", people.passengers, 0..=PEOPLE)?;
         check_share("people.central_share", people.central_share)?;
         check_range("market.seats", market.seats, 1..=SEATS)?;
-        check_range("market.shortlist", market.shortlist.unwrap_or(1), 1..=PEOPLE)?;
         check_range("market.notice_s", market.notice_s.as_f64(), 0.0..=DAY_S)?;
         check_range("market.patience_s", market.patience_s.as_f64(), 0.0..=DAY_S)?;
         let shortest_round = (market.notice_s / ROUNDS).as_f64().max(1.0);

@@ -36,13 +36,11 @@ proptest! {
         pairing in prop::sample::select(&[Pairing::Central, Pairing::Portal, Pairing::Radio][..]),
         loss in prop::sample::select(&[0.0, 0.2, 0.5, 0.8][..]),
         seats in 1..3_usize,
-        shortlist in prop::option::of(1..3_usize),
         patience in prop::sample::select(&[0, 120][..]),
         runtime in prop::sample::select(&[Runtime::Lockstep, Runtime::Lockstep, Runtime::Live][..]),
     ) {
         let mut scenario = Scenario { runtime, ..rush(pairing, loss) };
         (scenario.market.seats, scenario.market.patience_s) = (seats, Seconds::new(patience));
-        scenario.market.shortlist = shortlist;
         (scenario.radio.duplication, scenario.radio.jitter_s) = (0.2, Seconds::new(20));
         let logs = live_through(&scenario, seed).logs;
         for (who, log) in logs.iter().enumerate() {
