@@ -168,14 +168,13 @@ def test_a_message_counts_four_bytes_a_number_unless_it_says_otherwise(street):
     assert sent("text", 100) - sent(()) == 100
 
 
-@pytest.mark.parametrize("model", ["disc", "802.11p"])
-def test_a_message_to_nobody_is_lost(street, model):
+@pytest.mark.parametrize("radio", [{}, {"model": "802.11p", "buildings": "none"}])
+def test_a_message_to_nobody_is_lost(street, radio):
     own = allocator(decide=lambda cab: cab.relay(10**6, "hello"), handle_message=pytest.fail)
     settings = {
         "allocator.kind": own,
         "fleet.size": 2,
-        "radio.model": model,
-        "radio.buildings": "none",
+        "radio": radio,
     }
     flotille.run(street, settings, demand=trips((301, 3, 8)))
 
