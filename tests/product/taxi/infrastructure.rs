@@ -162,6 +162,7 @@ fn a_design_that_cannot_work_is_refused_or_named() {
         attempt(".", &[&["duration_s=60"], settings].concat(), &["--no-files"]).fails(status, words)
     };
     check(&["demand.channel=cellular"], 0, &["cannot hear", "fleet.modems"]);
+    check(&["demand.channel=cellular", "fleet.modems=0.01"], 0, &["cannot hear"]);
     check(&["prices.fare=3"], 0, &["no profit", "driving_per_km"]);
     check(&["prices.fare=-3"], 2, &["prices.fare"]);
     check(&["fleet.modems=30"], 2, &["fleet.modems", "0.3"]);

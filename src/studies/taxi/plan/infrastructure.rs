@@ -65,15 +65,14 @@ impl RunPlan {
 
     pub(super) fn infrastructure_warnings(&self) -> Vec<String> {
         let (scenario, prices) = (&self.scenario, &self.scenario.prices);
-        let is_deaf =
-            |fleet: &super::Fleet| fleet.config.centre.is_none() && fleet.config.gateway.is_none();
+        let is_deaf = |fleet: &super::Fleet| fleet.modems() + scenario.roadside.wired_count() == 0;
         let has_relays = !self.units.is_empty()
             || self.fleets.iter().any(|fleet| fleet.config.gateway.is_some());
         let warnings = [
             (
                 scenario.demand.channel == DemandChannel::Cellular
                     && self.fleets.iter().any(is_deaf),
-                "Parties order over the cellular network, which the fleet cannot hear: give it wired `roadside.units` or `fleet.modems`.",
+                "Parties order over the cellular network, which the fleet cannot hear: give it wired `roadside.units` or enough `fleet.modems` for one taxi.",
             ),
             (
                 has_relays && !scenario.radio.allows_relaying(),
