@@ -40,7 +40,8 @@ export class StreetMap {
     this.units = units;
     this.fixedRadios = [...sources, ...units];
     const paths = streets.map(walk);
-    [this.streets, this.buildings] = [paths, buildings.map(walk)].map(outline);
+    this.streets = outline(paths);
+    this.buildings = outline(buildings.map(walk));
     const whole = bounds(paths.flat());
     this.extent = whole.extent;
     // It opens on the sources if there are any, where the fleet spends its day.
