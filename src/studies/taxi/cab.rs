@@ -61,6 +61,7 @@ impl TaxiState {
         itinerary: Itinerary,
         rebalancer: Box<dyn Rebalance>,
     ) -> Self {
+        config.tells_parking.get_or_init(|| rebalancer.timing().tells_parking());
         Self {
             itinerary,
             beliefs: Beliefs::new(

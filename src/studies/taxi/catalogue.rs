@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::agents::{Follower, Hybrid, PortalClient};
 use super::model::FleetConfig;
-use super::policies::allocate::{Allocator, Auction, Dcop, Greedy, Mesh};
+use super::policies::allocate::{Allocator, Auction, Dcop, Gossip, Greedy, Mesh};
 use super::policies::dispatch::{Batch, Dispatch, FullMatching, IncrementalMatching};
 use super::policies::rebalance::{ExpectedWait, Forecast, Rebalance, Stay, Wander};
 use super::scenario::{AllocatorSettings, Commit, Cost, Idle, SolverKind};
@@ -31,6 +31,7 @@ pub(crate) struct AllocatorSpec {
     pub(crate) make: Make<dyn Allocator>,
     /// Only taxis with a radio have ticks.
     pub(crate) has_radio: bool,
+    pub(crate) is_sparing: bool,
     pub(crate) centre: Option<CentreKind>,
     /// The default of `allocator.lookahead_s`, unless pooled rides are promised or batched.
     lookahead: Seconds,
@@ -47,6 +48,7 @@ impl AllocatorSpec {
             name: name.to_owned(),
             make: Arc::new(move |config| Box::new(make(config))),
             has_radio: true,
+            is_sparing: A::gossip() == Gossip::Sparing,
             centre: None,
             lookahead: Seconds::ZERO,
             is_batch: false,

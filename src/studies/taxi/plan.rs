@@ -12,7 +12,7 @@ use super::city::{Catchment, City, RoadTimes, Speeds};
 use super::demand::{Demand, Trip};
 use super::inputs::Inputs;
 use super::model::{Battery, Cooperative, FleetConfig, Hearing, History, Location};
-use super::policies::allocate::Gossip;
+
 use super::scenario::{
     AllocatorSettings, Commit, DemandChannel, DemandKind, FleetSettings, Scenario, Start,
 };
@@ -305,11 +305,11 @@ impl RunPlan {
                 DemandChannel::Radio if self.sources.is_empty() => Hearing::Within(hearing_range),
                 DemandChannel::Radio => Hearing::Anywhere,
             };
-            let mut config = FleetConfig {
+            let config = FleetConfig {
                 gateway: (spec.has_radio && scenario.has_gateway()).then_some(gateway),
                 first_taxi: taxis.start,
-                is_sparing: false,
-                shares_outlook: false,
+                is_sparing: spec.is_sparing,
+                tells_parking: Default::default(),
                 hearing,
                 hearing_range,
                 wired_units: known_units.clone().copied().map(Location).collect(),
@@ -323,7 +323,7 @@ impl RunPlan {
                     .then(|| {
                         fleet
                             .horizon_m
-                            .or_else(|| default_horizon(scenario, &self.city, fleet.size))
+                            .or_else(|| default_horizon(scenario, &self.city, spec, fleet.size))
                     })
                     .flatten(),
                 cooperative: Cooperative::new(allocator.alpha),
@@ -346,10 +346,6 @@ impl RunPlan {
                 fleet,
                 allocator,
             };
-            if spec.has_radio && (spec.make)(&config).gossip() == Gossip::Sparing {
-                (config.is_sparing, config.horizon) = (true, config.fleet.horizon_m);
-                config.shares_outlook = rebalancer(&config).timing().tells_parking();
-            }
             fleets.push(Fleet {
                 name: name.to_owned(),
                 spec: spec.clone(),
@@ -363,8 +359,13 @@ impl RunPlan {
 }
 
 /// That of `fleet.horizon_m`, for taxis spread evenly over the square kilometres that have streets.
-fn default_horizon(scenario: &Scenario, city: &City, taxis: u32) -> Option<Metres> {
-    (scenario.demand.kind != DemandKind::Sources).then(|| {
+fn default_horizon(
+    scenario: &Scenario,
+    city: &City,
+    spec: &AllocatorSpec,
+    taxis: u32,
+) -> Option<Metres> {
+    (scenario.demand.kind != DemandKind::Sources && !spec.is_sparing).then(|| {
         let square_km =
             city.districts(1000.0).len() as f64 * TAXIS_WITHIN_HORIZON / f64::from(taxis);
         Metres::from_f64(1000.0 * (square_km / PI).sqrt()).max(scenario.radio.range())
@@ -386,13 +387,8 @@ pub(crate) fn implied(
         Commit::AtAssignment => "at-assignment",
     };
     let lookahead = || or_no_limit(spec.lookahead(allocator, fleet.seats).map(|it| it.as_f64()));
-    let horizon = || {
-        or_no_limit(
-            default_horizon(scenario, city, fleet.size)
-                .filter(|_| spec.name != "mesh")
-                .map(Metres::as_f64),
-        )
-    };
+    let horizon =
+        || or_no_limit(default_horizon(scenario, city, spec, fleet.size).map(Metres::as_f64));
     let values = [
         ("allocator.commit", allocator.commit.is_none().then(|| commit.to_owned())),
         ("allocator.lookahead_s", allocator.lookahead_s.is_none().then(lookahead)),

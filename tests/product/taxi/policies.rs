@@ -81,6 +81,34 @@ fn a_copy_of_a_built_in_policy_gives_its_results() {
     }
 }
 
+#[test]
+fn a_policy_is_made_once_for_each_taxi() {
+    let made = Arc::new(Mutex::new([0; 2]));
+    let [allocators, rebalancers] = [0, 1].map(|kind| {
+        let made = made.clone();
+        move || made.lock().unwrap()[kind] += 1
+    });
+    let taxis = Taxis::default()
+        .with_allocator("own", move || {
+            allocators();
+            built_in::allocate::mesh::Mesh::default()
+        })
+        .with_rebalancer("own", move || {
+            rebalancers();
+            built_in::rebalance::stay::Stay
+        });
+    run(
+        taxis,
+        &[
+            ("allocator.kind", "own"),
+            ("fleet.idle", "own"),
+            ("fleet.size", "3"),
+            ("roadside.units", "2"),
+        ],
+    );
+    assert_eq!(*made.lock().unwrap(), [3, 3]);
+}
+
 type MakePlans = fn(&[KnownTaxi<'_>], &[Request]) -> Option<Vec<Plan>>;
 
 /// Returns what `make` makes of the taxis and the open requests, and keeps the reasons for refusal.

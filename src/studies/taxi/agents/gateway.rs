@@ -60,7 +60,7 @@ impl Gateway {
     }
 
     fn learn(&mut self, request: &Request, now: Seconds) {
-        if self.origins.insert(request.id, *request).is_none() && self.config.shares_outlook {
+        if self.origins.insert(request.id, *request).is_none() && self.config.shares_outlook() {
             self.outlook.count(self.config.fine_zones().of(request.pickup()), 0, [now; 2]);
         }
     }
@@ -181,12 +181,13 @@ impl Agent<TaxiProtocol> for Gateway {
         self.orders.retain(|_, request| request.deadline >= now);
         self.origins.retain(|_, request| request.deadline >= now);
         self.announce(self.orders.values().copied().collect(), now);
-        for request in self.beliefs.repeat_unclaimed().iter().filter(|_| self.config.shares_outlook)
+        for request in
+            self.beliefs.repeat_unclaimed().iter().filter(|_| self.config.shares_outlook())
         {
             self.outlook.count(self.config.fine_zones().of(request.pickup()), 1, [now; 2]);
         }
         self.send_news(context);
-        if self.config.shares_outlook {
+        if self.config.shares_outlook() {
             self.send_outlook(context);
         }
     }

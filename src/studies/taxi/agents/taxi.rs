@@ -86,7 +86,7 @@ impl TaxiAgent {
         if cab.state.has_uplink {
             cab.report();
         }
-        if cab.config.shares_outlook {
+        if cab.config.shares_outlook() {
             cab.send_status(false);
         }
         if cab.config.records_beliefs && !cab.state.is_fixed {

@@ -88,7 +88,7 @@ impl Cab<'_> {
         } else {
             self.send_beacon()
         }
-        if self.config.shares_outlook || self.state.has_uplink {
+        if self.config.shares_outlook() || self.state.has_uplink {
             self.send_status(true);
         }
     }

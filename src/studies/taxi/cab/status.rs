@@ -43,7 +43,7 @@ impl Cab<'_> {
         let (config, now, state) = (self.config, self.context.now(), &mut *self.state);
         let happened = if kind == 0 { request.issued } else { request.issued + config.tick * 3 };
         let zone = || config.fine_zones().of(request.pickup());
-        if config.shares_outlook && !state.status.outlook.count(zone(), kind, [happened, now]) {
+        if config.shares_outlook() && !state.status.outlook.count(zone(), kind, [happened, now]) {
             return;
         }
         if kind == 0 {
@@ -85,7 +85,7 @@ impl Cab<'_> {
         let (config, now, parking) = (self.config, self.now(), self.state.parking);
         let (goal, is_fixed) = (parking.map(|it| it.location), self.state.is_fixed);
         let has_changed =
-            config.shares_outlook && self.state.status.spoke.is_some_and(|spoke| spoke.1 != goal);
+            config.shares_outlook() && self.state.status.spoke.is_some_and(|spoke| spoke.1 != goal);
         let is_due = self.state.status.spoke.is_none_or(|spoke| spoke.0 + PERIOD <= now);
         let greets =
             self.state.status.has_met && self.state.status.neighbours.len() <= FEW_NEIGHBOURS;
@@ -101,10 +101,10 @@ impl Cab<'_> {
         }));
         let mut status = Status { sightings: own, tallies: Vec::new() };
         let mut upward = status.clone();
-        if (is_tick || greets) && config.shares_outlook && config.relays {
+        if (is_tick || greets) && config.shares_outlook() && config.relays {
             self.add_outlook(&mut status, &mut upward);
         }
-        if config.shares_outlook && !status.is_empty() {
+        if config.shares_outlook() && !status.is_empty() {
             self.context.broadcast(Message::Status(status));
         }
         if !upward.is_empty() {

@@ -58,9 +58,10 @@ pub struct FleetConfig {
     pub(crate) gateway: Option<AgentId>,
     /// The number of its first taxi.
     pub(crate) first_taxi: usize,
-    /// Whether its taxis gossip sparingly, and whether they then pass on where others are and what demand there is.
+    /// Whether its taxis gossip sparingly.
     pub(crate) is_sparing: bool,
-    pub(crate) shares_outlook: bool,
+    /// Whether its idle policy is told where taxis wait. Its first taxi says so, since a policy is made only for its owner.
+    pub(crate) tells_parking: OnceLock<bool>,
     pub(crate) hearing: Hearing,
     /// How far a radio hears, as the radius of a disc.
     pub(crate) hearing_range: Metres,
@@ -127,6 +128,12 @@ impl FleetConfig {
     /// The distance between two places in a straight line.
     pub fn straight_distance(&self, from: Location, to: Location) -> Metres {
         self.city.streets().point(from.0).distance_to(self.city.streets().point(to.0))
+    }
+
+    /// Whether its members pass on where others are, and what demand there is.
+    #[inline]
+    pub(crate) fn shares_outlook(&self) -> bool {
+        self.is_sparing && self.tells_parking.get() == Some(&true)
     }
 
     /// Whether a member of the fleet at a node takes notice of a request: if it is within the horizon

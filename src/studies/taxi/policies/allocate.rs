@@ -33,8 +33,11 @@ pub trait Allocator: Send {
     /// Called at each tick, once beliefs are up to date. It usually ends in [`Cab::pursue`].
     fn decide(&mut self, cab: &mut Cab<'_>);
 
-    /// How its taxis pass on what they hear. It must be the same for the whole fleet.
-    fn gossip(&self) -> Gossip {
+    /// How its taxis pass on what they hear.
+    fn gossip() -> Gossip
+    where
+        Self: Sized,
+    {
         Gossip::Full
     }
 

@@ -98,7 +98,7 @@ impl Mesh {
 }
 
 impl Allocator for Mesh {
-    fn gossip(&self) -> Gossip {
+    fn gossip() -> Gossip {
         Gossip::Sparing
     }
 
