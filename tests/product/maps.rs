@@ -177,7 +177,7 @@ fn simplified(name: &str, folder: &Path) -> String {
             _ => ["no", "yes"][usize::from(is_implied)],
         };
         match &line[..4] {
-            "<way" if !is_closed => format!(
+            "<way" if !is_closed && !tags.is_empty() => format!(
                 r#"{head}<tag k="highway" v="{}"/><tag k="oneway" v="{oneway}"/></way>"#,
                 tag("highway")
             ),
